@@ -1,0 +1,85 @@
+"""Runs a command as a user would, and measures its wall time and peak memory."""
+
+import json
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+import trimline
+
+
+@dataclass(frozen=True)
+class Run:
+    status: int
+    output: str
+    errors: str
+    seconds: float
+    peak_mb: float
+
+
+def resident_mb(root: psutil.Process) -> float:
+    """The resident memory of a process and all its descendants."""
+    total = 0
+    with suppress(psutil.Error):
+        for process in (root, *root.children(recursive=True)):
+            with suppress(psutil.Error):
+                total += process.memory_info().rss
+    return total / 2**20
+
+
+def measure(command: Sequence[str], timeout: float) -> Run:
+    """Memory is sampled every 50 ms. A command that outlasts `timeout` is killed."""
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        started = time.perf_counter()
+        child = subprocess.Popen(command, stdout=output, stderr=errors)
+        process, peak = psutil.Process(child.pid), 0.0
+        while child.poll() is None:
+            peak = max(peak, resident_mb(process))
+            if time.perf_counter() - started > timeout:
+                child.kill()
+            with suppress(subprocess.TimeoutExpired):
+                child.wait(0.05)
+        seconds = time.perf_counter() - started
+        output.seek(0)
+        errors.seek(0)
+        return Run(child.returncode, output.read(), errors.read(), seconds, peak)
+
+
+def solve_by_command(problem: Mapping[str, Any], time_limit: float, *flags: str) -> tuple[trimline.Plan, Run]:
+    """`trimline solve` in a process of its own, start-up included. The plan is verified again here."""
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder) / "problem.json"
+        file.write_text(json.dumps(problem), encoding="utf-8")
+        command = [sys.executable, "-m", "trimline_services.cli", "solve", str(file), "--out", "-"]
+        run = measure([*command, "--time-limit", str(time_limit), *flags], timeout=2 * time_limit + 30)
+    if run.status not in (0, 1) or not run.output:
+        raise RuntimeError(f"trimline solve ended with status {run.status}: {run.errors}")
+    checked = trimline.check(problem, json.loads(run.output))
+    if not checked.ok or checked.plan is None:
+        raise RuntimeError(f"the plan fails its check: {checked.violations}")
+    return checked.plan, run
+
+
+def hardware() -> str:
+    memory = psutil.virtual_memory().total / 2**30
+    return f"{psutil.cpu_count()} cores ({platform.machine()}), {memory:.0f} GB, Python {platform.python_version()}"
+
+
+def print_row(cells: Iterable[object]) -> None:
+    """One row of a Markdown table, as soon as it is known."""
+    print("| " + " | ".join("–" if cell is None else str(cell) for cell in cells) + " |", flush=True)
+
+
+def print_header(*names: str) -> None:
+    print()
+    print_row(names)
+    print("|" + "---|" * len(names), flush=True)

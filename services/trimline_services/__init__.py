@@ -1,0 +1,1 @@
+"""The services, the gateway and the command line around the Trimline library."""

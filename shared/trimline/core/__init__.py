@@ -1,0 +1,1 @@
+"""What every kind of problem has in common: documents, verdicts, drawings and units."""

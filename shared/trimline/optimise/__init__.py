@@ -1,0 +1,1 @@
+"""What the solvers share: the clock, the best plan so far, SCIP, linear programs and knapsacks."""

@@ -1,0 +1,73 @@
+"""The master linear program of column generation, on SCIP's LP interface.
+
+A `Model` will not do: its `getDualsolLinear` gives 0 for rows of one variable without a word.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from pyscipopt import LP, SCIP_LPPARAM
+
+from trimline.optimise.compiled import Floats
+from trimline.optimise.deadline import Deadline
+
+Entries = Iterable[tuple[int, float]]
+
+
+@dataclass(frozen=True)
+class LpSolution:
+    objective: float
+    values: Floats
+    duals: Floats
+
+
+class Master:
+    """A minimisation that is changed and re-solved from its last basis. `math.inf` leaves a side open."""
+
+    def __init__(self, row_sides: Iterable[tuple[float, float]] = ()) -> None:
+        self.lp = LP(sense="minimize")
+        self._infinity: float = self.lp.infinity()
+        for lower, upper in row_sides:
+            self.add_row((), lower, upper)
+
+    def add_row(self, entries: Entries, lower: float, upper: float) -> int:
+        """Adds a row over (column, coefficient) pairs, and returns its index."""
+        self.lp.addRow(list(entries), self._finite(lower), self._finite(upper))
+        return int(self.lp.nrows()) - 1
+
+    def add_column(self, cost: float, entries: Entries, lower: float = 0.0, upper: float = math.inf) -> int:
+        """Adds a column over (row, coefficient) pairs, and returns its index."""
+        self.lp.addCol(list(entries), cost, self._finite(lower), self._finite(upper))
+        return int(self.lp.ncols()) - 1
+
+    def set_row_sides(self, row: int, lower: float, upper: float) -> None:
+        self.lp.chgSide(row, self._finite(lower), self._finite(upper))
+
+    def set_column_bounds(self, column: int, lower: float, upper: float) -> None:
+        self.lp.chgBound(column, self._finite(lower), self._finite(upper))
+
+    def set_cost(self, column: int, cost: float) -> None:
+        self.lp.chgObj(column, cost)
+
+    def delete_columns(self, columns: Sequence[int]) -> None:
+        """Deletes columns; those that follow move up."""
+        for column in sorted(columns, reverse=True):
+            self.lp.delCols(column, column)
+
+    def solve(self, deadline: Deadline, *, dual: bool = False) -> LpSolution | None:
+        """The optimum; None if infeasible or out of time. Use `dual` after changing rows or bounds."""
+        if deadline.expired():
+            return None
+        self.lp.setRealParam(SCIP_LPPARAM.LPTILIM, max(deadline.left(), 1e-3))
+        try:
+            objective = self.lp.solve(dual=dual)
+        except Exception:  # PySCIPOpt raises a bare Exception on numerical trouble.
+            return None
+        if not self.lp.isOptimal():
+            return None
+        return LpSolution(objective, np.array(self.lp.getPrimal()), np.array(self.lp.getDual()))
+
+    def _finite(self, value: float) -> float:
+        return max(-self._infinity, min(self._infinity, value))

@@ -1,0 +1,1 @@
+"""Plans for people: summaries, drawings, report pages, cut sheets and cut lists."""

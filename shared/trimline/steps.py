@@ -1,0 +1,74 @@
+"""The steps of a solve, one function each. `solve` calls them in a row; each solving service calls one."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from trimline.core.errors import InputError
+from trimline.core.fields import Document
+from trimline.core.problem import Problem
+from trimline.kinds import KIND_NAMES, kind_named, solver_for
+from trimline.optimise.deadline import Deadline
+from trimline.optimise.search import Search
+
+DEFAULT_TIME_LIMIT = 10.0
+MAX_TIME_LIMIT = 86_400.0
+MAX_SEED = 2**31 - 1
+MAX_WORKERS = 1024
+
+
+def new_search(
+    problem: Problem,
+    *,
+    time_limit: float = DEFAULT_TIME_LIMIT,
+    seed: int = 0,
+    method: str = "default",
+    workers: int = 1,
+    spent: float = 0.0,
+) -> Search[Any]:
+    """Starts the clock, of which earlier steps have `spent` some. Raises `InputError` on a bad option.
+
+    To go on from a step that ran elsewhere, `offer` the search that step's best plan.
+    """
+    methods = kind_named(problem.kind).methods
+    if not isinstance(time_limit, int | float) or not 0 < time_limit <= MAX_TIME_LIMIT:
+        raise InputError(
+            f"time limit: must be over 0 and at most {MAX_TIME_LIMIT:,.0f} s (found {time_limit})"
+        )
+    if not isinstance(seed, int) or not 0 <= seed <= MAX_SEED:
+        raise InputError(f"seed: must be a whole number from 0 to {MAX_SEED:,} (found {seed})")
+    if not isinstance(workers, int) or not 1 <= workers <= MAX_WORKERS:
+        raise InputError(f"workers: must be a whole number from 1 to {MAX_WORKERS:,} (found {workers})")
+    if method not in methods:
+        raise InputError(f'method: "{method}" is not one for {problem.kind}; choose {", ".join(methods)}')
+    deadline = Deadline(time_limit - spent)
+    return Search(problem, deadline, time_limit=time_limit, seed=seed, method=method, workers=workers)
+
+
+def enumerate_patterns(problem: Problem, search: Search[Any]) -> Document:
+    """Step one. It leaves the search with a first plan."""
+    _ensure_plan(problem, search)
+    patterns: Document = solver_for(problem.kind).patterns(problem, search)
+    return patterns
+
+
+def draft_plan(problem: Problem, patterns: Document, search: Search[Any]) -> bool:
+    """Step two. True if `search.best` is final, so that step three can be skipped."""
+    _ensure_plan(problem, search)
+    return solver_for(problem.kind).heuristic(problem, patterns, search)
+
+
+def improve_plan(problem: Problem, patterns: Document, search: Search[Any]) -> None:
+    """Step three. Step four, verification, has been applied to every plan that the search holds."""
+    _ensure_plan(problem, search)
+    solver_for(problem.kind).milp(problem, patterns, search)
+
+
+def warm_up(kinds: Iterable[str] = KIND_NAMES) -> None:
+    """Compiles the solvers' kernels, or loads them from the cache, so that no solve has to."""
+    for name in kinds:
+        solver_for(name).warm_up()
+
+
+def _ensure_plan(problem: Problem, search: Search[Any]) -> None:
+    if not search.has_plan:
+        search.offer(solver_for(problem.kind).first_plan(problem))
