@@ -71,7 +71,8 @@ def solve_by_command(problem: Mapping[str, Any], time_limit: float, *flags: str)
 
 def hardware() -> str:
     memory = psutil.virtual_memory().total / 2**30
-    return f"{psutil.cpu_count()} cores ({platform.machine()}), {memory:.0f} GB, Python {platform.python_version()}"
+    cores = f"{psutil.cpu_count()} cores ({platform.machine()})"
+    return f"{cores}, {memory:.0f} GB, Python {platform.python_version()}"
 
 
 def print_row(cells: Iterable[object]) -> None:

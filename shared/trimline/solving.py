@@ -30,7 +30,7 @@ def solve(
     """The best verified plan found for a problem, a dictionary or a JSON file within `time_limit` seconds.
 
     The same input and options give the same plan whenever the solve ends before its limit. `on_progress` is
-    called, in the caller's thread, with better plans and bounds as they are found. Ctrl-C ends the solve and
+    called, in the caller's thread, with the best plan so far, ten times a second. Ctrl-C ends the solve and
     returns the best plan so far. Bad input raises `InputError`.
     """
     started = time.monotonic()
@@ -82,11 +82,9 @@ def run_search(problem: Problem, search: Search[Any], on_progress: Callable[[Pla
 def _watch(
     search: Search[Any], finished: threading.Event, on_progress: Callable[[Plan], object] | None
 ) -> None:
-    reported = None
     while True:
         done = finished.wait(min(_POLL_SECONDS, search.deadline.left())) or search.deadline.expired()
-        if on_progress and search.has_plan and search.best is not reported:
-            reported = search.best
-            on_progress(reported)
+        if on_progress and search.has_plan:
+            on_progress(search.best)
         if done:
             return

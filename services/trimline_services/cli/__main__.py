@@ -1,0 +1,3 @@
+from trimline_services.cli.main import run
+
+run()

@@ -1,0 +1,31 @@
+"""Every file that can be made of a plan, by name."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from trimline.report import cut_list, pages, svg
+from trimline.report.view import PlanView
+
+
+@dataclass(frozen=True)
+class Export:
+    suffix: str
+    media_type: str
+    write: Callable[[PlanView], bytes]
+
+
+def _drawings(view: PlanView) -> bytes:
+    return svg.stack(list(zip(view.job_titles, view.pictures, strict=True)), view.title).encode()
+
+
+_HTML = "text/html; charset=utf-8"
+EXPORTS = {
+    "json": Export(".json", "application/json", lambda view: view.plan.to_json().encode()),
+    "report": Export(".html", _HTML, lambda view: pages.report_page(view).encode()),
+    "cut-sheet": Export(".html", _HTML, lambda view: pages.cut_sheet(view).encode()),
+    "svg": Export(".svg", "image/svg+xml", _drawings),
+    "csv": Export(".csv", "text/csv; charset=utf-8", cut_list.as_csv),
+    "xlsx": Export(
+        ".xlsx", "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet", cut_list.as_xlsx
+    ),
+}
