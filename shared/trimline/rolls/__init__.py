@@ -1,0 +1,1 @@
+"""Roll trim: one-dimensional cutting of paper reels, film, bars and tubes."""

@@ -1,0 +1,1 @@
+"""Finds good plans quickly: greedy filling, diving, annealing and local search."""
