@@ -1,0 +1,11 @@
+# For `trimline up`, whose gateway serves the metrics of every service.
+global:
+  scrape_interval: 15s
+  evaluation_interval: 15s
+
+rule_files: [alerts.yml]
+
+scrape_configs:
+  - job_name: trimline
+    static_configs:
+      - targets: ["127.0.0.1:8000"]
