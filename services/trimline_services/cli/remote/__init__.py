@@ -1,0 +1,1 @@
+"""The commands that load and drive a running system over HTTP."""

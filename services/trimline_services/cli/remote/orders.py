@@ -1,0 +1,50 @@
+"""`trimline orders`: the order book."""
+
+import argparse
+
+from trimline.core.units import Units
+from trimline_services.cli.remote.actions import Actions, run_action
+from trimline_services.cli.remote.client import Client, path_of
+from trimline_services.cli.remote.loading import add_load_action
+from trimline_services.cli.remote.printing import Columns, Item, print_answer, print_items, size_of
+
+run = run_action
+
+
+def _ordered(order: Item) -> object:
+    return Units().show(order["weight_kg"], "kg") if order.get("weight_kg") else order.get("count")
+
+
+_COLUMNS: Columns = {
+    "Order": "id",
+    "Material": "material",
+    "Size": size_of,
+    "Ordered": _ordered,
+    "Due": "due",
+    "Customer": "customer",
+    "State": "state",
+    "Reason": "reason",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    actions = Actions(parser)
+    add_load_action(actions, "orders")
+    listing = actions.add_list("list", _list, "list orders, newest first")
+    listing.add_argument("--material", metavar="ID")
+    listing.add_argument("--state", choices=("waiting", "open", "planned", "cut", "withdrawn"))
+    listing.add_argument("--search", metavar="TEXT", help="in the id or the customer")
+    actions.add("withdraw", _withdraw, "withdraw an order").add_argument("id", metavar="ID")
+
+
+def _list(client: Client, arguments: argparse.Namespace) -> None:
+    orders, total = client.page(
+        "orders", arguments.limit, material=arguments.material, state=arguments.state, search=arguments.search
+    )
+    print_items(arguments, orders, total, _COLUMNS)
+
+
+def _withdraw(client: Client, arguments: argparse.Namespace) -> None:
+    order = client.request("DELETE", path_of("orders", arguments.id), None)
+    planned = "; a proposed plan still cuts it, until that is cancelled" if order["planned"] else ""
+    print_answer(arguments, order, f"{arguments.id}: withdrawn{planned}")

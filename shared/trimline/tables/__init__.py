@@ -1,0 +1,28 @@
+"""Reads planners' CSV, TSV and XLSX tables, and their TOML settings.
+
+A file goes through `delimited` or `workbook` to a grid of cells, through `sheet` to a header and its rows,
+through `mapping` to fields, and through `values` to lines that the kind's own models validate.
+"""
+
+from trimline.tables.examples import example_files
+from trimline.tables.problem import ProblemReading, read_problem
+from trimline.tables.reader import Column, Table, read_table
+from trimline.tables.remarks import Remark
+from trimline.tables.settings import Settings, read_settings
+from trimline.tables.source import MAX_BYTES, File, ReadOptions, Role
+
+__all__ = [
+    "MAX_BYTES",
+    "Column",
+    "File",
+    "ProblemReading",
+    "ReadOptions",
+    "Remark",
+    "Role",
+    "Settings",
+    "Table",
+    "example_files",
+    "read_problem",
+    "read_settings",
+    "read_table",
+]

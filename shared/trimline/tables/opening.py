@@ -1,0 +1,153 @@
+"""Tells a file's format, and finds the table in it: which separator or sheet, and which row is the header."""
+
+from dataclasses import dataclass
+
+from trimline.tables.decoding import decode
+from trimline.tables.delimited import text_grids
+from trimline.tables.grid import HEAD_ROWS, MAX_COLUMNS, Grid, Row, column_letter, text_of
+from trimline.tables.headings import Heading, words_in
+from trimline.tables.matching import every_field, match
+from trimline.tables.measures import unit_named
+from trimline.tables.remarks import Remarks, UnreadableError, listed, quoted
+from trimline.tables.source import DATE_ORDERS, DECIMAL_MARKS, MAX_BYTES, File, ReadOptions, Role
+
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "is an old XLS workbook, or one with a password",
+    b"%PDF": "is a PDF",
+    b"\x1f\x8b": "is a gzip archive",
+    b"\x89PNG": "is a picture",
+    b"\xff\xd8\xff": "is a picture",
+}
+_SHEET_WORDS = {"orders": {"order", "orders", "demand"}, "stock": {"stock", "stocks", "inventory"}}
+_MOST_SHEETS = 100
+
+
+@dataclass(frozen=True)
+class Found:
+    grid: Grid
+    header_index: int
+    strength: int
+    """How many fields the header names."""
+
+
+def is_workbook(file: File) -> bool:
+    return file.content.startswith(b"PK\x03\x04")
+
+
+def is_named_for(sheet: str, role: Role) -> bool:
+    return not _SHEET_WORDS[role].isdisjoint(words_in(sheet))
+
+
+def find_table(file: File, role: Role, options: ReadOptions, remarks: Remarks, sheets: list[str]) -> Found:
+    """Raises `UnreadableError`. A workbook's sheet names are put in `sheets` even then."""
+    _check_readable(file, options)
+    if is_workbook(file):
+        return _find_in_workbook(file, role, options, remarks, sheets)
+    text = decode(file.content, options.encoding, remarks.notes)
+    if not text.strip():
+        raise UnreadableError("is empty")
+    if text.lstrip()[:1] in "<{":
+        raise UnreadableError("is HTML, XML or JSON, not a table; save it as CSV or XLSX")
+    grids = text_grids(text)
+    if found := [table for grid in grids if (table := _find_header(grid, role, options))]:
+        return max(found, key=lambda table: table.strength)
+    raise _no_header(grids)
+
+
+def headings_of(row: Row, options: ReadOptions, units: Row | None = None) -> list[Heading]:
+    """A row as headings, with a row of units under it and the user's `columns` applied."""
+    meanings = {header.strip().casefold(): meaning.strip() for header, meaning in options.columns.items()}
+    texts = [" ".join(text_of(cell).split()) for cell in row]
+    for text in texts:  # A header outranks the column letter that it happens to spell.
+        if text.casefold() in meanings:
+            meanings[f"={text.casefold()}"] = meanings.pop(text.casefold())
+    headings = []
+    for index, text in enumerate(texts):
+        unit = text_of(units[index]).strip("()[]") if units and index < len(units) else ""
+        written = f"{text} ({unit})" if unit_named(unit) else text
+        meaning = meanings.get(column_letter(index).casefold(), meanings.get(f"={text.casefold()}"))
+        headings.append(Heading(index, text, _applied(meaning, text, written), meaning is not None))
+    return headings
+
+
+def _applied(meaning: str | None, header: str, written: str) -> str:
+    if meaning is None:
+        return written
+    if meaning.casefold() == "ignore":
+        return ""
+    if unit_named(meaning):
+        names = Heading(0, header, header).names
+        return f"{' '.join(names[-1].words) if names else ''} ({meaning})"
+    return meaning
+
+
+def _check_readable(file: File, options: ReadOptions) -> None:
+    if len(file.content) > MAX_BYTES:
+        raise UnreadableError(f"is larger than the limit of {MAX_BYTES // 2**20} MB")
+    for start, cause in _OTHER_FORMATS.items():
+        if file.content.startswith(start):
+            raise UnreadableError(f"{cause}; save it as plain XLSX or CSV")
+    for option, value, choices in (
+        ("decimal", options.decimal, DECIMAL_MARKS),
+        ("dates", options.dates, DATE_ORDERS),
+    ):
+        if value and value not in choices:
+            raise UnreadableError(
+                f"{quoted(value)} is no choice for {option}", option=option, choices=choices
+            )
+
+
+def _find_in_workbook(
+    file: File, role: Role, options: ReadOptions, remarks: Remarks, sheets: list[str]
+) -> Found:
+    from trimline.tables.workbook import Workbook  # openpyxl is slow to import.
+
+    book = Workbook(file.content)
+    sheets += book.sheet_names
+    names = book.visible_names
+    if options.sheet:
+        names = [name for name in sheets if name.casefold() == options.sheet.casefold()]
+        if not names:
+            raise UnreadableError(f"has no sheet {quoted(options.sheet)}", option="sheet", choices=sheets)
+    if len(names) > _MOST_SHEETS:
+        raise UnreadableError(f"has more than {_MOST_SHEETS} sheets", option="sheet")
+    grids = [book.grid(name) for name in names]
+    found = [table for grid in grids if (table := _find_header(grid, role, options))]
+    if not found:
+        raise _no_header(grids)
+    found = [table for table in found if table.strength > 1] or found
+    named = [table for table in found if is_named_for(table.grid.sheet or "", role)]
+    if len(named or found) > 1:
+        choices = [table.grid.sheet or "" for table in found]
+        raise UnreadableError("has a table on more than one sheet", option="sheet", choices=choices)
+    chosen = (named or found)[0]
+    if len(names) > 1:
+        remarks.notes.add(f"the {role} come from the sheet {quoted(chosen.grid.sheet or '')}")
+    return chosen
+
+
+def _find_header(grid: Grid, role: Role, options: ReadOptions) -> Found | None:
+    """The first row that names a measure and another field and holds no number; else the best row."""
+    best = None
+    for index, row in enumerate(grid.head):
+        headings = [heading for heading in headings_of(row[:MAX_COLUMNS], options) if heading.text]
+        worded = [heading for heading in headings if any(map(str.isalpha, heading.text))]
+        fields = {found.field for heading in worded if (found := match(heading, every_field(role), role))}
+        if len(fields) > 1 and len(worded) == len(headings) and any(field.unit for field in fields):
+            return Found(grid, index, len(fields))
+        if len(fields) > (best.strength if best else 0):
+            best = Found(grid, index, len(fields))
+    return best
+
+
+def _no_header(grids: list[Grid]) -> UnreadableError:
+    rows = ([text_of(cell) for cell in row if cell] for grid in grids for row in grid.head[:10])
+    fullest = max(rows, key=len, default=[])
+    if not fullest:
+        return UnreadableError("is empty")
+    return UnreadableError(
+        f'none of the first {HEAD_ROWS} rows is a header with names such as "Order", "Width (mm)" and '
+        f'"Quantity" (the fullest holds {listed([quoted(cell) for cell in fullest], most=6)})',
+        option="columns",
+        choices=["FIELD"],
+    )

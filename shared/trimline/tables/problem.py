@@ -1,0 +1,144 @@
+"""Makes one problem of a table of orders, a table of stock and a file of settings."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+
+from trimline.core.errors import InputError
+from trimline.core.problem import Problem
+from trimline.core.validation import validate
+from trimline.documents import load_problem
+from trimline.kinds import kind_named
+from trimline.tables.inference import possible_kinds
+from trimline.tables.opening import is_named_for
+from trimline.tables.reader import Table, TableReader
+from trimline.tables.remarks import Remark, listed, quoted, shortened
+from trimline.tables.settings import Settings, read_settings
+from trimline.tables.source import File, ReadOptions
+
+
+@dataclass(frozen=True)
+class ProblemReading:
+    problem: Problem
+    notes: list[Remark]
+
+
+def read_problem(
+    orders: File,
+    *,
+    stock: File | None = None,
+    settings: File | None = None,
+    kind: str | None = None,
+    material: str | None = None,
+    options: ReadOptions | None = None,
+    stock_sheet: str | None = None,
+) -> ProblemReading:
+    """Raises `InputError` with the faults of all three files. The stock may be a sheet of `orders`."""
+    options = options or ReadOptions()
+    readers = _open_tables(orders, stock, options, stock_sheet)
+    for reader in readers:
+        material = reader.keep_material(material)
+    faults: list[str] = []
+    given = _read_settings(settings, kind and kind_named(kind).name, faults)
+    kind = given.kind or _infer_kind(readers, given)
+    if kind:
+        faults += _settings_faults(given, kind, settings) if not faults else []
+        for reader in readers:
+            reader.read_kind(kind)
+    tables = [reader.table() for reader in readers]
+    faults += [str(fault) for table in tables for fault in table.faults]
+    faults += unmatched_columns(options, tables)
+    if kind and len(readers) == 1 and not faults and _needs_stock(kind, given):
+        faults.append(
+            f"{orders.name}: there is no stock to cut these orders from; name its table with --stock"
+        )
+    if faults:
+        raise InputError(*faults)
+    document = {
+        "kind": kind,
+        "name": given.name or shortened(PurePath(orders.name).stem),
+        "orders": tables[0].lines,
+        "stock": tables[1].lines if len(tables) > 1 else [],
+        "settings": given.values,
+    }
+    try:
+        return ProblemReading(load_problem(document), [note for table in tables for note in table.notes])
+    except InputError as error:
+        raise InputError(*(_placed(fault, readers, tables) for fault in error.faults)) from None
+
+
+def _placed(fault: str, readers: list[TableReader], tables: list[Table]) -> str:
+    """A fault of the whole problem, with `orders[3]` turned into its file and row."""
+    for reader, table in zip(readers, tables, strict=True):
+        if line := re.match(rf"{reader.role}\[([0-9]+)]\.?", fault):
+            return f"{reader.remarks.file}, row {table.rows[int(line[1])]} {fault[line.end() :].lstrip()}"
+    return f"{readers[0].remarks.file}: {fault}"
+
+
+def unmatched_columns(options: ReadOptions, tables: list[Table]) -> list[str]:
+    """A fault for each of the user's `columns` that no table has."""
+    if not all(table.columns for table in tables):
+        return []
+    names = {
+        name.casefold()
+        for table in tables
+        for column in table.columns
+        for name in (column.header, column.letter)
+    }
+    return [
+        f"--column: there is no column {quoted(name)}"
+        for name in options.columns
+        if name.strip().casefold() not in names
+    ]
+
+
+def _open_tables(
+    orders: File, stock: File | None, options: ReadOptions, stock_sheet: str | None
+) -> list[TableReader]:
+    readers = [TableReader(orders, "orders", options)]
+    if not stock and (
+        stock_sheet or any(is_named_for(name, "stock") for name in readers[0].sheet_names[:100])
+    ):
+        stock = orders if len(readers[0].sheet_names) > 1 else None
+    if stock:
+        readers.append(TableReader(stock, "stock", replace(options, sheet=stock_sheet)))
+        faults = readers[1].remarks.faults.items
+        faults[:] = [
+            replace(fault, option="stock-sheet") if fault.option == "sheet" else fault for fault in faults
+        ]
+    return readers
+
+
+def _read_settings(file: File | None, kind: str | None, faults: list[str]) -> Settings:
+    try:
+        return read_settings(file, kind) if file else Settings(kind, None, {})
+    except InputError as error:
+        faults += error.faults
+        return Settings(kind, None, {})
+
+
+def _infer_kind(readers: list[TableReader], settings: Settings) -> str | None:
+    if not all(reader.sheet for reader in readers):
+        return None
+    kinds = possible_kinds({reader.role: reader.sheet for reader in readers if reader.sheet}, settings.values)
+    remarks = readers[0].remarks
+    if len(kinds) == 1:
+        remarks.notes.add(f"read as the kind {kinds[0]}, going by the columns and settings")
+        return kinds[0]
+    remarks.faults.add(f"the columns could be those of {listed(kinds, 'or')}", option="kind", choices=kinds)
+    return None
+
+
+def _needs_stock(kind: str, settings: Settings) -> bool:
+    """A kind with a `supply` setting may buy its material instead."""
+    supply = kind_named(kind).settings_type.model_fields.get("supply")
+    return supply is None or settings.values.get("supply", supply.default) == "stock"
+
+
+def _settings_faults(settings: Settings, kind: str, file: File | None) -> list[str]:
+    try:
+        validate(kind_named(kind).settings_type, settings.values)
+    except InputError as error:
+        place = file.name if file else f"{kind} needs a settings file (--settings)"
+        return [f"{place}: {fault}" for fault in error.faults]
+    return []

@@ -1,0 +1,117 @@
+"""What the reader has to say about a file: faults that stop it, and notes on what it assumed or skipped."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+
+class Located(Protocol):
+    @property
+    def letter(self) -> str: ...
+
+    @property
+    def text(self) -> str: ...
+
+
+@dataclass(frozen=True)
+class Remark:
+    """A place and a cause. `option` names what would settle it, and `choices` are values worth offering."""
+
+    file: str
+    cause: str
+    row: int | None = None
+    column: str | None = None
+    header: str | None = None
+    option: str | None = None
+    choices: tuple[str, ...] = ()
+
+    @property
+    def place(self) -> str:
+        row = f", row {self.row}" if self.row else ""
+        column = f", column {self.column}" if self.column else ""
+        return self.file + row + column + (f" ({shortened(self.header)})" if self.header else "")
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}" + (f"; settle it with {self._flags()}" if self.option else "")
+
+    def as_note(self) -> str:
+        return f"{self.place}: {self.cause}" + (f"; choose with {self._flags()}" if self.option else "")
+
+    def _flags(self) -> str:
+        choices = self.choices or ("NAME",)
+        if self.option != "columns":
+            words = [choice if choice.replace("_", "").isalnum() else quoted(choice) for choice in choices]
+            return f"--{self.option} {listed(words, 'or')}"
+        plain = (
+            self.header and len(self.header) <= 40 and self.header.isprintable() and '"' not in self.header
+        )
+        column = self.header if plain else self.column or "HEADER"
+        return listed([f'--column "{column}={choice}"' for choice in choices], "or")
+
+
+class UnreadableError(Exception):
+    """A fault after which no more of the file can be read."""
+
+    def __init__(
+        self, cause: str, *, row: int | None = None, option: str | None = None, choices: Iterable[str] = ()
+    ) -> None:
+        super().__init__(cause)
+        self.cause, self.row, self.option, self.choices = cause, row, option, tuple(choices)
+
+    def remark(self, file: str) -> Remark:
+        return Remark(file, self.cause, self.row, option=self.option, choices=self.choices)
+
+
+@dataclass
+class RemarkList:
+    file: str
+    items: list[Remark] = field(default_factory=list)
+
+    def add(
+        self,
+        cause: str,
+        *,
+        row: int | None = None,
+        column: Located | None = None,
+        option: str | None = None,
+        choices: Iterable[str] = (),
+    ) -> None:
+        letter, header = (column.letter, column.text) if column else (None, None)
+        self.items.append(Remark(self.file, cause, row, letter, header, option, tuple(choices)))
+
+    def in_order(self) -> list[Remark]:
+        """Each remark once, by row and then by column."""
+        return sorted(
+            dict.fromkeys(self.items), key=lambda remark: (remark.row or 0, (remark.column or "").rjust(3))
+        )
+
+
+class Remarks:
+    """Collects the faults and notes of one file while it is read."""
+
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self.faults = RemarkList(file)
+        self.notes = RemarkList(file)
+
+
+def shortened(text: str) -> str:
+    """A user's text made fit for one line of a terminal."""
+    shown = "".join(letter if letter.isprintable() else "\ufffd" for letter in " ".join(text[:200].split()))
+    return shown if len(shown) <= 40 else shown[:37] + "..."
+
+
+def quoted(text: str) -> str:
+    return f'"{shortened(text)}"'
+
+
+def listed(words: Sequence[str], last: str = "and", most: int = 12) -> str:
+    """`a, b and c`."""
+    if len(words) > most:
+        return f"{', '.join(words[:most])} {last} {len(words) - most:,} more"
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def row_list(numbers: Sequence[int]) -> str:
+    """`rows 4, 7 and 9`."""
+    return ("row " if len(numbers) == 1 else "rows ") + listed([str(number) for number in numbers])

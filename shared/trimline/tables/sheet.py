@@ -1,0 +1,143 @@
+"""Separates a table's header and data from the titles, units, totals and blanks around them."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from datetime import date
+
+from trimline.tables.grid import Cell, Row, check_size, text_of
+from trimline.tables.headings import Heading
+from trimline.tables.matching import every_field, match
+from trimline.tables.measures import unit_named
+from trimline.tables.opening import Found, headings_of
+from trimline.tables.remarks import Remarks, quoted, row_list
+from trimline.tables.source import ReadOptions, Role
+
+_TOTAL = re.compile(r"(grand |sub ?-?)?totals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)
+_RULE = re.compile(r"[-=_:+*`~ ]*")
+_FOOTER = re.compile(
+    r"\W*(page \d+.*|end of .*|\d+ (rows?|records?|lines?)\b.*|(printed|generated|exported|created)\b.*)",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A table by columns. `numbers` holds the row number in the file of each cell of a column."""
+
+    headings: list[Heading]
+    header_row: int
+    columns: list[tuple[Cell, ...]]
+    numbers: list[int]
+    title: str
+    separator: str | None
+    day_zero: date
+
+    def cells(self, heading: Heading) -> tuple[Cell, ...]:
+        return self.columns[heading.index]
+
+    def only(self, positions: list[int]) -> "Sheet":
+        """The sheet with just these of its rows."""
+        if len(positions) == len(self.numbers):
+            return self
+        columns = [tuple(map(column.__getitem__, positions)) for column in self.columns]
+        return replace(self, columns=columns, numbers=[self.numbers[position] for position in positions])
+
+
+def read_sheet(found: Found, role: Role, options: ReadOptions, remarks: Remarks) -> Sheet:
+    rows = found.grid.read_rows()
+    start = found.header_index + 1
+    header = rows[found.header_index] if found.header_index < len(rows) else []
+    units = rows[start] if start < len(rows) and _is_units_row(rows[start]) else None
+    first = start + (2 if units else 1)
+    body = {number: row for number, row in enumerate(rows[first - 1 :], first) if any(row)}
+    headings = headings_of(header, options, units)
+    body = _without_furniture(body, header, headings, role, remarks)
+    if found.grid.separator:
+        body = _well_split(body, headings, found.grid.separator, remarks)
+    else:
+        widest = max(map(_filled_width, body.values()), default=0)
+        headings = headings_of(header + [""] * (widest - len(header)), options, units)
+    width = len(headings)
+    check_size(0, 0, width * len(body))
+    padded = (row if len(row) == width else (row + [""] * width)[:width] for row in body.values())
+    return Sheet(
+        headings=headings,
+        header_row=start,
+        columns=list(zip(*padded, strict=True)) or [()] * width,
+        numbers=list(body),
+        title=" ".join(text_of(cell) for row in rows[: found.header_index] for cell in row),
+        separator=found.grid.separator,
+        day_zero=found.grid.day_zero,
+    )
+
+
+def _filled_width(row: Row) -> int:
+    return next((len(row) - back for back, cell in enumerate(reversed(row)) if cell), 0)
+
+
+def _is_units_row(row: Row) -> bool:
+    texts = [text for cell in row if (text := text_of(cell).strip("()[]-– "))]
+    units = sum(unit_named(text) is not None for text in texts)
+    return units * 2 >= len(texts) > 0 and not any(text[0].isdigit() for text in texts)
+
+
+def _without_furniture(
+    body: dict[int, Row], header: Row, headings: list[Heading], role: Role, remarks: Remarks
+) -> dict[int, Row]:
+    """Drops ruled lines, the header where a new page repeats it, and with a note totals and footers."""
+    matches = [found for heading in headings if (found := match(heading, every_field(role), role))]
+    ids = [found.heading.index for found in matches if found.field.name == "id"]
+    kept, skipped = {}, []
+    for number, row in body.items():
+        first = text_of(row[0] or next(filter(None, row)))
+        if row == header or (_RULE.fullmatch(first) and _RULE.fullmatch("".join(map(text_of, row)))):
+            continue
+        if (_TOTAL.fullmatch(first) and all(cell in ("", first) for cell in _cells_at(row, ids))) or (
+            _FOOTER.fullmatch(first) and sum(map(bool, row)) == 1
+        ):
+            skipped.append(number)
+        else:
+            kept[number] = row
+    if skipped:
+        remarks.notes.add(f"skipped as totals or footers: {row_list(skipped)}")
+    return kept
+
+
+def _cells_at(row: Row, indexes: list[int]) -> list[Cell]:
+    return [row[index] for index in indexes if index < len(row)]
+
+
+def _well_split(
+    body: dict[int, Row], headings: list[Heading], separator: str, remarks: Remarks
+) -> dict[int, Row]:
+    """The rows whose cells line up with the header. A stray separator or quote shifts or swallows some."""
+    width = len(headings)
+    if separator == ",":
+        width = max((heading.index + 1 for heading in headings if heading.text or heading.chosen), default=0)
+    usual = Counter(map(len, body.values())).most_common(1)[0][0] if body else 0
+    kept, short = {}, []
+    for number, row in body.items():
+        longer = len(row) > max(usual, len(headings)) and separator == "," and row[width - 1]
+        if longer or any(row[width:]):
+            remarks.faults.add(
+                f"has {len(row):,} cells, but the header has {width:,}; "
+                f"put quotes around a cell that holds a {'comma' if separator == ',' else 'separator'}",
+                row=number,
+            )
+        elif swallowed := _swallowed_rows(row, separator, width):
+            remarks.faults.add(f"a quote opened at {quoted(swallowed)} runs over other rows", row=number)
+        else:
+            kept[number] = row
+            if len(row) < width:
+                short.append(number)
+    if short:
+        remarks.notes.add(f"fewer cells than the header, so the last are taken as empty: {row_list(short)}")
+    return kept
+
+
+def _swallowed_rows(row: Row, separator: str, width: int) -> str | None:
+    for cell in row:
+        if "\n" in cell and isinstance(cell, str) and cell.count(separator) >= max(width - 1, 1):
+            return cell
+    return None

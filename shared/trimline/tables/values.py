@@ -1,0 +1,109 @@
+"""Reads the columns that hold text, yes or no, and dates."""
+
+import re
+import unicodedata
+from datetime import date
+
+from trimline.tables.column import Bad, FieldColumn, Written
+from trimline.tables.dates import NO_YEAR, customary_orders, dates_in
+from trimline.tables.grid import text_of
+from trimline.tables.remarks import Remarks, listed, quoted
+from trimline.tables.source import DATE_ORDERS
+
+_FLAGS = dict.fromkeys(
+    ("true", "yes", "y", "t", "1", "1.0", "ja", "wahr", "oui", "vrai"), True
+) | dict.fromkeys(("false", "no", "n", "f", "0", "0.0", "nein", "falsch", "non", "faux"), False)
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
+"""How exports stop a spreadsheet from dropping leading zeros."""
+_SHORTENED_NUMBER = re.compile(r"[0-9][.,][0-9]+E\+[0-9]{2}")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|###+)")
+_ODD_SPACE = re.compile(r"\s*[\t\n\r]\s*|[\xa0\u202f]")
+_ORDER_IN_HEADER = {"dmy": "dd?.?mm?.?yy", "mdy": "mm?.?dd?.?yy", "ymd": "yy.?mm?.?dd?"}
+
+
+def read_text(cell: Written) -> str | Bad:
+    text = text_of(cell)
+    if text.isascii() and text.replace("-", "").isalnum():
+        return text
+    if kept := _KEPT_AS_TEXT.fullmatch(text):
+        text = kept[1]
+    elif _SHORTENED_NUMBER.fullmatch(text):
+        return Bad(f"{quoted(text)} is a long number that a spreadsheet has cut short; export it as text")
+    elif _SPREADSHEET_ERROR.fullmatch(text):
+        return Bad(f"holds the spreadsheet error {text}")
+    return _ODD_SPACE.sub(" ", unicodedata.normalize("NFC", text[:1000])).strip("\ufeff\u200b ")
+
+
+def read_choice(cell: Written) -> str:
+    return text_of(cell).casefold()
+
+
+def read_flag(cell: Written) -> bool | Bad:
+    flag = _FLAGS.get(text_of(cell).casefold())
+    return Bad(f"{quoted(text_of(cell))} is neither yes nor no") if flag is None else flag
+
+
+class Dates:
+    """The dates of a file, which all put day, month and year in one order."""
+
+    def __init__(
+        self, columns: list[FieldColumn], day_zero: date, order: str | None, remarks: Remarks
+    ) -> None:
+        self._remarks = remarks
+        self._parsed = {
+            cell: dates_in(text_of(cell), day_zero) for column in columns for cell in column.written
+        }
+        stated = order or next(filter(None, map(_order_in_header, columns)), None)
+        self._orders = [stated] if stated else self._best_orders()
+        if not stated and len(self._orders) > 1:
+            self._follow_custom(columns)
+
+    def values(self, column: FieldColumn) -> list[object]:
+        return column.values(self._value, self._remarks.faults)
+
+    def _best_orders(self) -> list[str]:
+        """The orders under which the most cells are dates."""
+        scores = {order: sum(order in dates for dates in self._parsed.values()) for order in DATE_ORDERS}
+        return [order for order, score in scores.items() if score == max(scores.values())]
+
+    def _follow_custom(self, columns: list[FieldColumn]) -> None:
+        doubtful = [
+            (column, cell) for column in columns for cell in column.written if len(self._days(cell)) > 1
+        ]
+        customary = set(self._orders).intersection(*(customary_orders(text_of(cell)) for _, cell in doubtful))
+        if not doubtful or not customary:
+            return
+        choices, self._orders = self._orders, sorted(customary)
+        column, cell = doubtful[0]
+        if len(self._orders) == 1:
+            cause = f"{quoted(text_of(cell))} is read as {_in_words(self._days(cell)[0])}"
+            column.remark(self._remarks.notes, cause, cell, "dates", choices)
+
+    def _days(self, cell: Written) -> list[date]:
+        dates = self._parsed[cell]
+        return list(dict.fromkeys(dates[order] for order in self._orders if order in dates))
+
+    def _value(self, cell: Written) -> object:
+        days, text = self._days(cell), text_of(cell)
+        if len(days) == 1:
+            return days[0].isoformat()
+        if days:
+            readings = listed([_in_words(day) for day in days], "or")
+            return Bad(f"{quoted(text)} is ambiguous: it may be {readings}", "dates", tuple(self._orders))
+        if NO_YEAR.fullmatch(text):
+            cause = (
+                f"{quoted(text)} is ambiguous: it has no year. Add that, and if day and month are in doubt"
+            )
+            return Bad(cause, "dates", DATE_ORDERS[:2])
+        if self._parsed[cell]:
+            return Bad(f"{quoted(text)} is no date in the order {self._orders[0]} that the file is read with")
+        return Bad(f"{quoted(text)} is not a date; write it as 2026-03-31")
+
+
+def _order_in_header(column: FieldColumn) -> str | None:
+    aside = column.match.name.aside.casefold()
+    return next((order for order, pattern in _ORDER_IN_HEADER.items() if re.search(pattern, aside)), None)
+
+
+def _in_words(day: date) -> str:
+    return f"{day.day} {day:%B %Y}"
