@@ -17,6 +17,13 @@ COMMANDS = {
     "example": ("example", "write example files to start from"),
     "compare-widths": ("compare_widths", "round blanks: compare trim against the number of coil widths"),
     "up": ("up", "run every service, a local broker and the planning board"),
+    "demo": ("demo", "plan an example day on the real services, and write a report"),
+    "materials": ("remote.materials", "running system: define and list materials"),
+    "orders": ("remote.orders", "running system: load, list and withdraw orders"),
+    "stock": ("remote.stock", "running system: load and list stock, and see a piece's history"),
+    "runs": ("remote.runs", "running system: plan the open orders"),
+    "plans": ("remote.plans", "running system: list, show, confirm and cancel plans"),
+    "dead-letters": ("remote.dead_letters", "running system: see and replay messages that could not be used"),
     "service": ("service", "run one service against your Kafka and database"),
     "compile": ("compile", "compile the solvers now, so that the first solve is at full speed"),
 }
