@@ -1,0 +1,1 @@
+"""Good plans quickly: a greedy start, then annealing over whole-coil layouts."""
