@@ -1,5 +1,6 @@
 """One column on its way to values. Each distinct cell is read once, however many rows hold it."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,10 +8,12 @@ from functools import cached_property
 from trimline.tables.fields import Field
 from trimline.tables.grid import Cell, Stored, Unknown
 from trimline.tables.matching import Match
-from trimline.tables.remarks import RemarkList
+from trimline.tables.remarks import RemarkList, quoted
 
 _NOTHING = {"-", "--", "–", "—", "n/a", "n.a.", "na", "none", "null"}
 _UNLIMITED = {"unlimited", "∞"}
+_BETWEEN_ITEMS = re.compile(r"[|;]| / |, ")
+_ONE_NUMBER_OR_TWO = re.compile(r"[0-9][ ,][0-9]{3}")
 
 Written = str | Stored
 
@@ -36,12 +39,13 @@ class FieldColumn:
 
     @cached_property
     def written(self) -> list[Written]:
-        """The distinct cells that hold something, from the top."""
+        """The distinct values as written, from the top. A list gives each of its items."""
+        return [item for cell in self._filled for item in _items(cell)] if self.field.many else self._filled
+
+    @cached_property
+    def _filled(self) -> list[Written]:
         distinct = dict.fromkeys(self.cells)
         return [cell for cell in distinct if not isinstance(cell, Unknown) and not self._is_empty(cell)]
-
-    def first_row(self, cell: Cell) -> int:
-        return self.numbers[self.cells.index(cell)]
 
     def remark(
         self,
@@ -51,13 +55,13 @@ class FieldColumn:
         option: str | None = None,
         choices: Iterable[str] = (),
     ) -> None:
-        row = None if cell is None else self.first_row(cell)
+        row = self.numbers[self.cells.index(cell)] if cell is not None and cell in self.cells else None
         remarks.add(cause, row=row, column=self.match.heading, option=option, choices=choices)
 
     def values(self, read: Callable[[Written], object], faults: RemarkList) -> list[object]:
         """Each row's value: None for an empty cell, and `Bad`, with a fault, for one that cannot be read."""
         known: dict[Cell, object] = {cell: Bad(cell.cause) for cell in self.cells if type(cell) is Unknown}
-        known.update((cell, read(cell)) for cell in self.written)
+        known.update((cell, _list(cell, read) if self.field.many else read(cell)) for cell in self._filled)
         values = list(map(known.get, self.cells))
         if any(type(value) is Bad for value in known.values()):
             heading = self.match.heading
@@ -73,3 +77,14 @@ class FieldColumn:
             return not cell
         # A dash for a count might mean none, while an empty count means unlimited stock.
         return not cell or cell.casefold() in (_UNLIMITED if self.field.name == "count" else _NOTHING)
+
+
+def _items(cell: Written) -> list[Written]:
+    return [item.strip() for item in _BETWEEN_ITEMS.split(cell)] if isinstance(cell, str) else [cell]
+
+
+def _list(cell: Written, read: Callable[[Written], object]) -> object:
+    if isinstance(cell, str) and _ONE_NUMBER_OR_TWO.search(cell):
+        return Bad(f'{quoted(cell)} is ambiguous; write a list as "1000 | 1250"')
+    values = [read(item) for item in _items(cell)]
+    return next((value for value in values if isinstance(value, Bad)), values)

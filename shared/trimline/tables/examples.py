@@ -46,4 +46,6 @@ def _header(field: Field) -> str:
 
 
 def _cell(value: object) -> object:
+    if isinstance(value, list):
+        return " | ".join(map(str, value))
     return ("yes" if value else "no") if isinstance(value, bool) else value

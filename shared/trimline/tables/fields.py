@@ -21,6 +21,11 @@ class Field:
     type: FieldType
     unit: Unit | None = None
     required: bool = False
+    many: bool = False
+    """Whether a cell holds a list of numbers."""
+
+    def __hash__(self) -> int:
+        return hash(self.name)
 
     @property
     def numeric(self) -> bool:
@@ -41,24 +46,29 @@ def model_of(kind: str, role: Role) -> type[Document]:
 @cache
 def fields_of(kind: str, role: Role) -> tuple[Field, ...]:
     schema = model_of(kind, role).model_json_schema()
+    required = schema.get("required", ())
     return tuple(
-        _field(name, _type_of(described), name in schema.get("required", ()))
-        for name, described in schema["properties"].items()
+        _field(name, described, name in required) for name, described in schema["properties"].items()
     )
 
 
-def _type_of(described: dict[str, Any]) -> FieldType:
+def _field(name: str, described: dict[str, Any], required: bool) -> Field:
     described = described.get("anyOf", [described])[0]
+    field_type = _type_of(described.get("items", described))
+    stem, unit = _stem_and_unit(name) if field_type in ("number", "whole") else (name.replace("_", " "), None)
+    return Field(name, stem, field_type, unit, required, many="items" in described)
+
+
+def _type_of(described: dict[str, Any]) -> FieldType:
     if described.get("format") == "date":
         return "date"
     return _JSON_TYPES.get(described.get("type", ""), "choice" if "enum" in described else "text")
 
 
-def _field(name: str, field_type: FieldType, required: bool) -> Field:
+def _stem_and_unit(name: str) -> tuple[str, Unit | None]:
     words = name.split("_")
-    if field_type == "number":
-        for start in range(1, len(words)):
-            if unit := unit_named("".join(words[start:])):
-                return Field(name, " ".join(words[:start]), field_type, unit, required)
-    implied = {"count": "pieces", "tolerance": "ratio"}.get(words[-1], "")
-    return Field(name, " ".join(words), field_type, unit_named(implied), required)
+    for start in range(1, len(words)):
+        unit = unit_named("".join(words[start:]))
+        if unit and unit.measure != "count" and "per" not in words:  # A price per kg is no weight.
+            return " ".join(words[:start]), unit
+    return " ".join(words), unit_named({"count": "pieces", "tolerance": "ratio"}.get(words[-1], ""))

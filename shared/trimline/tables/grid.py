@@ -40,6 +40,7 @@ class Grid:
     read_rows: Callable[[], list[Row]]
     sheet: str | None = None
     separator: str | None = None
+    hidden_rows: frozenset[int] = frozenset()
     day_zero: date = date(1899, 12, 30)
     """The day from which a date written as a serial number counts."""
 

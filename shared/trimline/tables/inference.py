@@ -35,6 +35,11 @@ def _fit(kind: str, sheets: dict[Role, Sheet]) -> _Fit:
     for role, sheet in sheets.items():
         fields = fields_of(kind, role)
         mapping = map_columns(sheet, fields, role, Remarks(""))
+        mapping.matches = {
+            name: found
+            for name, found in mapping.matches.items()
+            if found.name.unit or name in mapping.unit_columns or not found.likeness.needs_unit
+        }
         used.update((role, index) for index in mapping.used)
         complete &= all(field.name == "id" for field in mapping.missing(fields))
         complete &= any(found.field.measure == "length" for found in mapping.matches.values())

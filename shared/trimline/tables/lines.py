@@ -94,13 +94,17 @@ def _report(detail: ErrorDetails, group: Group, row: int, remarks: Remarks) -> N
         remarks.faults.add(cause, row=row, column=found.heading if found else None)
 
 
-def check_ids(groups: list[Group], lines: dict[int, Line], remarks: Remarks) -> None:
-    """An id sent twice would be taken as an amendment, and the first line lost."""
-    first_rows: dict[str, int] = {}
-    for group in groups:
-        found = group.mapping.matches.get("id")
-        for number in group.sheet.numbers if found else ():
-            name = lines[number].get("id")
-            if found and isinstance(name, str) and first_rows.setdefault(name, number) != number:
-                cause = f"duplicate id {quoted(name)}: row {first_rows[name]} has it too"
-                remarks.faults.add(cause, row=number, column=found.heading)
+def check_ids(
+    groups: list[Group], lines: dict[int, Line], scopes: dict[int, str | None], remarks: Remarks
+) -> None:
+    """An id sent twice would be taken as an amendment. Rows with different `scopes` may share one."""
+    matches = [group.mapping.matches["id"] for group in groups if "id" in group.mapping.matches]
+    first_rows: dict[tuple[str | None, str], int] = {}
+    for number in sorted(lines) if matches else ():
+        name = lines[number].get("id")
+        if (
+            isinstance(name, str)
+            and (first := first_rows.setdefault((scopes.get(number), name), number)) != number
+        ):
+            cause = f"duplicate id {quoted(name)}: row {first} has it too"
+            remarks.faults.add(cause, row=number, column=matches[0].heading)

@@ -8,7 +8,7 @@ from trimline.kinds import KIND_NAMES
 from trimline.tables.fields import MATERIAL, Field, fields_of
 from trimline.tables.headings import Heading, Name
 from trimline.tables.source import Role
-from trimline.tables.vocabulary import Likeness, likeness
+from trimline.tables.vocabulary import BORROWED_WORDS, Likeness, key_of, likeness, spellings
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,10 @@ class Match:
 
 
 def match(heading: Heading, fields: tuple[Field, ...], role: Role) -> Match | None:
+    known = _known_words(fields, role)
     for name in heading.names:
+        if known.isdisjoint((*key_of(name.words), "".join(name.words))):
+            continue
         found = [
             Match(heading, field, name, fit)
             for field in fields
@@ -29,6 +32,13 @@ def match(heading: Heading, fields: tuple[Field, ...], role: Role) -> Match | No
         if found:
             return min(found, key=lambda candidate: candidate.likeness.rank)
     return None
+
+
+@cache
+def _known_words(fields: tuple[Field, ...], role: Role) -> frozenset[str]:
+    """A quick first test, since every cell of a file's first rows might be a header."""
+    words = {word for field in fields for key in spellings(field, role) for word in key}
+    return frozenset(words | BORROWED_WORDS)
 
 
 @cache

@@ -17,7 +17,7 @@ _PLAIN = _FULL_WIDTH | _VULGAR | _SIGNS
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
 _DECORATION = re.compile(r"^(?:±|\+/?-|[Ø⌀ø$€£¥]) *| *[$€£¥]$")
-_DIGITS_AND_UNIT = re.compile(r"(.*?[0-9][.,]?) *([^0-9 .,][^0-9]*[23]?)?")
+_DIGITS_AND_UNIT = re.compile(r"(.*?[0-9][.,]?) *(?![eE][+-]?[0-9])((?:[^\W\d]|[%'\"])[^0-9]*[23]?)?")
 _WITH_POINT = re.compile(
     r"[+-]?(?=\.?[0-9])"
     r"(?:[0-9]*|[1-9][0-9]{0,2}([, '])[0-9]{3}(?:\1[0-9]{3})*|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3})"

@@ -9,7 +9,7 @@ from trimline.tables.headings import Heading, words_in
 from trimline.tables.matching import every_field, match
 from trimline.tables.measures import unit_named
 from trimline.tables.remarks import Remarks, UnreadableError, listed, quoted
-from trimline.tables.source import DATE_ORDERS, DECIMAL_MARKS, MAX_BYTES, File, ReadOptions, Role
+from trimline.tables.source import DATE_ORDERS, DECIMAL_MARKS, MAX_BYTES, ROLES, File, ReadOptions, Role
 
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "is an old XLS workbook, or one with a password",
@@ -117,9 +117,16 @@ def _find_in_workbook(
         raise _no_header(grids)
     found = [table for table in found if table.strength > 1] or found
     named = [table for table in found if is_named_for(table.grid.sheet or "", role)]
-    if len(named or found) > 1:
-        choices = [table.grid.sheet or "" for table in found]
-        raise UnreadableError("has a table on more than one sheet", option="sheet", choices=choices)
+    choices = [table.grid.sheet or "" for table in found]
+    if not named and not options.sheet:
+        found = [
+            table
+            for table in found
+            if not any(is_named_for(table.grid.sheet or "", other) for other in ROLES)
+        ]
+    if len(named or found) != 1:
+        cause = "has a table on more than one sheet" if found else f"has no sheet of {role}"
+        raise UnreadableError(cause, option="sheet", choices=choices)
     chosen = (named or found)[0]
     if len(names) > 1:
         remarks.notes.add(f"the {role} come from the sheet {quoted(chosen.grid.sheet or '')}")
@@ -127,13 +134,14 @@ def _find_in_workbook(
 
 
 def _find_header(grid: Grid, role: Role, options: ReadOptions) -> Found | None:
-    """The first row that names a measure and another field and holds no number; else the best row."""
+    """The first row that names a size and another field and holds no number; else the best row."""
     best = None
     for index, row in enumerate(grid.head):
         headings = [heading for heading in headings_of(row[:MAX_COLUMNS], options) if heading.text]
         worded = [heading for heading in headings if any(map(str.isalpha, heading.text))]
         fields = {found.field for heading in worded if (found := match(heading, every_field(role), role))}
-        if len(fields) > 1 and len(worded) == len(headings) and any(field.unit for field in fields):
+        sized = any(field.measure == "length" for field in fields)
+        if sized and len(fields) > 1 and len(worded) == len(headings):
             return Found(grid, index, len(fields))
         if len(fields) > (best.strength if best else 0):
             best = Found(grid, index, len(fields))

@@ -102,6 +102,9 @@ def _open_tables(
         stock = orders if len(readers[0].sheet_names) > 1 else None
     if stock:
         readers.append(TableReader(stock, "stock", replace(options, sheet=stock_sheet)))
+        first, second = (reader.sheet and reader.sheet.name for reader in readers)
+        if first and first == second and stock.content == orders.content:
+            readers[1].remarks.faults.add(f"the sheet {quoted(first)} is the table of orders", option="sheet")
         faults = readers[1].remarks.faults.items
         faults[:] = [
             replace(fault, option="stock-sheet") if fault.option == "sheet" else fault for fault in faults

@@ -99,6 +99,7 @@ class TableReader:
         """Reads every row as a line of one problem, in which a row's number will do for an id."""
         if self.sheet:
             self._read({kind: self.sheet}, self.sheet, ids_optional=True)
+            check_ids(self._groups, self._lines, {}, self.remarks)
 
     def read_materials(self, kinds: Mapping[str, str], default: str | None) -> None:
         if not self.sheet:
@@ -111,9 +112,10 @@ class TableReader:
                     positions[kinds[material]].append(position)
             parts = {kind: self.sheet.only(rows) for kind, rows in positions.items()}
             self._read(parts, self.sheet, ids_optional=False)
-            for number, material in zip(self.sheet.numbers, materials, strict=True):
-                if material:
-                    self._lines[number]["material"] = material
+            by_row = dict(zip(self.sheet.numbers, materials, strict=True))
+            check_ids(self._groups, self._lines, by_row if self.role == "stock" else {}, self.remarks)
+            for number, line in self._lines.items():
+                line["material"] = by_row[number]
 
     def table(self) -> Table:
         faults = self.remarks.faults.in_order()
@@ -148,7 +150,6 @@ class TableReader:
                 self.remarks.notes.add(cause, option="columns", choices=["id"])
                 self._lines = {row: {"id": f"row-{row}", **line} for row, line in self._lines.items()}
             validate_lines(group, self._lines, self.remarks)
-        check_ids(self._groups, self._lines, self.remarks)
         self._note_what_is_unread(sheet)
 
     def _group(self, kind: str, sheet: Sheet, ids_optional: bool) -> Group:
@@ -170,8 +171,9 @@ class TableReader:
         ]
         if ignored and self._groups:
             self.remarks.notes.add(f"ignored: {listed(ignored, most=50)}")
-            if self.role == "stock" and "count" not in used.values():
-                cause = "no column gives a count, so the stock is unlimited"
+            if not {"count", "weight_kg", "min_count"} & set(used.values()):
+                taken = "the stock is unlimited" if self.role == "stock" else "each order is for one piece"
+                cause = f"no column gives a count, so {taken}"
                 self.remarks.notes.add(cause, option="columns", choices=["count"])
 
     def _used(self) -> dict[int, str]:

@@ -29,6 +29,7 @@ class Sheet:
     header_row: int
     columns: list[tuple[Cell, ...]]
     numbers: list[int]
+    name: str | None
     title: str
     separator: str | None
     day_zero: date
@@ -48,7 +49,7 @@ def read_sheet(found: Found, role: Role, options: ReadOptions, remarks: Remarks)
     rows = found.grid.read_rows()
     start = found.header_index + 1
     header = rows[found.header_index] if found.header_index < len(rows) else []
-    units = rows[start] if start < len(rows) and _is_units_row(rows[start]) else None
+    units = rows[start] if start < len(rows) and _is_units_row(rows[start], header) else None
     first = start + (2 if units else 1)
     body = {number: row for number, row in enumerate(rows[first - 1 :], first) if any(row)}
     headings = headings_of(header, options, units)
@@ -58,14 +59,17 @@ def read_sheet(found: Found, role: Role, options: ReadOptions, remarks: Remarks)
     else:
         widest = max(map(_filled_width, body.values()), default=0)
         headings = headings_of(header + [""] * (widest - len(header)), options, units)
+    if hidden := sorted(found.grid.hidden_rows & body.keys()):
+        remarks.notes.add(f"hidden, but read: {row_list(hidden)}")
     width = len(headings)
-    check_size(0, 0, width * len(body))
+    check_size(0, width, width * len(body))
     padded = (row if len(row) == width else (row + [""] * width)[:width] for row in body.values())
     return Sheet(
         headings=headings,
         header_row=start,
         columns=list(zip(*padded, strict=True)) or [()] * width,
         numbers=list(body),
+        name=found.grid.sheet,
         title=" ".join(text_of(cell) for row in rows[: found.header_index] for cell in row),
         separator=found.grid.separator,
         day_zero=found.grid.day_zero,
@@ -76,8 +80,8 @@ def _filled_width(row: Row) -> int:
     return next((len(row) - back for back, cell in enumerate(reversed(row)) if cell), 0)
 
 
-def _is_units_row(row: Row) -> bool:
-    texts = [text for cell in row if (text := text_of(cell).strip("()[]-– "))]
+def _is_units_row(row: Row, header: Row) -> bool:
+    texts = [text for cell in row if cell not in header and (text := text_of(cell).strip("()[]-– "))]
     units = sum(unit_named(text) is not None for text in texts)
     return units * 2 >= len(texts) > 0 and not any(text[0].isdigit() for text in texts)
 
@@ -93,9 +97,8 @@ def _without_furniture(
         first = text_of(row[0] or next(filter(None, row)))
         if row == header or (_RULE.fullmatch(first) and _RULE.fullmatch("".join(map(text_of, row)))):
             continue
-        if (_TOTAL.fullmatch(first) and all(cell in ("", first) for cell in _cells_at(row, ids))) or (
-            _FOOTER.fullmatch(first) and sum(map(bool, row)) == 1
-        ):
+        is_total = _TOTAL.fullmatch(first) and all(cell in ("", first) for cell in _cells_at(row, ids))
+        if is_total or (_FOOTER.fullmatch(first) and sum(map(bool, row)) == 1):
             skipped.append(number)
         else:
             kept[number] = row

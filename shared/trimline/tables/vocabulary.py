@@ -78,6 +78,8 @@ _SHAPES = {
     },
 }
 CURRENCIES = {"eur", "usd", "gbp", "chf", "sek", "pln", "cny", "jpy", "inr", "brl", "€", "$", "£", "¥"}
+BORROWED_WORDS = {"count", "length", "gauge"}
+"""Words that can stand for a field of another name."""
 
 _QUALIFIED, _BORROWED = 1000, 2000
 

@@ -8,11 +8,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
 from decimal import Decimal
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, lru_cache
 from itertools import islice
 from typing import Any
 
 import openpyxl
+from openpyxl.utils import column_index_from_string
 
 from trimline.tables.archive import unpacked
 from trimline.tables.grid import HEAD_ROWS, Cell, Grid, Row, Stored, Unknown, check_size
@@ -22,6 +23,8 @@ from trimline.tables.remarks import UnreadableError, shortened
 _FORMULA = Unknown("is a formula with no saved result; open the workbook in a spreadsheet and save it again")
 _FORMAT_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
 _FORMAT_SPACER = re.compile(r"[_*].|\[[^]]*]")
+_MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})([1-9][0-9]{0,6}):[A-Z]{1,3}([0-9]{1,7})"')
+_HIDDEN_ROW = re.compile(rb'<row r="([0-9]{1,7})"[^<>]{0,200}? hidden="(?:1|true)"')
 
 
 class Workbook:
@@ -35,8 +38,19 @@ class Workbook:
             ]
 
     def grid(self, name: str) -> Grid:
-        head = self._rows(name, HEAD_ROWS)
-        return Grid(head, partial(self._rows, name, None), sheet=name, day_zero=self._book.epoch.date())
+        # A streamed sheet tells nothing of merged cells or hidden rows, so they are looked up in its XML.
+        with _parsing(), self._book[name]._get_source() as source:
+            xml = source.read()
+        merges = [
+            (letter.decode(), int(top), int(bottom)) for letter, top, bottom in _MERGED_DOWN.findall(xml)
+        ]
+        return Grid(
+            head=_filled_down(self._rows(name, HEAD_ROWS), merges),
+            read_rows=lambda: _filled_down(self._rows(name, None), merges),
+            sheet=name,
+            hidden_rows=frozenset(map(int, _HIDDEN_ROW.findall(xml))),
+            day_zero=self._book.epoch.date(),
+        )
 
     def _load(self, *, results: bool) -> Any:
         stream = io.BytesIO(self._archive)
@@ -78,6 +92,22 @@ def _stream(sheet: Any, most: int | None) -> Iterator[Any]:
         cells += len(row)
         check_size(number, 0, cells)
         yield row
+
+
+def _filled_down(rows: list[Row], merges: list[tuple[str, int, int]]) -> list[Row]:
+    """A cell merged over several rows is stored in the first alone, but holds for each."""
+    cells = 0
+    for letter, top, bottom in merges:
+        index = column_index_from_string(letter) - 1
+        if top > len(rows) or index >= len(rows[top - 1]):
+            continue
+        for row in rows[top:bottom]:
+            gap = max(0, index + 1 - len(row))
+            cells += 1 + gap
+            check_size(0, 0, cells)
+            row += [""] * gap
+            row[index] = rows[top - 1][index]
+    return rows
 
 
 def _cell(cell: Any) -> Cell:
