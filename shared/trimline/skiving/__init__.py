@@ -1,0 +1,1 @@
+"""Joining odd reels end to end, then slitting them into rolls (Chen, Song, Ouelhadj and Cui)."""

@@ -1,0 +1,25 @@
+"""The skiving kind."""
+
+from trimline.core.kind import Kind
+from trimline.skiving.drawing import jobs
+from trimline.skiving.plan import SkivingPlan
+from trimline.skiving.problem import ReelStock, RollOrder, SkivingProblem, SkivingSettings
+from trimline.skiving.stock import stock_movement
+from trimline.skiving.verify import verify
+
+KIND = Kind(
+    name="skiving",
+    title="Skiving and slitting",
+    objective_name="reel_cost_m2",
+    sense="min",
+    methods=("default", "sequential", "value-correction"),
+    comfortable_orders=60,
+    problem_type=SkivingProblem,
+    order_type=RollOrder,
+    stock_type=ReelStock,
+    settings_type=SkivingSettings,
+    plan_type=SkivingPlan,
+    verify=verify,
+    jobs=jobs,
+    stock_movement=stock_movement,
+)

@@ -1,0 +1,170 @@
+"""Follows a plan reel by reel, in whole millionths of a metre, to find its splices and its part reels."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+from trimline.core.fields import SIZE_DECIMALS, exact
+from trimline.skiving.plan import ReelLength, RollBar, SkivingPlan
+from trimline.skiving.problem import ReelStock, SkivingProblem
+
+MILLION: int = 10**SIZE_DECIMALS
+
+
+@lru_cache(maxsize=4096)
+def millionths(size: float) -> int:
+    return round(exact(size) * MILLION)
+
+
+@dataclass(frozen=True)
+class Segment:
+    """An unbroken length in one bar, from a reel that had `on_reel` on it."""
+
+    stock: ReelStock
+    length: int
+    on_reel: int
+
+
+@dataclass(frozen=True)
+class Draw:
+    """A length of a stock line. It begins `start` into the line's reels, and `step` later in each next bar."""
+
+    stock: ReelStock
+    length: int
+    start: int
+    step: int
+
+    @property
+    def reel(self) -> int:
+        return millionths(self.stock.length_m)
+
+    def splices_in(self, bar: int) -> int:
+        return ((self.start + bar * self.step) % self.reel + self.length - 1) // self.reel
+
+    def splices_over(self, bars: int) -> int:
+        last = _sum_of_floors(bars, self.step, self.start + self.length - 1, self.reel)
+        return last - _sum_of_floors(bars, self.step, self.start, self.reel)
+
+    def segments(self, bar: int) -> Iterator[Segment]:
+        on_reel, wanted = self.reel - (self.start + bar * self.step) % self.reel, self.length
+        while wanted > 0:
+            yield Segment(self.stock, min(wanted, on_reel), on_reel)
+            on_reel, wanted = self.reel, wanted - on_reel
+
+
+@dataclass(frozen=True)
+class Web:
+    """The joined reels behind the `count` bars of one layout."""
+
+    count: int
+    draws: list[Draw]
+
+    @property
+    def period(self) -> int:
+        """After this many bars the splices fall in the same places again."""
+        return math.lcm(*(draw.reel // math.gcd(draw.reel, draw.step) for draw in self.draws))
+
+    @property
+    def splices(self) -> int:
+        return self.count * (len(self.draws) - 1) + sum(draw.splices_over(self.count) for draw in self.draws)
+
+    @property
+    def splice_ceiling(self) -> int:
+        """No bar has more. A draw's own splices differ by at most one between bars, so its mean rounds up."""
+        return (
+            len(self.draws) - 1 + sum(-(-draw.splices_over(self.count) // self.count) for draw in self.draws)
+        )
+
+    def splices_in(self, bar: int) -> int:
+        return len(self.draws) - 1 + sum(draw.splices_in(bar) for draw in self.draws)
+
+    def segments(self, bar: int) -> Iterator[Segment]:
+        for draw in self.draws:
+            yield from draw.segments(bar)
+
+
+@dataclass
+class LineUse:
+    """What has been taken from one stock line. `named_parts` is for lines taken from by `from_reel_m`."""
+
+    taken: int = 0
+    started: int = 0
+    named: bool | None = None
+    named_parts: Counter[int] = field(default_factory=Counter)
+
+
+class Unwinding:
+    """The result of running a plan whose stock ids are all known."""
+
+    def __init__(self, problem: SkivingProblem, plan: SkivingPlan) -> None:
+        self.stock = {line.id: line for line in problem.stock}
+        self.uses: dict[str, LineUse] = defaultdict(LineUse)
+        self.faults: list[str] = []
+        self.webs = [self._run(layout, f"layouts[{index}]") for index, layout in enumerate(plan.layouts)]
+
+    def part_reels(self) -> Counter[tuple[str, int]]:
+        """How many reels of each line end with each length left on them."""
+        parts: Counter[tuple[str, int]] = Counter()
+        for name, use in self.uses.items():
+            last = use.started * millionths(self.stock[name].length_m) - use.taken
+            for length, count in (use.named_parts if use.named else {last: 1}).items():
+                if length > 0 and count > 0:
+                    parts[name, length] = count
+        return parts
+
+    def _run(self, layout: RollBar, place: str) -> Web:
+        per_bar: Counter[str] = Counter()
+        for piece in layout.reels:
+            per_bar[piece.stock] += millionths(piece.length_m)
+        position = {name: self.uses[name].taken for name in per_bar}
+        draws: list[Draw] = []
+        for index, piece in enumerate(layout.reels):
+            stock, length = self.stock[piece.stock], millionths(piece.length_m)
+            self._take(piece, layout.count, f"{place}.reels[{index}]")
+            if piece.from_reel_m is not None:
+                draws.append(
+                    Draw(stock, length, millionths(stock.length_m) - millionths(piece.from_reel_m), 0)
+                )
+            elif draws and draws[-1].stock is stock:
+                draws[-1] = replace(draws[-1], length=draws[-1].length + length)
+            else:
+                draws.append(Draw(stock, length, position[stock.id], per_bar[stock.id]))
+            position[stock.id] += length
+        return Web(layout.count, draws)
+
+    def _take(self, piece: ReelLength, times: int, place: str) -> None:
+        use, reel = self.uses[piece.stock], millionths(self.stock[piece.stock].length_m)
+        named, length = piece.from_reel_m is not None, millionths(piece.length_m)
+        if use.named not in (None, named):
+            self.faults.append(f'{place}: give from_reel_m for every length of "{piece.stock}", or for none')
+        use.named = named
+        use.taken += times * length
+        if piece.from_reel_m is None:
+            use.started = -(-use.taken // reel)
+            return
+        on_reel = millionths(piece.from_reel_m)
+        if length > on_reel:
+            self.faults.append(f"{place}: takes {piece.length_m:,.15g} m from {piece.from_reel_m:,.15g} m")
+        if on_reel == reel:
+            use.started += times
+        elif use.named_parts[on_reel] < times:
+            self.faults.append(
+                f'{place}: needs {times:,} × "{piece.stock}" with {piece.from_reel_m:,.15g} m left, '
+                f"but the lengths before it leave {use.named_parts[on_reel]:,}"
+            )
+        else:
+            use.named_parts[on_reel] -= times
+        use.named_parts[on_reel - length] += times
+
+
+def _sum_of_floors(terms: int, step: int, start: int, divisor: int) -> int:
+    """The sum of (start + i × step) // divisor for i below `terms`, by Euclid's algorithm."""
+    total = 0
+    while terms:
+        total += step // divisor * terms * (terms - 1) // 2 + start // divisor * terms
+        step, start = step % divisor, start % divisor
+        terms, start = divmod(step * terms + start, divisor)
+        step, divisor = divisor, step
+    return total
