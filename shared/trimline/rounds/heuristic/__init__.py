@@ -1,0 +1,1 @@
+"""Good choices of widths, quickly."""

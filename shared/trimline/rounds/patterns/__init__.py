@@ -1,0 +1,1 @@
+"""Lattices, the table of lengths, and bounds."""

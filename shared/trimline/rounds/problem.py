@@ -1,0 +1,94 @@
+"""The problem document: blanks to punch, the press, and where the coil comes from."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from trimline.core.fields import Count, CountOrZero, Document, Flag, Size, SizeOrZero, exact
+from trimline.core.problem import Order, Problem, Stock
+
+Supply = Literal["any", "twins", "stock"]
+CoilWidth = Annotated[Size, Field(le=10_000)]
+
+_SMALLEST_DIAMETER_MM = 0.01
+
+
+class RoundsOrder(Order):
+    radius_mm: Size | None = None
+    diameter_mm: Size | None = None
+    count: CountOrZero
+    thickness_mm: Size | None = None
+
+    @model_validator(mode="after")
+    def _has_one_size(self) -> Self:
+        if self.radius_mm is None and self.diameter_mm is None:
+            raise ValueError("needs radius_mm or diameter_mm")
+        if self.radius_mm is not None and 2 * self.radius_mm != self.across_mm:
+            raise ValueError("diameter_mm is not twice radius_mm; give only one of them")
+        if self.across_mm < _SMALLEST_DIAMETER_MM:
+            raise ValueError(f"the blank must be at least {_SMALLEST_DIAMETER_MM} mm across")
+        return self
+
+    @property
+    def across_mm(self) -> float:
+        """The diameter, whichever way the size was given."""
+        return self.diameter_mm or 2 * (self.radius_mm or 0.0)
+
+    @property
+    def blank_area_m2(self) -> float:
+        return math.pi * (self.across_mm / 2000) ** 2
+
+
+class RoundsStock(Stock):
+    width_mm: CoilWidth
+    length_m: Size
+    thickness_mm: Size | None = None
+    leftover: Flag = False
+
+
+class RoundsSettings(Document):
+    gap_mm: SizeOrZero = 0.0
+    edge_trim_mm: SizeOrZero = 0.0
+    head_travel_mm: SizeOrZero | None = None
+    head_change_loss_m: SizeOrZero = 0.0
+    part_shifted_rows: Flag = True
+    standard_width_mm: Annotated[CoilWidth, Field(ge=1)] = 1250.0
+    max_widths: Count | None = None
+    supply: Supply | None = None
+
+    @property
+    def margin_mm(self) -> Fraction:
+        """The least distance from a blank to the coil's edge, which is never under half the gap."""
+        return max(exact(self.edge_trim_mm), exact(self.gap_mm) / 2)
+
+
+class RoundsProblem(Problem):
+    kind: Literal["rounds"] = "rounds"
+    orders: Sequence[RoundsOrder]
+    stock: Sequence[RoundsStock] = ()
+    settings: RoundsSettings = RoundsSettings()
+
+    @property
+    def supply(self) -> Supply:
+        """The stated supply; else the stock, if any is listed."""
+        return self.settings.supply or ("stock" if self.stock else "any")
+
+    def fits(self, order: RoundsOrder, stock: RoundsStock) -> bool:
+        return (
+            self.supply == "stock"
+            and order.thickness_mm == stock.thickness_mm
+            and exact(order.across_mm) + 2 * self.settings.margin_mm <= exact(stock.width_mm)
+        )
+
+    def order_size(self, order: RoundsOrder) -> float:
+        return order.count * order.blank_area_m2
+
+    def stock_size(self, stock: RoundsStock) -> float:
+        return stock.width_mm / 1000 * stock.length_m
+
+    def remainder(self, order: RoundsOrder, planned: float) -> RoundsOrder | None:
+        missing = order.count - round(planned)
+        return order.model_copy(update={"count": missing}) if missing > 0 else None
