@@ -1,16 +1,34 @@
-"""The steps of a rounds solve."""
+"""The steps of a rounds solve. Each takes the books, one for each thickness, in turn."""
 
-from trimline.core.fields import Document
+from collections.abc import Callable, Iterator
+from typing import Protocol
+
+import numpy as np
+
+from trimline.optimise.deadline import Deadline
+from trimline.optimise.search import Search
 from trimline.optimise.solver import Solver
 from trimline.rounds.heuristic.filling import first_choice
 from trimline.rounds.patterns.book import books_of
+from trimline.rounds.patterns.lattices import Floats
+from trimline.rounds.patterns.priced import Patterns, PricedBook
 from trimline.rounds.plan import RoundsPlan
 from trimline.rounds.planning import plan_of
-from trimline.rounds.problem import RoundsProblem
+from trimline.rounds.problem import RoundsOrder, RoundsProblem, RoundsSettings, Supply
+from trimline.rounds.standings import Standing, Standings
+from trimline.rounds.supplies.free import FreeWidths
+from trimline.rounds.supplies.held import HeldCoils
+from trimline.rounds.supplies.task import Task, densest_area
+from trimline.rounds.supplies.twins import Twins
 
 
-class Patterns(Document):
-    """Passes nothing between the steps."""
+class _Steps(Protocol):
+    def price(self) -> Floats: ...
+    def draft(self, prices: Floats, /) -> None: ...
+    def improve(self, prices: Floats, /) -> None: ...
+
+
+_SUPPLIES: dict[Supply, Callable[[Task], _Steps]] = {"any": FreeWidths, "twins": Twins, "stock": HeldCoils}
 
 
 def first_plan(problem: RoundsProblem) -> RoundsPlan:
@@ -18,6 +36,80 @@ def first_plan(problem: RoundsProblem) -> RoundsPlan:
     return plan_of(problem, books, [first_choice(book) for book in books])
 
 
-SOLVER: Solver[RoundsProblem, RoundsPlan, Patterns] = Solver(
-    Patterns, first_plan, lambda *_: Patterns(), lambda *_: True, lambda *_: None, lambda: None
+def price(problem: RoundsProblem, search: Search[RoundsPlan]) -> Patterns:
+    standings = _resume(problem, Patterns(books=[]), search)
+    priced = []
+    for standing, steps in _turns(standings.books, search, search.deadline.share(0.5)):
+        prices = steps.price()
+        priced.append(PricedBook(bound=standing.bound if standing.complete else 0.0, prices=prices.tolist()))
+    standings.publish()
+    return Patterns(books=priced)
+
+
+def draft(problem: RoundsProblem, patterns: Patterns, search: Search[RoundsPlan]) -> bool:
+    standings = _resume(problem, patterns, search)
+    prices = _open_prices(standings, patterns)
+    for standing, steps in _turns(list(prices), search, search.deadline):
+        steps.draft(prices[standing])
+    standings.publish()
+    return all(standing.finished for standing in standings.books)
+
+
+def improve(problem: RoundsProblem, patterns: Patterns, search: Search[RoundsPlan]) -> None:
+    standings = _resume(problem, patterns, search)
+    prices = _open_prices(standings, patterns)
+    # The small books finish early, and leave their time to the large ones.
+    by_size = sorted(prices, key=lambda standing: len(standing.book.orders))
+    for standing, steps in _turns(by_size, search, search.deadline):
+        steps.improve(prices[standing])
+    standings.publish()
+
+
+def warm_up() -> None:
+    orders = [RoundsOrder(id=str(size), diameter_mm=size, count=100) for size in (110.0, 170.0, 290.0)]
+    problem = RoundsProblem(orders=orders, settings=RoundsSettings(supply="twins", max_widths=2))
+    search: Search[RoundsPlan] = Search(problem, Deadline(600), time_limit=600)
+    search.offer(first_plan(problem))
+    patterns = price(problem, search)
+    draft(problem, patterns, search)
+    improve(problem, patterns, search)
+
+
+def _resume(problem: RoundsProblem, patterns: Patterns, search: Search[RoundsPlan]) -> Standings:
+    standings = Standings(problem, search)
+    for standing in standings.books:
+        standing.bound = densest_area(standing.book, standing.choice.counts)
+    for standing, priced in zip(standings.books, patterns.books, strict=False):
+        if standing.complete:
+            standing.bound = max(standing.bound, priced.bound)
+    return standings
+
+
+def _open_prices(standings: Standings, patterns: Patterns) -> dict[Standing, Floats]:
+    pairs = zip(standings.books, patterns.books, strict=False)
+    return {standing: np.array(priced.prices) for standing, priced in pairs if not standing.finished}
+
+
+def _turns(
+    standings: list[Standing], search: Search[RoundsPlan], deadline: Deadline
+) -> Iterator[tuple[Standing, _Steps]]:
+    """Each book with a share of the time that is left, in proportion to its orders."""
+    total = waiting = sum(len(standing.book.orders) for standing in standings)
+    for standing in standings:
+        if search.deadline.expired():
+            return
+        orders = len(standing.book.orders)
+        share = deadline.share(max(orders / waiting, 1 / len(standings)))
+        task = Task(standing, share, search.time_limit * orders / total, search.seed)
+        yield standing, _SUPPLIES[standing.book.supply](task)
+        waiting -= orders
+
+
+SOLVER = Solver(
+    patterns_type=Patterns,
+    first_plan=first_plan,
+    patterns=price,
+    heuristic=draft,
+    milp=improve,
+    warm_up=warm_up,
 )

@@ -1,0 +1,1 @@
+"""Exact models, which close the gap that the heuristics leave."""

@@ -1,0 +1,90 @@
+"""The ways to slit the standard coil in two, and the Lagrangian bound over them.
+
+The longer-used twin sets the length bought, which is at least any weighted mean of the two twins' lengths.
+With a weight for each slit, an order's cost on it is fixed, and the bound for free widths applies.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from trimline.rounds.patterns.book import Book
+from trimline.rounds.patterns.lattices import Floats, Ints
+from trimline.rounds.patterns.prices import Relaxation, relax
+
+LEAST_WEIGHT = 1e-9
+"""Keeps a twin that an order does not fit infinitely dear."""
+
+_BISECTIONS = 14
+_WEIGHT_STEP = 0.004
+
+
+@dataclass(frozen=True)
+class Slits:
+    """Metres of each order (rows) on the twins of each slit (columns).
+
+    `positions` index the book's widths and ascend from 0, which is the standard coil left whole.
+    """
+
+    positions: Ints
+    narrow: Floats
+    wide: Floats
+
+    @classmethod
+    def of(cls, book: Book, positions: Ints) -> "Slits":
+        return cls(positions, book.lengths(positions), book.lengths(len(book.widths) - 1 - positions))
+
+    def costs(self, weights: Floats) -> Floats:
+        return np.minimum(self.narrow * weights, self.wide * (1 - weights))
+
+    def imbalance(self, weights: Floats, prices: Floats) -> Floats:
+        """How much longer each narrow twin runs than its wide one, if each takes the orders that pay."""
+        narrow, wide, limit = self.narrow * weights, self.wide * (1 - weights), prices[:, None]
+        on_narrow = narrow < np.minimum(wide, limit)
+        on_wide = (wide < limit) & ~on_narrow
+        excess: Floats = np.where(on_narrow, self.narrow, 0).sum(axis=0) - np.where(
+            on_wide, self.wide, 0
+        ).sum(axis=0)
+        return excess
+
+    def best_weights(self, prices: Floats) -> Floats:
+        """The weights that leave each slit the least earnings: those at which its twins balance."""
+        weights = np.full(len(self.positions), 0.5)
+        for halving in range(2, 2 + _BISECTIONS):
+            weights += np.where(self.imbalance(weights, prices) > 0, 1, -1) * 0.5**halving
+        weights[0] = LEAST_WEIGHT
+        return weights
+
+
+class SlitPricing:
+    """Relaxes a choice of at most `max_widths` twins. The weights follow the prices from call to call."""
+
+    def __init__(self, slits: Slits, max_widths: int, prices: Floats) -> None:
+        self._slits, self._max_widths = slits, max_widths
+        self.weights = slits.best_weights(prices)
+        self._steps = np.full(len(self.weights), _WEIGHT_STEP)
+        self._signs = np.zeros(len(self.weights))
+
+    def relax(self, prices: Floats) -> Relaxation:
+        costs = self._slits.costs(self.weights)
+        if self._max_widths % 2 == 0:
+            return relax(costs, prices, self._max_widths // 2)
+        # The odd width is the standard coil, which takes every order that pays.
+        earned = np.maximum(prices - costs[:, 0], 0)
+        costs[:, 0] = np.inf
+        slit = relax(costs, prices, self._max_widths // 2)
+        total = float(earned.sum())
+        return replace(
+            slit,
+            bound=slit.bound - total,
+            punched=slit.punched + (earned > 0),
+            bounds_with=slit.bounds_with - total,
+        )
+
+    def follow(self, prices: Floats) -> Relaxation:
+        """Moves each weight towards balance, faster while its direction holds, and then relaxes."""
+        signs = np.sign(self._slits.imbalance(self.weights, prices))
+        self._steps = np.clip(self._steps * np.where(signs * self._signs > 0, 1.3, 0.5), 1e-5, 0.02)
+        self._signs = signs
+        self.weights = np.clip(self.weights + signs * self._steps, LEAST_WEIGHT, 1 - LEAST_WEIGHT)
+        return self.relax(prices)

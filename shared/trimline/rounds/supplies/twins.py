@@ -1,0 +1,158 @@
+"""Standard coils, whole or slit in two: a search over the slits, with the orders balanced between twins."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from trimline.rounds.milp.assignment import MOST_VARIABLES
+from trimline.rounds.milp.widths import OPTIMAL_GAP, balance_twins
+from trimline.rounds.patterns.book import Choice
+from trimline.rounds.patterns.lattices import Floats, Ints
+from trimline.rounds.patterns.prices import Relaxation, best_prices
+from trimline.rounds.patterns.slits import SlitPricing, Slits
+from trimline.rounds.standings import CLOSED_GAP
+from trimline.rounds.supplies.task import Task, spread
+
+if TYPE_CHECKING:
+    from trimline.rounds.heuristic.twin_search import TwinSearch
+
+_PRICING_STEPS = 300
+_CELLS_PER_SLICE = 1_500_000
+"""The work between two looks at the clock: some tens of milliseconds."""
+_TRIALS_PER_PAIR = 1500
+_POLISHING_SLICES = 40
+_MOST_PAIRS = 60
+
+
+class Twins:
+    def __init__(self, task: Task) -> None:
+        self._task, self._book, self._standing = task, task.book, task.standing
+        self._last = len(self._book.widths) - 1
+        self._positions = spread(self._book, self._last // 2 + 1, cells_each=4)
+        self._area_per_metre = self._book.settings.standard_width_mm / 1000
+        self._chance = np.random.default_rng(task.seed)
+
+    def price(self) -> Floats:
+        if self._book.max_widths == 1:
+            self._standing.prove(self._standing.area)
+            return np.zeros(0)
+        slits, shares = self._slits, self._book.widths[self._positions] / self._book.widths[-1]
+        least = slits.costs(shares.clip(1e-9)).min(axis=1)
+        self._prove(float(least.sum()))
+        pricing = SlitPricing(slits, self._book.max_widths, 1.03 * least)
+        steps = self._task.passes(6 * slits.wide.size, min(_PRICING_STEPS, 10 * len(least)))
+        prices, bound = best_prices(
+            pricing.follow, least, lambda relaxed: self._round(relaxed, pricing), steps, self._task.deadline
+        )
+        self._prove(bound)
+        return prices
+
+    def draft(self, prices: Floats) -> None:
+        relaxation = self._relax(prices)
+        for search in self._searches(relaxation):
+            search.start_at(self._positions[relaxation.chosen])
+            trials = self._task.passes(20 * search.cells, _TRIALS_PER_PAIR * search.pairs)
+            for done in range(0, trials, _slice(search)):
+                if self._standing.finished or self._task.deadline.expired():
+                    return
+                self._offer(search.wander(min(_slice(search), trials - done), self._chance))
+
+    def improve(self, prices: Floats) -> None:
+        """Branch and bound to ever smaller gaps, so that a bound is in hand whenever time runs out."""
+        if 30 < len(self._book.orders) <= MOST_VARIABLES // (2 * _MOST_PAIRS) * 4:
+            deadline = self._task.deadline.share(0.2)
+            self._offer(balance_twins(self._book, self._standing.choice, self._task.seed, deadline))
+        relaxation = self._relax(prices)
+        searches = list(self._searches(relaxation))
+        while self._standing.gap > OPTIMAL_GAP * 1.01:
+            gap = self._standing.gap / 3
+            if not self._close(searches, gap if gap > 5 * OPTIMAL_GAP else OPTIMAL_GAP, None):
+                return
+        if not self._standing.finished:
+            self._close(searches, CLOSED_GAP / 10, _POLISHING_SLICES)
+
+    @cached_property
+    def _slits(self) -> Slits:
+        return Slits.of(self._book, self._positions)
+
+    @property
+    def _length(self) -> float:
+        return self._standing.area / self._area_per_metre
+
+    def _relax(self, prices: Floats) -> Relaxation:
+        return SlitPricing(self._slits, self._book.max_widths, prices).relax(prices)
+
+    def _round(self, relaxation: Relaxation, pricing: SlitPricing) -> float:
+        """Offers the relaxation's slits with each order on its cheapest twin, and gives a length to aim at."""
+        columns = np.append(relaxation.chosen, [0] * (self._book.max_widths % 2)).astype(np.int64)
+        weights, positions = pricing.weights[columns], self._positions[columns]
+        costs = np.hstack(
+            [self._slits.narrow[:, columns] * weights, self._slits.wide[:, columns] * (1 - weights)]
+        )
+        if np.isfinite(costs.min(axis=1)).all():
+            self._offer(
+                Choice(np.append(positions, self._last - positions)[costs.argmin(axis=1)], self._book.counts)
+            )
+        return min(self._length, 1.02 * relaxation.bound)
+
+    def _searches(self, relaxation: Relaxation) -> Iterator["TwinSearch"]:
+        """One search without the coil slit down the middle, and one with it: its halves are used as one."""
+        from trimline.rounds.heuristic.twin_search import TwinSearch  # Loads Numba.
+
+        worthwhile = relaxation.bounds_with <= self._length * (1 + 1e-9)
+        middle = 2 * self._positions == self._last
+        columns = np.union1d(np.flatnonzero(worthwhile & ~middle), [0])
+        for halved in (False, True) if (worthwhile & middle).any() else (False,):
+            widths, lengths = self._unslit(halved)
+            pairs = min(self._book.max_widths // 2 - halved, len(self._book.orders), _MOST_PAIRS)
+            if pairs:
+                yield TwinSearch(self._book, self._slits, columns, pairs, widths, lengths)
+            elif np.isfinite(lengths).all():
+                self._offer(Choice(widths, self._book.counts))
+
+    def _unslit(self, halved: bool) -> tuple[Ints, Floats]:
+        """Each order's width and metres bought outside the pairs: on the odd standard coil, or on halves."""
+        whole = self._slits.wide[:, 0] * (1 if self._book.max_widths % 2 else np.inf)
+        halves = self._slits.wide[:, -1] * (0.5 if halved else np.inf)
+        return np.where(halves < whole, self._last // 2, self._last), np.minimum(halves, whole)
+
+    def _close(self, searches: list["TwinSearch"], gap: float, slices: int | None) -> bool:
+        """Proves the best choice within `gap`, unless the deadline or the number of slices comes first."""
+        done = 0
+        for search in searches:
+            search.plant()
+            while not search.exhausted:
+                if self._task.deadline.expired() or done == slices:
+                    return False
+                self._offer(search.branch(_slice(search), self._length, gap))
+                done += 1
+                if slices is None and done % 4 == 0:
+                    self._wander_on(searches[done // 4 % 4 == 0 and -1], restart=done % 32 == 4)
+        if min(self._book.max_widths // 2, len(self._book.orders)) > _MOST_PAIRS:
+            return False
+        return self._prove(self._length * (1 - gap))
+
+    def _wander_on(self, search: "TwinSearch", *, restart: bool) -> None:
+        """A long proof shares its time with the local search, since a better plan also shortens the proof."""
+        if restart:
+            held = np.unique(
+                np.minimum(self._standing.choice.widths, self._last - self._standing.choice.widths)
+            )
+            search.start_at(held[::-1])
+        self._offer(search.wander(_slice(search), self._chance))
+
+    def _offer(self, choice: Choice | None) -> None:
+        if choice is not None:
+            self._standing.offer(choice)
+
+    def _prove(self, length: float) -> bool:
+        sees_every_slit = len(self._positions) == self._last // 2 + 1
+        if sees_every_slit:
+            self._standing.prove(length * self._area_per_metre)
+        return sees_every_slit
+
+
+def _slice(search: "TwinSearch") -> int:
+    return max(1, _CELLS_PER_SLICE // search.cells)
