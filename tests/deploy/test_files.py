@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import tempfile
 from pathlib import Path
 
 import pytest
@@ -15,10 +16,12 @@ PROMETHEUS = ROOT / "deploy" / "prometheus"
 SECRETS = {"POSTGRES_PASSWORD": "p" * 32, "TRIMLINE_PLANNER_TOKEN": "t" * 32, "GRAFANA_PASSWORD": "g" * 32}
 
 
-def compose_config(environment):
-    command = [program("docker-compose"), "--env-file", os.devnull, "config"]
-    environment = {"PATH": os.environ["PATH"], **environment}
-    return subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
+def compose_config(secrets):
+    with tempfile.NamedTemporaryFile("w") as file:
+        print(*(f"{name}={value}" for name, value in secrets.items()), sep="\n", file=file, flush=True)
+        command = [program("docker-compose"), "--env-file", file.name, "config"]
+        environment = {"PATH": os.environ["PATH"]}
+        return subprocess.run(command, cwd=ROOT, env=environment, capture_output=True, text=True)
 
 
 @pytest.fixture(scope="module")
