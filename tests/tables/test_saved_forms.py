@@ -55,6 +55,7 @@ FORMS = {
     "blank rows": CLEAN.replace("\n", "\n\n,,,,\n  \n"),
     "empty first column": each_row(lambda row: "," + row),
     "row of units": "id,width,count,due,customer\n,[mm],pcs,,\n" + BODY,
+    "units said twice": HEADER + "\n,mm,,,\n" + BODY,
     "ruled line": HEADER + "\n---,---,---,---,---\n" + BODY,
     "header on each page": CLEAN.replace("A3", f"Page 1 of 2\n{HEADER}\nA3"),
     "totals": CLEAN + "Total,1683.8,1215,,\n(3 rows affected)\n",

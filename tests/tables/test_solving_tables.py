@@ -169,6 +169,21 @@ def test_bad_settings_are_named(content, fault):
         read_settings(File("mill.toml", content), "rolls")
 
 
+@pytest.mark.parametrize(
+    ("content", "fault"),
+    [
+        (b"", "it is empty"),
+        (b'// Monday\n{"kind": "rolls"}', "line 1, column 1: .*comments are not allowed"),
+        (b'{"kind": "rolls",\n}', "remove the comma|trailing comma"),
+        (b'{\n"name": "Gr\xfcn"}', "line 2: not UTF-8"),
+    ],
+)
+def test_json_as_people_mistype_it_is_refused_with_the_cause(content, fault):
+    Path("day.json").write_bytes(content)
+    with pytest.raises(InputError, match=fault):
+        trimline.load_problem("day.json")
+
+
 def test_a_json_solve_does_not_import_the_reader():
     Path("day.json").write_text(json.dumps(problem_of(ORDERS).to_dict()))
     script = (

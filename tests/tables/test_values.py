@@ -142,6 +142,7 @@ def test_a_size_with_no_unit_is_read_with_a_note():
         ("All sizes in inches\n" + widths("Width", "12"), "the title mentions inches"),
         ("id;Width;Weight (lb)\nA;12;900\n", "column C uses lb"),
         (widths("Width (furlongs)", "12"), '"furlongs" is not a known unit'),
+        (widths("width_mm (in)", "12"), '"mm and in" is not a known unit'),
         (widths("Width (kg)", "12"), "kg is no unit for width_mm"),
         ("id;width_mm;Weight (tons)\nA;12;9\n", "may be metric, short or long"),
         ("id;width_mm;count;Tolerance\nA;12;9;5\n", '"5" has no % sign'),

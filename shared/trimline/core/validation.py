@@ -33,15 +33,28 @@ def parse_json(content: str | bytes) -> Any:
             content = content.removeprefix("\ufeff")
         return json.loads(content, object_pairs_hook=_object_without_repeats)
     except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: not valid JSON: {_syntax_fault(error)}") from None
     except UnicodeDecodeError as error:
-        raise InputError(f"byte {error.start}: not UTF-8 text; save the file as UTF-8") from None
+        line = error.object.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line}: not UTF-8 text; save the file as UTF-8") from None
     except RecursionError:
         raise InputError("the JSON is nested too deeply") from None
     except InputError:
         raise
     except ValueError:
         raise InputError("a number in the JSON has too many digits") from None
+
+
+def _syntax_fault(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if not before and not after:
+        return "it is empty"
+    if after.startswith(("//", "/*", "#")):
+        return "comments are not allowed"
+    if before.endswith(",") and after.startswith(("}", "]")):
+        return "remove the comma before this bracket"
+    return error.msg
 
 
 def _object_without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -63,6 +63,8 @@ def names_in(header: str) -> list[Name]:
 def _with_unit(words: tuple[str, ...], unit: Unit | None, aside: str) -> list[Name]:
     names = [Name(words, unit, aside)]
     for start in range(max(1, len(words) - 3), len(words)):
-        if not unit and (trailing := unit_named(" ".join(words[start:]))):
-            return [*names, Name(words[:start], trailing, aside)]
+        if trailing := unit_named(" ".join(words[start:])):
+            if unit in (None, trailing) or words[start:] == ("in",):
+                return [*names, Name(words[:start], unit or trailing, aside)]
+            return [*names, Name(words[:start], None, f"{trailing.symbol} and {unit.symbol if unit else ''}")]
     return names

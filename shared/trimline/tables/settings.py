@@ -36,11 +36,12 @@ def read_settings(file: File, kind: str | None = None) -> Settings:
 def _parse(content: bytes) -> dict[str, Any]:
     if len(content) > MAX_SETTINGS_BYTES:
         raise InputError(f"is larger than the limit of {MAX_SETTINGS_BYTES // 2**20} MB")
+    text, in_doubt = _text(content)
     try:
-        text, in_doubt = _text(content)
         values = tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " "))
     except (ValueError, RecursionError) as error:
-        raise InputError(f"is not valid TOML: {error}") from None
+        advice = "; save the file as UTF-8" if in_doubt else ""
+        raise InputError(f"is not valid TOML: {error}{advice}") from None
     if in_doubt and not repr(values).isascii():
         raise InputError("is not UTF-8 text; save the file as UTF-8")
     return values
