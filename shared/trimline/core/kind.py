@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, Literal, TypeVar
 
-from trimline.core.drawing import Job
+from trimline.core.drawing import Drawing, Job
 from trimline.core.fields import Document
 from trimline.core.plan import Plan
 from trimline.core.problem import Order, Problem, Stock
@@ -59,3 +59,5 @@ class Kind(Generic[ProblemT, PlanT]):
     jobs: Callable[[ProblemT, PlanT, Units], list[Job]]
     """One job for each layout of a verified plan."""
     stock_movement: Callable[[ProblemT, PlanT], StockMovement]
+    overview: Callable[[ProblemT, PlanT, Units], Drawing] | None = None
+    """A drawing of the whole plan, to a scale of its own, where the layouts alone do not show enough."""

@@ -15,7 +15,8 @@ class Export:
 
 
 def _drawings(view: PlanView) -> bytes:
-    return svg.stack(list(zip(view.job_titles, view.pictures, strict=True)), view.title).encode()
+    overview = [("The whole plan", view.overview)] if view.overview else []
+    return svg.stack([*overview, *zip(view.job_titles, view.pictures, strict=True)], view.title).encode()
 
 
 _HTML = "text/html; charset=utf-8"

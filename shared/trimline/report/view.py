@@ -89,6 +89,13 @@ class PlanView:
         return render([job.drawing for job in self.jobs], self.fills)
 
     @cached_property
+    def overview(self) -> Picture | None:
+        draw = kind_named(self.plan.kind).overview
+        if draw is None or not self.plan.layouts:
+            return None
+        return render([draw(self.problem, self.plan, self.units)], self.fills)[0]
+
+    @cached_property
     def job_titles(self) -> list[str]:
         return [
             f"{number}. {job.count:,} × {job.stock}: {job.description}"
