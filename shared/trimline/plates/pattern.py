@@ -1,0 +1,60 @@
+"""A pattern says which shapes share a stack, a shelf and a slab. Positions follow from it."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from trimline.plates.instance import Instance, Ints
+
+Stack = tuple[int, ...]
+Shelf = tuple[Stack, ...]
+
+
+class Pattern(NamedTuple):
+    """With two stages every stack holds one shape. Build patterns with `pattern_of`."""
+
+    view: int
+    shelves: tuple[Shelf, ...]
+
+    def orders(self) -> Iterator[int]:
+        """The order of each piece."""
+        return (shape // 2 for shelf in self.shelves for stack in shelf for shape in stack)
+
+
+Cutting = Counter[Pattern]
+"""How many slabs are sawn to each pattern."""
+
+
+def pattern_of(view: int, shelves: Iterable[Iterable[Iterable[int]]]) -> Pattern:
+    """The pattern in its one spelling, without empty stacks and shelves."""
+    tidy = (tuple(sorted(filter(None, (tuple(sorted(stack)) for stack in shelf)))) for shelf in shelves)
+    return Pattern(view, tuple(sorted(filter(None, tidy))))
+
+
+def without_surplus(pattern: Pattern, wanted: Ints) -> Pattern:
+    """The pattern with no more of any order than is wanted."""
+    seen: Counter[int] = Counter()
+
+    def is_wanted(shape: int) -> bool:
+        seen[shape // 2] += 1
+        return bool(seen[shape // 2] <= wanted[shape // 2])
+
+    shelves = [[list(filter(is_wanted, stack)) for stack in shelf] for shelf in pattern.shelves]
+    return pattern_of(pattern.view, shelves)
+
+
+def pieces_made(instance: Instance, cutting: Cutting) -> Ints:
+    made = [0] * len(instance.demand)
+    for pattern, count in cutting.items():
+        for order in pattern.orders():
+            made[order] += count
+    return np.array(made, np.int64)
+
+
+def slabs_left(instance: Instance, cutting: Cutting) -> Ints:
+    left = instance.supply.copy()
+    for pattern, count in cutting.items():
+        left[pattern.view // instance.ways] -= count
+    return left

@@ -1,0 +1,66 @@
+"""Small problems for the plates tests."""
+
+import random
+
+import trimline
+
+
+def order(name, width, height, thickness=10, count=1, **more):
+    return {
+        "id": name,
+        "width_mm": width,
+        "height_mm": height,
+        "thickness_mm": thickness,
+        "count": count,
+        **more,
+    }
+
+
+slab = order
+
+
+def problem(orders, stock, **settings):
+    return trimline.load_problem({"kind": "plates", "orders": orders, "stock": stock, "settings": settings})
+
+
+def random_problem(seed, orders=3, most=2, **fixed):
+    """Every setting varies, and the stock is often short."""
+    pick = random.Random(seed)
+    lines = [
+        order(
+            f"o{index}",
+            10 * pick.randint(2, 14),
+            10 * pick.randint(2, 14),
+            pick.choice([60, 60, 60, 40, 55]),
+            pick.randint(1, most),
+            rotate=pick.random() < 0.6,
+            priority=pick.choice([0, 0, 1]),
+        )
+        for index in range(orders)
+    ]
+    stock = [
+        slab(
+            f"s{index}",
+            10 * pick.randint(9, 30),
+            10 * pick.randint(9, 30),
+            pick.choice([60, 60, 80]),
+            pick.choice([1, 2, None]),
+            **pick.choice(
+                [{}, {}, {"cost": pick.randint(0, 30)}, {"price_per_kg": 2, "min_leftover_width_mm": 40}]
+            ),
+        )
+        for index in range(pick.randint(1, 3))
+    ]
+    settings = {
+        "kerf_mm": pick.choice([0, 0, 2.5, 10]),
+        "edge_trim_mm": pick.choice([0, 0, 5]),
+        "stages": pick.choice([2, 3]),
+        "first_cut": pick.choice(["width", "height", "any"]),
+        "keep_leftovers": pick.random() < 0.75,
+        "merge_leftovers": pick.random() < 0.75,
+        "min_leftover_mm": pick.choice([0, 10, 30]),
+        "cost_per_cut": pick.choice([0, 0, 0.3]),
+        "cost_per_thickness_cut": pick.choice([0, 0, 2]),
+        "cost_per_slab": pick.choice([0, 0, 4]),
+    }
+    return problem(lines, stock, **{**settings, **fixed})
