@@ -16,7 +16,7 @@ def summary(view: PlanView) -> str:
     lines = [f"{view.title}: {view.plan.status} plan, verified", ""]
     lines += columns([*view.headline, *view.figures])
     if view.jobs:
-        lines += ["", "Layouts, in running order", *_first([f"  {title}" for title in view.job_titles])]
+        lines += ["", "In running order", *_first([f"  {title}" for title in view.job_titles])]
     if view.orders:
         rows = [(line.order.id, line.ordered, line.planned, line.share) for line in view.orders]
         lines += ["", *_first(columns([("Order", "Ordered", "Planned", "Share"), *rows]))]

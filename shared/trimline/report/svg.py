@@ -138,7 +138,9 @@ def _label(shape: Shape, scale: _Scale) -> str:
     shortened = [[name[:length] + "…"] for length in (20, 10, 5) if len(name) > length + 1]
     for lines in (*wordings, [name], *shortened):
         for upright, along, across in ((False, width, height), (True, height, width)):
-            size = min(13, across / len(lines) / 1.12, (along - 4) / max(map(len, lines)) / _LETTER_WIDTH)
+            size = min(
+                13, across / (1.5 * len(lines) - 0.38), (along - 4) / max(map(len, lines)) / _LETTER_WIDTH
+            )
             if size >= (9.5 if lines in wordings else 7):
                 return _text(lines, x, y, size, upright=upright)
     return ""

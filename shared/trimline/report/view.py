@@ -98,7 +98,7 @@ class PlanView:
     @cached_property
     def job_titles(self) -> list[str]:
         return [
-            f"{number}. {job.count:,} × {job.stock}: {job.description}"
+            f"Layout {number} · {job.count:,} × {job.stock}: {job.description}"
             for number, job in enumerate(self.jobs, 1)
         ]
 
