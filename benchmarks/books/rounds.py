@@ -9,7 +9,7 @@ _COIL_LENGTHS_M = (400, 600, 800)
 
 
 def make_problem(seed: int, orders: int, supply: str = "stock", max_widths: int = 4) -> dict[str, Any]:
-    """Up to 1,041 orders all differ in size. The stock, if it is the supply, covers them with room to spare."""
+    """Up to 1,041 orders all differ in size. The stock, if it is the supply, covers them amply."""
     chance = random.Random(seed)
     sizes = [half_millimetres / 2 for half_millimetres in range(160, 1201)]
     diameters = chance.sample(sizes, orders) if orders <= len(sizes) else chance.choices(sizes, k=orders)

@@ -64,7 +64,7 @@ def _description(run: _Run, units: Units) -> str:
     first, second = run.lattice.rounds_per_row
     rows = f"rows of {first}" if first == second else f"rows of {first} and {second}"
     blanks = f"{run.made:,} × Ø {units.size(run.order.across_mm)}"
-    return f"{blanks} for {run.order.id}, in {rows}, over {units.show(run.layout.length_m, 'm')}"
+    return f"{blanks} for order {run.order.id}, in {rows}, over {units.show(run.layout.length_m, 'm')}"
 
 
 def _circles(run: _Run, window: float, most: int, units: Units) -> list[Shape]:

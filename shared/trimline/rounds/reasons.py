@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from trimline.core.units import number
 from trimline.rounds.patterns.book import Book, Choice
@@ -27,8 +28,8 @@ def unfit_reasons(problem: RoundsProblem, books: Sequence[Book]) -> dict[str, st
 
 def shortage_reasons(book: Book, choice: Choice) -> dict[str, str]:
     """The reason for each order of the book that the stock cannot cover."""
-    short = np.flatnonzero(choice.counts < book.counts)
-    if not len(short):
+    short = np.flatnonzero(choice.counts < book.counts).tolist()
+    if not short:
         return {}
     loads = book.loads(choice)
     return {book.orders[index].id: _shortage_reason(book, choice, index, loads > 0) for index in short}
@@ -53,7 +54,7 @@ def _unfit_reason(problem: RoundsProblem, order: RoundsOrder, widest: dict[float
     return f"{number(order.across_mm, 6)} mm across; {source} leaves {number(room, 6)} mm after edge trim"
 
 
-def _shortage_reason(book: Book, choice: Choice, index: int, in_use: np.typing.NDArray[np.bool_]) -> str:
+def _shortage_reason(book: Book, choice: Choice, index: int, in_use: NDArray[np.bool_]) -> str:
     per_round = densest_lattices(
         book.diameters[index : index + 1], book.widths, book.settings
     ).metres_per_round

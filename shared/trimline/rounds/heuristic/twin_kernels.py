@@ -169,11 +169,12 @@ def wander(
     """Iterated local search: one trial for each row of `draws`, which are uniform on [0, 1).
 
     The rows of `solutions` (slits, then sides) are the best, the current and the trial, and `lengths` are the
-    metres of the first two. A trial moves a slit, is dropped if its bound is poor, and else is assigned afresh.
+    metres of the first two. A trial moves a slit, is dropped if its bound is poor, or is assigned afresh.
     """
     pairs = table.shape[1] // 2
     weights, trial, loads = work[0, :-1], work[1, :-1], work[2]
     slits, sides = solutions[2, :pairs], solutions[2, pairs:]
+    none_fixed = int(np.int64(0))  # A literal would make Numba compile the bound a second time.
     for draw in range(len(draws)):
         _copy(solutions[2], solutions[1])
         for move in range(2 if draws[draw, 0] < 0.25 else 1):
@@ -186,7 +187,7 @@ def wander(
         for pair in range(pairs):
             weights[2 * pair], weights[2 * pair + 1] = shares[slits[pair]], 1 - shares[slits[pair]]
         acceptable = min(lengths[1] * (1 + 0.003 * draws[draw, 7] ** 3), lengths[0] * 1.01)
-        if _bound(table, weights, trial, np.int64(0), sides, loads, acceptable) >= acceptable:
+        if _bound(table, weights, trial, none_fixed, sides, loads, acceptable) >= acceptable:
             continue
         length = np.inf
         while _bought(table, sides, loads) < length:

@@ -40,9 +40,10 @@ class AssignmentModel:
 
     def load(self, width: int, table: Floats) -> Expr:
         """The sum of `table` over the orders that take this width."""
-        return quicksum(
+        total: Expr = quicksum(
             float(table[order, width]) * self.takes[order, width] for order in self.orders_on(width)
         )
+        return total
 
     def require_one_width(self, *, optional: bool = False) -> None:
         for variables in self._by_order.values():

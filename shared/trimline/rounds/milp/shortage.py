@@ -5,9 +5,9 @@ from pyscipopt import Variable, quicksum
 
 from trimline.optimise.deadline import Deadline
 from trimline.optimise.scip import optimise, warm_start
+from trimline.rounds.milp.assignment import AssignmentModel
 from trimline.rounds.patterns.book import Book, Choice
 from trimline.rounds.patterns.lattices import Floats
-from trimline.rounds.milp.assignment import AssignmentModel
 
 _GAP = 1e-5
 _NODES = 1500

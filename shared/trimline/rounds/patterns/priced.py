@@ -4,7 +4,7 @@ from trimline.core.fields import Document
 
 
 class PricedBook(Document):
-    """A bound, and the prices that give it: one for each order, or for each width where stock is the supply."""
+    """A bound, and the prices that give it: one for each order, or for each width in stock."""
 
     bound: float
     prices: list[float]

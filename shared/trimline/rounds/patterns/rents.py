@@ -1,4 +1,4 @@
-"""A Lagrangian bound for coils in stock: each metre of a scarce width pays a rent instead of being limited."""
+"""A Lagrangian bound for coils in stock: each metre of a scarce width pays a rent, and has no limit."""
 
 import numpy as np
 

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from trimline.optimise.deadline import Deadline
 from trimline.rounds.heuristic.filling import fill, only_on, urgent_first
@@ -70,7 +71,7 @@ class HeldCoils:
     def _lengths(self, counts: Ints) -> Floats:
         return self._book.run_length(self._per_round, np.maximum(counts, 1)[:, None])
 
-    def _rents(self, usable: np.typing.NDArray[np.bool_]) -> Floats:
+    def _rents(self, usable: NDArray[np.bool_]) -> Floats:
         lengths = self._punched_lengths()[:, usable]
         rents = np.zeros(len(usable))
         rents[usable] = best_rents(

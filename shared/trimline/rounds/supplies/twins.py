@@ -85,7 +85,7 @@ class Twins:
         return SlitPricing(self._slits, self._book.max_widths, prices).relax(prices)
 
     def _round(self, relaxation: Relaxation, pricing: SlitPricing) -> float:
-        """Offers the relaxation's slits with each order on its cheapest twin, and gives a length to aim at."""
+        """Offers the relaxation's slits with each order on its cheapest twin, and gives a target length."""
         columns = np.append(relaxation.chosen, [0] * (self._book.max_widths % 2)).astype(np.int64)
         weights, positions = pricing.weights[columns], self._positions[columns]
         costs = np.hstack(

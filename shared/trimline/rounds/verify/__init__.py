@@ -25,10 +25,11 @@ def verify(problem: RoundsProblem, plan: RoundsPlan) -> Verdict:
         return Verdict(violations)
     purchases = purchases_for(problem, usage)
     area = sum(coil.width_mm * coil.length_m for coil in purchases) / 1000 if purchases else _area(usage)
+    to_buy = {_caption(coil): coil.length_m for coil in purchases}
     return Verdict(
         violations=list(false_purchases(plan.purchases, purchases)),
         objective=area,
-        figures=_figures(problem, made, usage, area) | {_caption(coil): coil.length_m for coil in purchases},
+        figures={**_figures(problem, made, usage, area), **to_buy},
         fulfilment=[_fulfilment(order, made.get(order.id, 0)) for order in problem.orders],
     )
 
