@@ -64,7 +64,7 @@ def densest_lattices(diameters: Floats, widths: Floats, settings: RoundsSettings
     lanes, spacing, pitch = 2 * per_row, np.broadcast_to(apart, span.shape), _pitch(apart, shift)
     for other_lanes, other_shift in _even_lanes(span, apart):
         other_pitch = _pitch(apart, other_shift)
-        denser = other_lanes * pitch > lanes * other_pitch
+        denser = other_lanes * pitch > lanes * other_pitch * (1 + 1e-14)  # A tie keeps the tighter rows.
         lanes, pitch = np.where(denser, other_lanes, lanes), np.where(denser, other_pitch, pitch)
         shift, spacing = np.where(denser, other_shift, shift), np.where(denser, 2 * other_shift, spacing)
     return Lattices(
