@@ -11,7 +11,7 @@ import trimline
 from tests.tables.files import workbook
 from trimline import InputError
 from trimline.kinds import KIND_NAMES, example_of
-from trimline.tables import File, example_files, read_problem, read_settings
+from trimline.tables import File, ReadOptions, example_files, read_problem, read_settings
 from trimline_services.cli.main import main
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -96,6 +96,18 @@ def test_one_table_is_never_both_the_orders_and_the_stock():
     file = File("book", workbook(Sheet=[row.split(",") for row in ORDERS.splitlines()], Stock=[["to do"]]))
     with pytest.raises(InputError, match="is the table of orders"):
         read_problem(file)
+
+
+def test_a_column_can_be_settled_for_one_table_alone():
+    orders, stock = "Part,Length,Qty,Pcs\nA,900,2,7\n", "Bar,Length,Cost,Qty\nS,6,1,4\n"
+    options = ReadOptions(columns={"Length": "mm", "stock:Length": "m", "D": "ignore"})
+    problem = problem_of(orders, stock, options=options)
+    assert [(line.width_mm, line.count) for line in (*problem.orders, *problem.stock)] == [
+        (900, 2),
+        (6000, 4),
+    ]
+    with pytest.raises(InputError, match='--column "stock:Cuont=count"'):
+        problem_of(ORDERS, "Reel,Width (mm),Cuont\nS,90,1\n")
 
 
 def test_lines_with_no_id_are_named_after_their_rows():

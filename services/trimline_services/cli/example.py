@@ -29,7 +29,8 @@ def run(arguments: argparse.Namespace) -> int:
     except OSError as error:
         raise InputError(f"{error.filename or folder}: cannot be written: {error.strerror}") from None
     orders, stock, settings, problem = (shlex.quote(str(path)) for path in files)
-    print(f"Wrote {', '.join(path.name for path in files)} in {folder.resolve()}\nBoth of these plan the same problem:\n")
+    print(f"Wrote {', '.join(path.name for path in files)} in {folder.resolve()}")
+    print("Both of these plan the same problem:\n")
     print(f"  trimline solve {orders} --stock {stock} --settings {settings} --report plan.html")
     print(f"  trimline solve {problem} --report plan.html")
     return 0

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 from trimline.tables.fields import Field
 from trimline.tables.grid import Cell, Stored, Unknown
@@ -43,9 +43,17 @@ class FieldColumn:
         return [item for cell in self._filled for item in _items(cell)] if self.field.many else self._filled
 
     @cached_property
+    def _distinct(self) -> list[Cell]:
+        return list(dict.fromkeys(self.cells))
+
+    @cached_property
     def _filled(self) -> list[Written]:
-        distinct = dict.fromkeys(self.cells)
-        return [cell for cell in distinct if not isinstance(cell, Unknown) and not self._is_empty(cell)]
+        filled = [cell for cell in self._distinct if cell and not isinstance(cell, Unknown)]
+        if self.field.type == "text" or self.field.required:
+            return filled
+        # A dash for a count might mean none, while an empty count means unlimited stock.
+        empty = _UNLIMITED if self.field.name == "count" else _NOTHING
+        return [cell for cell in filled if isinstance(cell, Stored) or cell.casefold() not in empty]
 
     def remark(
         self,
@@ -60,10 +68,13 @@ class FieldColumn:
 
     def values(self, read: Callable[[Written], object], faults: RemarkList) -> list[object]:
         """Each row's value: None for an empty cell, and `Bad`, with a fault, for one that cannot be read."""
-        known: dict[Cell, object] = {cell: Bad(cell.cause) for cell in self.cells if type(cell) is Unknown}
-        known.update((cell, _list(cell, read) if self.field.many else read(cell)) for cell in self._filled)
+        known: dict[Cell, object] = {
+            cell: Bad(cell.cause) for cell in self._distinct if type(cell) is Unknown
+        }
+        read_cell = partial(_list, read=read) if self.field.many else read
+        known.update(zip(self._filled, map(read_cell, self._filled), strict=True))
         values = list(map(known.get, self.cells))
-        if any(type(value) is Bad for value in known.values()):
+        if Bad in set(map(type, known.values())):
             heading = self.match.heading
             for row, value in zip(self.numbers, values, strict=True):
                 if isinstance(value, Bad) and value.cause:
@@ -71,12 +82,6 @@ class FieldColumn:
                         value.cause, row=row, column=heading, option=value.option, choices=value.choices
                     )
         return values
-
-    def _is_empty(self, cell: Written) -> bool:
-        if isinstance(cell, Stored) or self.field.type == "text" or self.field.required:
-            return not cell
-        # A dash for a count might mean none, while an empty count means unlimited stock.
-        return not cell or cell.casefold() in (_UNLIMITED if self.field.name == "count" else _NOTHING)
 
 
 def _items(cell: Written) -> list[Written]:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from trimline.core.fields import Document
@@ -62,16 +62,24 @@ def read_lines(groups: list[Group], sheet: Sheet, options: ReadOptions, remarks:
 
     lines: dict[int, Line] = {}
     for group, columns in zip(groups, columns_by_group, strict=True):
-        names = [column.field.name for column in columns]
-        for number, *row in zip(group.sheet.numbers, *map(values, columns), strict=True):
-            lines[number] = {name: value for name, value in zip(names, row, strict=True) if value is not None}
+        lines |= _by_row(group.sheet.numbers, {column.field.name: values(column) for column in columns})
     return lines
 
 
+def _by_row(numbers: list[int], columns: dict[str, list[object]]) -> dict[int, Line]:
+    lines: list[Line] = [{} for _ in numbers]
+    for name, values in columns.items():
+        for line, value in zip(lines, values, strict=True):
+            if value is not None:
+                line[name] = value
+    return dict(zip(numbers, lines, strict=True))
+
+
 def validate_lines(group: Group, lines: dict[int, Line], remarks: Remarks) -> None:
+    validate = TypeAdapter(group.model).validator.validate_python
     for number in group.sheet.numbers:
         try:
-            group.model.model_validate(lines[number])
+            validate(lines[number])
         except ValidationError as error:
             for detail in error.errors(include_url=False):
                 _report(detail, group, number, remarks)

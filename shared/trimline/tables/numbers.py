@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from fractions import Fraction
+from decimal import Decimal
 from typing import NamedTuple
 
 from trimline.tables.grid import Stored
@@ -16,6 +16,7 @@ _SIGNS = str.maketrans("\xa0\u2007\u2009\u202f\u3000−\u2044’\u2032\u2033”"
 _PLAIN = _FULL_WIDTH | _VULGAR | _SIGNS
 _SWAP_MARKS = str.maketrans(",.", ".,")
 
+_ONE_MARK_AT_MOST = re.compile(r"([0-9]+)(?:([.,])([0-9]+))?")
 _DECORATION = re.compile(r"^(?:±|\+/?-|[Ø⌀ø$€£¥]) *| *[$€£¥]$")
 _DIGITS_AND_UNIT = re.compile(r"(.*?[0-9][.,]?) *(?![eE][+-]?[0-9])((?:[^\W\d]|[%'\"])[^0-9]*[23]?)?")
 _WITH_POINT = re.compile(
@@ -33,8 +34,8 @@ _LONGEST = 60
 class Quantity(NamedTuple):
     """A cell's value if the decimal mark is a point, and if it is a comma. One of them may be impossible."""
 
-    point: Fraction | int | None
-    comma: Fraction | int | None
+    point: Decimal | None
+    comma: Decimal | None
     unit: Unit | None = None
     is_fraction: bool = False
 
@@ -53,12 +54,12 @@ class Quantity(NamedTuple):
 def quantity_in(cell: str | Stored) -> Quantity | None:
     """None if the cell is not a number, with or without a unit."""
     if isinstance(cell, Stored):
-        stored = int(cell.digits) if cell.digits.isdigit() else Fraction(cell.digits)
+        stored = Decimal(cell.digits)
         return Quantity(stored, stored, unit_named(cell.unit)) if len(cell.digits) <= _LONGEST else None
     if len(cell) > _LONGEST:
         return None
-    if cell.isascii() and cell.isdigit():
-        return Quantity(int(cell), int(cell))
+    if plain := _ONE_MARK_AT_MOST.fullmatch(cell):
+        return _plain_quantity(*plain.groups(""))
     text = _DECORATION.sub("", cell.translate(_PLAIN).strip())
     if mixed := _FEET_AND_INCHES.fullmatch(text):
         return _feet_and_inches(int(mixed[1]), mixed[2])
@@ -68,21 +69,30 @@ def quantity_in(cell: str | Stored) -> Quantity | None:
     return None if parts[2] and not unit else _quantity(parts[1], unit)
 
 
+def _plain_quantity(before: str, mark: str, after: str) -> Quantity:
+    """A short cut for nearly every number in a file."""
+    decimal = Decimal(f"{before}.{after}")
+    if not mark:
+        return Quantity(decimal, decimal)
+    grouped = Decimal(before + after) if len(after) == 3 >= len(before) and before[0] != "0" else None
+    return Quantity(decimal, grouped) if mark == "." else Quantity(grouped, decimal)
+
+
 def _quantity(digits: str, unit: Unit | None) -> Quantity | None:
     if fraction := _FRACTION.fullmatch(digits):
         whole, numerator, denominator = (int(part or 0) for part in fraction.groups())
         if not numerator < denominator <= 128:
             return None
-        value = whole + Fraction(numerator, denominator)
+        value = whole + Decimal(numerator) / denominator
         return Quantity(value, value, unit, is_fraction=True)
     point, comma = _with_point(digits), _with_point(digits.translate(_SWAP_MARKS))
     return None if point is None and comma is None else Quantity(point, comma, unit)
 
 
-def _with_point(digits: str) -> Fraction | None:
+def _with_point(digits: str) -> Decimal | None:
     if not _WITH_POINT.fullmatch(digits):
         return None
-    return Fraction(digits.replace(",", "").replace(" ", "").replace("'", ""))
+    return Decimal(digits.replace(",", "").replace(" ", "").replace("'", ""))
 
 
 def _feet_and_inches(feet: int, inches: str) -> Quantity | None:

@@ -1,6 +1,7 @@
 """Makes one problem of a table of orders, a table of stock and a file of settings."""
 
 import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 
@@ -14,7 +15,7 @@ from trimline.tables.opening import is_named_for
 from trimline.tables.reader import Table, TableReader
 from trimline.tables.remarks import Remark, listed, quoted, shortened
 from trimline.tables.settings import Settings, read_settings
-from trimline.tables.source import File, ReadOptions
+from trimline.tables.source import ROLES, File, ReadOptions, Role
 
 
 @dataclass(frozen=True)
@@ -45,9 +46,12 @@ def read_problem(
         faults += _settings_faults(given, kind, settings) if not faults else []
         for reader in readers:
             reader.read_kind(kind)
-    tables = [reader.table() for reader in readers]
+    tables = [readers[0].table(), *(_as_second(reader.table()) for reader in readers[1:])]
     faults += [str(fault) for table in tables for fault in table.faults]
-    faults += unmatched_columns(options, tables)
+    for reader, table in zip(readers, tables, strict=True):
+        scoped = {name: meaning for name, meaning in options.columns.items() if _scope(name) == reader.role}
+        faults += unmatched_columns(_columns_for(reader.role, scoped), [table])
+    faults += unmatched_columns([name for name in options.columns if not _scope(name)], tables)
     if kind and len(readers) == 1 and not faults and _needs_stock(kind, given):
         faults.append(
             f"{orders.name}: there is no stock to cut these orders from; name its table with --stock"
@@ -75,7 +79,7 @@ def _placed(fault: str, readers: list[TableReader], tables: list[Table]) -> str:
     return f"{readers[0].remarks.file}: {fault}"
 
 
-def unmatched_columns(options: ReadOptions, tables: list[Table]) -> list[str]:
+def unmatched_columns(columns: Iterable[str], tables: list[Table]) -> list[str]:
     """A fault for each of the user's `columns` that no table has."""
     if not all(table.columns for table in tables):
         return []
@@ -87,7 +91,7 @@ def unmatched_columns(options: ReadOptions, tables: list[Table]) -> list[str]:
     }
     return [
         f"--column: there is no column {quoted(name)}"
-        for name in options.columns
+        for name in columns
         if name.strip().casefold() not in names
     ]
 
@@ -95,21 +99,48 @@ def unmatched_columns(options: ReadOptions, tables: list[Table]) -> list[str]:
 def _open_tables(
     orders: File, stock: File | None, options: ReadOptions, stock_sheet: str | None
 ) -> list[TableReader]:
-    readers = [TableReader(orders, "orders", options)]
+    readers = [
+        TableReader(orders, "orders", replace(options, columns=_columns_for("orders", options.columns)))
+    ]
     if not stock and (
         stock_sheet or any(is_named_for(name, "stock") for name in readers[0].sheet_names[:100])
     ):
         stock = orders if len(readers[0].sheet_names) > 1 else None
     if stock:
-        readers.append(TableReader(stock, "stock", replace(options, sheet=stock_sheet)))
+        columns = _columns_for("stock", options.columns)
+        readers.append(TableReader(stock, "stock", replace(options, sheet=stock_sheet, columns=columns)))
         first, second = (reader.sheet and reader.sheet.name for reader in readers)
         if first and first == second and stock.content == orders.content:
             readers[1].remarks.faults.add(f"the sheet {quoted(first)} is the table of orders", option="sheet")
-        faults = readers[1].remarks.faults.items
-        faults[:] = [
-            replace(fault, option="stock-sheet") if fault.option == "sheet" else fault for fault in faults
-        ]
     return readers
+
+
+def _scope(column: str) -> str | None:
+    role, colon, header = column.partition(":")
+    return role if colon and header and role in ROLES else None
+
+
+def _columns_for(role: Role, columns: Mapping[str, str]) -> dict[str, str]:
+    """A header holds for both tables unless scoped as `stock:Length`. A bare letter is one of the orders."""
+    shared = {
+        name: meaning
+        for name, meaning in columns.items()
+        if not _scope(name) and (role == "orders" or not re.fullmatch("[A-Za-z]{1,2}", name.strip()))
+    }
+    return shared | {
+        name.partition(":")[2]: meaning for name, meaning in columns.items() if _scope(name) == role
+    }
+
+
+def _as_second(stock: Table) -> Table:
+    """The table with its remarks naming the options that reach the stock alone."""
+
+    def reworded(remark: Remark) -> Remark:
+        return replace(
+            remark, scope="stock:", option="stock-sheet" if remark.option == "sheet" else remark.option
+        )
+
+    return replace(stock, faults=list(map(reworded, stock.faults)), notes=list(map(reworded, stock.notes)))
 
 
 def _read_settings(file: File | None, kind: str | None, faults: list[str]) -> Settings:

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from fractions import Fraction
+from decimal import Decimal
 from functools import partial
 
 from trimline.tables.column import Bad, FieldColumn, Written
@@ -17,7 +17,7 @@ from trimline.tables.vocabulary import CURRENCIES
 
 _UNIT_IN_TITLE = re.compile(r"\b(inch|inches|feet|ft|lbs?|pounds|cm|tonnes|tons|imperial)\b", re.IGNORECASE)
 _USUAL_UNITS = {"mm": ("mm", "in"), "m": ("m", "ft"), "kg": ("kg", "t", "lb")}
-_LARGE_SHARE = Fraction(1, 4)
+_LARGE_SHARE = 0.25
 
 
 class Quantities:
@@ -43,15 +43,15 @@ class Quantities:
         return max(DECIMAL_MARKS, key=lambda mark: proofs[mark]) if proofs.keys() - {None} else None
 
     def _mark_implied(self) -> str | None:
-        doubtful = [
-            text_of(cell) for cell, quantity in self._parsed.items() if quantity and quantity.ambiguous
-        ]
+        doubtful = (text_of(cell) for cell, found in self._parsed.items() if found and found.ambiguous)
         if self._sheet.separator == "," and not any("," in text for text in doubtful):
             return "point"  # Where the decimal mark is a comma, files are not separated by commas.
         for column in self._columns:
             for cell, quantity in self._quantities(column) if column.field.type == "whole" else ():
                 whole = [
-                    mark for mark in DECIMAL_MARKS if quantity.ambiguous and not getattr(quantity, mark) % 1
+                    mark
+                    for mark in DECIMAL_MARKS
+                    if quantity.ambiguous and _is_whole(getattr(quantity, mark))
                 ]
                 if len(whole) == 1:
                     cause = f"{quoted(text_of(cell))} must be whole, so the decimal mark is a {whole[0]}"
@@ -72,8 +72,10 @@ class Quantities:
     def _check_unit_known(self, column: FieldColumn) -> bool:
         """A column with no unit is read in its field's, with a note, unless the file suggests another."""
         unit = column.field.unit
+        if column.match.name.unit or not unit or unit.measure == "count":
+            return True
         bare = [(cell, quantity) for cell, quantity in self._quantities(column) if not quantity.unit]
-        if column.match.name.unit or not unit or not bare or unit.measure == "count":
+        if not bare:
             return True
         if unit.measure == "share":
             self._note_large_share(column, bare)
@@ -128,7 +130,11 @@ class Quantities:
             return Bad(f"{quoted(text_of(cell))} has no % sign, and 0.01 means 1%", "columns", ("%",))
         if unit is not field.unit and unit and unit.size and field.unit and field.unit.size:
             value = value * unit.size / field.unit.size
-        return value.numerator if value.denominator == 1 else float(value)
+        return int(value) if _is_whole(value) else float(value)
+
+
+def _is_whole(value: Decimal) -> bool:
+    return value == value.to_integral_value()
 
 
 def _unit_fault(written: Unit, wanted: Unit | None, field: str) -> str | None:

@@ -24,6 +24,8 @@ class Remark:
     header: str | None = None
     option: str | None = None
     choices: tuple[str, ...] = ()
+    scope: str = ""
+    """What keeps a `--column` to this table, where a command reads two."""
 
     @property
     def place(self) -> str:
@@ -46,7 +48,7 @@ class Remark:
             self.header and len(self.header) <= 40 and self.header.isprintable() and '"' not in self.header
         )
         column = self.header if plain else self.column or "HEADER"
-        return listed([f'--column "{column}={choice}"' for choice in choices], "or")
+        return listed([f'--column "{self.scope}{column}={choice}"' for choice in choices], "or")
 
 
 class UnreadableError(Exception):

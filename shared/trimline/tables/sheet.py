@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date
+from typing import cast
 
 from trimline.tables.grid import Cell, Row, check_size, text_of
 from trimline.tables.headings import Heading
@@ -19,6 +20,7 @@ _FOOTER = re.compile(
     r"\W*(page \d+.*|end of .*|\d+ (rows?|records?|lines?)\b.*|(printed|generated|exported|created)\b.*)",
     re.IGNORECASE,
 )
+_MAY_BE_FURNITURE = re.compile(f"(?:{_TOTAL.pattern}|{_RULE.pattern}|{_FOOTER.pattern})$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -95,6 +97,9 @@ def _without_furniture(
     kept, skipped = {}, []
     for number, row in body.items():
         first = text_of(row[0] or next(filter(None, row)))
+        if not _MAY_BE_FURNITURE.match(first) and row != header:
+            kept[number] = row
+            continue
         if row == header or (_RULE.fullmatch(first) and _RULE.fullmatch("".join(map(text_of, row)))):
             continue
         is_total = _TOTAL.fullmatch(first) and all(cell in ("", first) for cell in _cells_at(row, ids))
@@ -140,7 +145,8 @@ def _well_split(
 
 
 def _swallowed_rows(row: Row, separator: str, width: int) -> str | None:
-    for cell in row:
-        if "\n" in cell and isinstance(cell, str) and cell.count(separator) >= max(width - 1, 1):
-            return cell
-    return None
+    """The cell of a text file that holds a line break and a whole row's separators."""
+    if "\n" not in "".join(cast(list[str], row)):
+        return None
+    texts = map(text_of, row)
+    return next((text for text in texts if "\n" in text and text.count(separator) >= max(width - 1, 1)), None)

@@ -90,10 +90,10 @@ class Dates:
         if days:
             readings = listed([_in_words(day) for day in days], "or")
             return Bad(f"{quoted(text)} is ambiguous: it may be {readings}", "dates", tuple(self._orders))
+        if NO_YEAR.fullmatch(text) and len(self._orders) == 1:
+            return Bad(f"{quoted(text)} has no year")
         if NO_YEAR.fullmatch(text):
-            cause = (
-                f"{quoted(text)} is ambiguous: it has no year. Add that, and if day and month are in doubt"
-            )
+            cause = f"{quoted(text)} is ambiguous: it has no year, and either number may be the day"
             return Bad(cause, "dates", DATE_ORDERS[:2])
         if self._parsed[cell]:
             return Bad(f"{quoted(text)} is no date in the order {self._orders[0]} that the file is read with")

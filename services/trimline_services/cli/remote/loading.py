@@ -26,7 +26,7 @@ def _load(role: tables.Role, client: Client, arguments: argparse.Namespace) -> N
     if not kinds:
         raise InputError("the system has no materials yet; define one with `trimline materials set`")
     read = tables.read_table(file, role, materials=kinds, material=arguments.material, options=options)
-    if faults := [*map(str, read.faults), *unmatched_columns(options, [read])]:
+    if faults := [*map(str, read.faults), *unmatched_columns(options.columns, [read])]:
         raise InputError(*faults, f"{file.name}: nothing was loaded")
     show_notes(read.notes)
     try:
