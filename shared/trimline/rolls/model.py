@@ -88,6 +88,23 @@ class Model:
         return np.array([source.available for source in self.sources], np.int64)
 
     @cached_property
+    def min_fills(self) -> Ints:
+        return np.array([source.min_fill for source in self.sources], np.int64)
+
+    @cached_property
+    def max_pieces(self) -> Ints:
+        return np.array([source.max_pieces for source in self.sources], np.int64)
+
+    @cached_property
+    def leftover_widths(self) -> Floats:
+        """The width of each source that is a leftover, and 0 for the others."""
+        return np.array([source.line.width_mm * source.line.leftover for source in self.sources], np.float64)
+
+    @cached_property
+    def tiers(self) -> list[int]:
+        return sorted({claim.tier for item in self.claims for claim in item})
+
+    @cached_property
     def has_min_fill(self) -> bool:
         """If not, dropping a piece never spoils a pattern, so demand need only be covered."""
         return any(source.min_fill for source in self.sources)
@@ -106,8 +123,9 @@ class Model:
             return safe
         return float(math.ceil(safe / self.cost_step - 1e-6) * exact(self.cost_step))
 
-    def fill(self, pattern: Pattern) -> int:
-        return sum(map(self._size_list.__getitem__, pattern.pieces))
+    def room(self, pattern: Pattern) -> int:
+        """The capacity that a pattern leaves unused."""
+        return self.sources[pattern.source].capacity - sum(map(self._size_list.__getitem__, pattern.pieces))
 
     @cached_property
     def _size_list(self) -> list[int]:
@@ -127,15 +145,19 @@ class Model:
         return used
 
     def cost(self, cutting: Cutting) -> float:
-        """The cost of the stock alone."""
-        return float(self.used(cutting) @ self.costs)
+        """The cost of the stock alone, without rounding noise, so that equal costs compare equal."""
+        return float(f"{self.used(cutting) @ self.costs:.14g}")
+
+    def reused(self, cutting: Cutting) -> float:
+        """The width of leftover stock that is used up."""
+        return round(float(self.used(cutting) @ self.leftover_widths), 6)
 
     def is_met(self, cutting: Cutting) -> bool:
         return bool((self.made(cutting) >= self.least).all())
 
     def shortfall(self, cutting: Cutting) -> list[int]:
         """The material missing from each tier of urgency."""
-        missing = dict.fromkeys(sorted({claim.tier for item in self.claims for claim in item}), 0)
+        missing = dict.fromkeys(self.tiers, 0)
         for size, item, left in zip(self._size_list, self.claims, self.made(cutting).tolist(), strict=True):
             for claim in item:
                 missing[claim.tier] += size * max(0, claim.quantity.least - left)

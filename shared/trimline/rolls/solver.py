@@ -2,17 +2,46 @@
 
 from collections import Counter
 
+import numpy as np
+
+from trimline.checking import OPTIMAL_GAP
 from trimline.core.fields import Document
+from trimline.kinds import example_of
+from trimline.optimise.deadline import Deadline
+from trimline.optimise.search import Search
 from trimline.optimise.solver import Solver
+from trimline.rolls.heuristic.annealing import anneal
+from trimline.rolls.heuristic.descent import Descent
+from trimline.rolls.heuristic.finishing import finish
 from trimline.rolls.heuristic.greedy import complete_greedily
+from trimline.rolls.heuristic.sequence import in_running_order
+from trimline.rolls.heuristic.settings import reduce_settings
+from trimline.rolls.incumbent import Incumbent
 from trimline.rolls.layouts import plan_of
-from trimline.rolls.model import build_model
+from trimline.rolls.milp.closing import close_gap
+from trimline.rolls.milp.rationing import serve_by_urgency
+from trimline.rolls.milp.setups import trade_setups
+from trimline.rolls.model import Pattern, build_model
+from trimline.rolls.patterns.pricing import Pricer
+from trimline.rolls.patterns.relaxation import LISTED_PATTERNS
+from trimline.rolls.patterns.residual import Residual
 from trimline.rolls.plan import RollsPlan
 from trimline.rolls.problem import RollsProblem
 
+_NUMBERS_HANDED_ON = 30_000
+_PRICES_HANDED_ON = 4000
+_PATTERNS_PER_ITEM = 4
+_DRAFT_DIVES = 6
+_COST_SHARE = 0.8
+"""Of the time that is left, the most that a step spends on the cost of the stock; the rest is for the knives."""
+_ENDLESS = 10**9
+
 
 class RollPatterns(Document):
+    """The most promising patterns, each a source followed by its items, and the prices that prove the bound."""
+
     patterns: list[list[int]]
+    prices: list[float] | None = None
 
 
 def first_plan(problem: RollsProblem) -> RollsPlan:
@@ -20,11 +49,110 @@ def first_plan(problem: RollsProblem) -> RollsPlan:
     return plan_of(problem, model, complete_greedily(model, Counter()).items())
 
 
-SOLVER: Solver[RollsProblem, RollsPlan, RollPatterns] = Solver(
+def generate_patterns(problem: RollsProblem, search: Search[RollsPlan]) -> RollPatterns:
+    incumbent = Incumbent(problem, search)
+    if not incumbent.model.least.any():
+        incumbent.prove(0.0)
+        return RollPatterns(patterns=[])
+    descent = Descent(incumbent, (), None, search.deadline.share(0.6))
+    root, items = descent.root.in_money(descent.whole), len(incumbent.model.sizes)
+    promising = descent.relaxation.pool.most_promising(descent.whole, root, _PATTERNS_PER_ITEM * items)
+    rows = [
+        [pattern.source, *pattern.pieces]
+        for pattern in dict.fromkeys([*descent.relaxation.running, *promising])
+    ]
+    kept = int(np.searchsorted(np.cumsum([len(row) for row in rows]), _NUMBERS_HANDED_ON))
+    return RollPatterns(
+        patterns=rows[:kept], prices=root.prices.tolist() if items <= _PRICES_HANDED_ON else None
+    )
+
+
+def draft(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsPlan]) -> bool:
+    incumbent = Incumbent(problem, search)
+    if not incumbent.model.least.any():
+        return True
+    deadline = search.deadline.share(_COST_SHARE)
+    descent = _resume(incumbent, patterns, deadline.share(0.5))
+    if search.method == "annealing":
+        _anneal(incumbent, deadline)
+    else:
+        descent.dive_once(deadline)
+        descent.dive_again(_DRAFT_DIVES, deadline.share(0.5))
+        if not incumbent.met and descent.possible:
+            return False
+        descent = _ration_if_short(incumbent, descent, deadline)
+        if not incumbent.proven:
+            finish(incumbent, effort=0.02)
+            return False
+    descent.prefer_leftovers(deadline)
+    finish(incumbent)
+    return search.method == "annealing" or _is_final(incumbent)
+
+
+def improve(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsPlan]) -> None:
+    incumbent = Incumbent(problem, search)
+    if not incumbent.model.least.any():
+        return
+    deadline = search.deadline.share(0.5 if incumbent.model.setup_cost else _COST_SHARE)
+    descent = _resume(incumbent, patterns, deadline.share(0.5))
+    if not incumbent.met:
+        close_gap(incumbent, descent, deadline.share(0.8), _ENDLESS)
+        descent = _ration_if_short(incumbent, descent, deadline)
+    while not incumbent.proven and not deadline.expired():
+        close_enough = incumbent.cost - incumbent.bound <= OPTIMAL_GAP * incumbent.bound
+        close_gap(incumbent, descent, deadline, 1 if close_enough else _ENDLESS)
+        if close_enough:
+            break
+    descent.prefer_leftovers(search.deadline.share(0.3))
+    finish(incumbent)
+    if not _is_final(incumbent) and incumbent.model.setup_cost:
+        trade_setups(incumbent, search.deadline.share(0.9))
+
+
+def _resume(incumbent: Incumbent, patterns: RollPatterns, deadline: Deadline) -> Descent:
+    known = [Pattern(source, tuple(pieces)) for source, *pieces in patterns.patterns]
+    return Descent(incumbent, known, None if patterns.prices is None else np.array(patterns.prices), deadline)
+
+
+def _ration_if_short(incumbent: Incumbent, descent: Descent, deadline: Deadline) -> Descent:
+    """Decides what to leave unplanned, and then starts on the cost of the rest."""
+    if incumbent.met:
+        return descent
+    known = descent.relaxation.pool.patterns[-LISTED_PATTERNS:]
+    serve_by_urgency(incumbent, known, deadline.share(0.6))
+    incumbent.ration()
+    descent = Descent(incumbent, (), None, deadline.share(0.5))
+    descent.dive_once(deadline)
+    descent.dive_again(_DRAFT_DIVES, deadline)
+    return descent
+
+
+def _anneal(incumbent: Incumbent, deadline: Deadline) -> None:
+    """Cools again and again, more slowly each time, until the bound is met."""
+    patience = 1
+    while not incumbent.proven and incumbent.best.total() > 1 and not deadline.expired():
+        incumbent.offer(anneal(incumbent.model, incumbent.best, patience, incumbent.search.seed, deadline))
+        patience = min(2 * patience, _ENDLESS)
+
+
+def _is_final(incumbent: Incumbent) -> bool:
+    return not incumbent.model.setup_cost or (incumbent.search.best.gap or 0.0) <= OPTIMAL_GAP
+
+
+def warm_up() -> None:
+    model = build_model(RollsProblem.model_validate(example_of("rolls")))
+    cutting, deadline = complete_greedily(model, Counter()), Deadline(3600)
+    whole, prices = Residual.whole(model), model.sizes.astype(np.float64)
+    Pricer().best(whole, prices, model.costs, 1)
+    Pricer().all_above(whole, prices, model.costs, 1, deadline)
+    in_running_order(reduce_settings(model, anneal(model, cutting, 1, 0, deadline), 1, 0, deadline), 0)
+
+
+SOLVER = Solver(
     patterns_type=RollPatterns,
     first_plan=first_plan,
-    patterns=lambda problem, search: RollPatterns(patterns=[]),
-    heuristic=lambda problem, patterns, search: True,
-    milp=lambda problem, patterns, search: None,
-    warm_up=lambda: None,
+    patterns=generate_patterns,
+    heuristic=draft,
+    milp=improve,
+    warm_up=warm_up,
 )
