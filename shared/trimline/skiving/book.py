@@ -147,6 +147,11 @@ class Book:
             groups[item.length].append(index)
         return dict(groups)
 
+    @cached_property
+    def length_unit(self) -> float:
+        """Steps in the unit of length of an integer program: one, unless that makes the numbers too large."""
+        return max(1.0, max(self.groups, default=1) / 100_000)
+
     def class_of(self, width: int) -> int:
         return bisect_left(self.rooms, width)
 
@@ -155,6 +160,23 @@ class Book:
         rolls = tuple(sorted((item, count) for item, count in dict(copies).items() if count))
         width = sum(self.items[item].width * count for item, count in rolls)
         return Bar(width, self.items[rolls[0][0]].length, rolls)
+
+    def shortfall_penalties(self) -> dict[str, float]:
+        """What heuristics charge for each missing roll of an order: well above its cost, and more if urgent."""
+        tiers = sorted({claim.tier for item in self.items for claim in item.claims}, reverse=True)
+        ratio = min(30.0, 1000 ** (1 / max(1, len(tiers) - 1)))
+        weights = {tier: ratio**rank for rank, tier in enumerate(tiers)}
+        dearest = max(
+            (self.reels[-1].price * item.length + self.splice_cost) / item.area_m2 for item in self.items
+        )
+        return {
+            claim.order.id: 10 * dearest * weights[claim.tier] * item.area_m2
+            for item in self.items
+            for claim in item.claims
+        }
+
+    def is_met_by(self, plan: SkivingPlan) -> bool:
+        return self.made_by(self.bars_of(plan)) == self.demand
 
     def item_of_order(self) -> dict[str, int]:
         return {claim.order.id: index for index, item in enumerate(self.items) for claim in item.claims}

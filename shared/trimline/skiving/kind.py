@@ -1,7 +1,7 @@
 """The skiving kind."""
 
 from trimline.core.kind import Kind
-from trimline.skiving.drawing import jobs
+from trimline.skiving.drawing import jobs, pyramid
 from trimline.skiving.plan import SkivingPlan
 from trimline.skiving.problem import ReelStock, RollOrder, SkivingProblem, SkivingSettings
 from trimline.skiving.stock import stock_movement
@@ -22,4 +22,5 @@ KIND = Kind(
     verify=verify,
     jobs=jobs,
     stock_movement=stock_movement,
+    overview=pyramid,
 )

@@ -1,19 +1,35 @@
 """The steps of a skiving solve."""
 
-from trimline.core.fields import Document
+import numpy as np
+
+from trimline.checking import certify
+from trimline.kinds import example_of
+from trimline.optimise.deadline import Deadline
 from trimline.optimise.solver import Solver
-from trimline.skiving.heuristic.greedy import first_plan
+from trimline.skiving.book import Book
+from trimline.skiving.heuristic.draft import draft, first_plan
+from trimline.skiving.milp.improve import improve
+from trimline.skiving.patterns.pool import Patterns, generate
+from trimline.skiving.problem import SkivingProblem
 
 
-class Patterns(Document):
-    """The greedy plan needs none."""
+def warm_up() -> None:
+    from trimline.skiving.heuristic.annealing import Annealer
+    from trimline.skiving.heuristic.resplicing import Resplicer
+    from trimline.skiving.patterns.whole_bound import whole_reel_bound
+
+    problem = SkivingProblem.model_validate({**example_of("skiving"), "settings": {"max_splices": 3}})
+    book, plan = Book.of(problem), certify(problem, first_plan(problem))
+    for improver in (Annealer, Resplicer):
+        improver(book, 0).improve(plan, 100, Deadline(3600))
+    whole_reel_bound(book, np.array([item.area_m2 for item in book.items]), 2000, Deadline(3600))
 
 
 SOLVER = Solver(
     patterns_type=Patterns,
     first_plan=first_plan,
-    patterns=lambda problem, search: Patterns(),
-    heuristic=lambda problem, patterns, search: True,
-    milp=lambda problem, patterns, search: None,
-    warm_up=lambda: None,
+    patterns=generate,
+    heuristic=draft,
+    milp=improve,
+    warm_up=warm_up,
 )

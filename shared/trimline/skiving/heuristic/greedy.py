@@ -6,10 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby, islice
 
 from trimline.skiving.book import MOST_ROLLS_ACROSS, Book
-from trimline.skiving.joining import plan_as_picked
-from trimline.skiving.plan import SkivingPlan
-from trimline.skiving.problem import SkivingProblem
-from trimline.skiving.rack import Rack, Run, bars_in, new_rack
+from trimline.skiving.rack import Rack, Run, new_rack
 
 _TRIALS_IN_ALL = 20_000
 
@@ -45,21 +42,14 @@ class _Waiting:
                 del items[bisect_left(items, -item, key=lambda other: -other)]
 
 
-def first_plan(problem: SkivingProblem) -> SkivingPlan:
-    book = Book.of(problem)
-    runs = greedy_runs(book, new_rack(book), book.demand)
-    if book.made_by(bars_in(runs)) != book.demand and len({c.tier for i in book.items for c in i.claims}) > 1:
-        runs = _runs_by_urgency(book)
-    return plan_as_picked(book, runs)
-
-
 def greedy_runs(book: Book, rack: Rack, demand: Sequence[int]) -> list[Run]:
     """Makes as much of `demand` as it can from what is on the rack."""
     waiting = _Waiting(book, enumerate(demand))
     return _place(book, rack, waiting, waiting)
 
 
-def _runs_by_urgency(book: Book) -> list[Run]:
+def runs_by_urgency(book: Book) -> list[Run]:
+    """For short stock: each tier of orders is served before the next."""
     rack, everything, runs = new_rack(book), _Waiting(book, enumerate(book.demand)), []
     claims = sorted(
         (claim.tier, index, claim.count) for index, item in enumerate(book.items) for claim in item.claims

@@ -1,0 +1,72 @@
+"""Branch and bound over the bars that a better plan could use, in turns of a counted number of nodes."""
+
+from typing import NamedTuple
+
+from trimline.optimise.deadline import Deadline
+from trimline.optimise.scip import optimise
+from trimline.skiving.milp.cutting_model import CuttingModel, ask_least_cost
+from trimline.skiving.milp.pyramid import PyramidModel
+from trimline.skiving.milp.splices import SpliceModel
+from trimline.skiving.patterns.enumeration import list_bars
+from trimline.skiving.patterns.generation import Relaxation
+from trimline.skiving.plan import SkivingPlan
+
+_FIRST_BARS = 1500
+_MOST_BARS = 24_000
+
+
+class Result(NamedTuple):
+    plan: SkivingPlan | None
+    bound: float = 0.0
+
+
+class ExactSearch:
+    """A turn goes on with the tree of the turn before, unless a better plan or more bars call for a new one."""
+
+    def __init__(self, relaxation: Relaxation, seed: int) -> None:
+        self._relaxation, self._seed = relaxation, seed
+        self._most_bars = _FIRST_BARS + 5 * len(relaxation.book.items)
+        self._cutting: CuttingModel | None = None
+        self._relaxation_solved = False
+        self._unlisted_bound = 0.0
+        self.exhausted = False
+        """True once further turns would learn nothing."""
+        self.lists_all = False
+
+    def turn(self, best: SkivingPlan, nodes: int, deadline: Deadline) -> Result:
+        objective = best.objective or 0.0
+        if self._cutting is None or objective < self._cutting.model.getPrimalbound() * (1 - 1e-9):
+            self._cutting = self._build(best, deadline)
+            ask_least_cost(self._cutting, best)
+            spent = 0
+        else:
+            spent = self._cutting.model.getNTotalNodes()
+        cutting = self._cutting
+        outcome = optimise(cutting.model, deadline, nodes=spent + nodes)
+        plan = cutting.plan(deadline) if outcome.found else None
+        if outcome.optimal or outcome.infeasible:
+            self._move_on(cutting)
+        elif not outcome.found:
+            self._cutting = None
+        return Result(plan, min(outcome.bound or 0.0, self._unlisted_bound))
+
+    def _build(self, best: SkivingPlan, deadline: Deadline) -> CuttingModel:
+        book, prices = self._relaxation.book, self._relaxation.prices
+        if self._relaxation_solved:
+            self._unlisted_bound = float("inf")
+            return SpliceModel(book, self._seed)
+        reach = (best.objective or 0.0) * (1 + 1e-9) - prices.bound
+        listing = list_bars(book, prices, reach, self._most_bars, deadline)
+        self.lists_all = listing.reach >= reach
+        self._unlisted_bound = prices.bound + listing.reach
+        generated = () if self.lists_all else self._relaxation.columns
+        return PyramidModel(book, [*listing.bars, *generated, *book.bars_of(best)], self._seed)
+
+    def _move_on(self, solved: CuttingModel) -> None:
+        self._cutting = None
+        if not self.lists_all and self._most_bars < _MOST_BARS:
+            self._most_bars *= 2
+        elif isinstance(solved, PyramidModel) and SpliceModel.suits(solved.book):
+            self._relaxation_solved = True
+        else:
+            self.exhausted = True

@@ -1,0 +1,118 @@
+"""Step three: branch and bound and annealing take turns, each longer than the last, until the bound is met."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from itertools import count
+from typing import Protocol
+
+from trimline.optimise.deadline import Deadline
+from trimline.optimise.search import Search
+from trimline.skiving.book import Book
+from trimline.skiving.heuristic.diving import dive
+from trimline.skiving.heuristic.draft import is_settled
+from trimline.skiving.milp.exact import ExactSearch, Result
+from trimline.skiving.milp.shortage import reduce_shortage
+from trimline.skiving.milp.splices import SpliceModel
+from trimline.skiving.milp.whole_reels import join_best
+from trimline.skiving.patterns.generation import Relaxation
+from trimline.skiving.patterns.pool import Patterns, can_price, prove, prove_simple_bounds, relax
+from trimline.skiving.plan import SkivingPlan
+from trimline.skiving.problem import SkivingProblem
+
+_MOST_ANNEALERS = 8
+_LONGEST_TURN = 64
+_WORK_A_ROLL = 30_000
+_WHOLE_BOUND_WORK = 50_000
+"""Microseconds for each second of the time limit."""
+
+
+class _Improver(Protocol):
+    def improve(self, plan: SkivingPlan, work: int, deadline: Deadline) -> SkivingPlan: ...
+
+
+def improve(problem: SkivingProblem, patterns: Patterns, search: Search[SkivingPlan]) -> None:
+    book = Book.of(problem)
+    if search.method != "default" or not can_price(book):
+        return
+    bars = patterns.of(book)
+    if short := not book.is_met_by(search.best):
+        reduce_shortage(book, bars, search, search.deadline.share(0.6))
+        prove_simple_bounds(book, search)
+        book = book.cut_down_to(search.best)
+        if not can_price(book):
+            return
+        bars = [bar for bar in bars if all(copies <= book.demand[item] for item, copies in bar.rolls)]
+    relaxation = relax(book, bars, search, search.deadline.share(0.4))
+    if short:
+        search.offer(
+            join_best(book, dive(relaxation, search.deadline.share(0.3)), search.deadline.share(0.2))
+        )
+    _take_turns(relaxation, search)
+
+
+def _take_turns(relaxation: Relaxation, search: Search[SkivingPlan]) -> None:
+    book, deadline = relaxation.book, search.deadline
+    exact = ExactSearch(relaxation, search.seed)
+    trees_first = book.divisible and not book.splices_matter
+    nodes = (
+        600 if trees_first or SpliceModel.suits(book) else max(10, min(300, 3000 // len(book.items) ** 2 * 5))
+    )
+    # Small problems end in their first turns, before any kernel is loaded.
+    for _ in range(2 if SpliceModel.suits(book) else 1):
+        if not is_settled(search) and not exact.exhausted and (trees_first or sum(book.demand) <= 150):
+            _record(search, exact.turn(search.best, nodes, deadline.share(0.6 if trees_first else 0.25)))
+    if _is_done(search, exact, 0):
+        return
+    improvers = _improvers(book, search)
+    work = _WORK_A_ROLL * min(sum(book.demand), 500) // (4 if trees_first else 1)
+    with ThreadPoolExecutor(min(search.workers, 1 + len(improvers))) as pool:
+        for turn in count(1):
+            length, best = min(2**turn, _LONGEST_TURN), search.best
+            tasks: list[Callable[[], Result]] = [
+                partial(_anneal, improver, best, work * length, deadline) for improver in improvers
+            ]
+            if not exact.exhausted:
+                share = 1.0 if trees_first or not improvers else 0.3
+                tasks.insert(0, partial(exact.turn, best, nodes * length, deadline.share(share)))
+            # Results are recorded in a fixed order, so that the outcome does not depend on the threads.
+            for result in pool.map(lambda task: task(), tasks):
+                _record(search, result)
+            if turn == 1 and not book.divisible:
+                _prove_whole_reel_bound(relaxation, search)
+            if not tasks or _is_done(search, exact, turn):
+                return
+
+
+def _is_done(search: Search[SkivingPlan], exact: ExactSearch, turn: int) -> bool:
+    """Within the tolerance of `optimal`, only a tree that could close the gap is worth a few more turns."""
+    if is_settled(search) or search.deadline.expired():
+        return True
+    near = search.best.gap is not None and search.best.gap < 0.99e-4
+    return near and (not exact.lists_all or exact.exhausted or 2 ** (turn + 2) > search.time_limit)
+
+
+def _improvers(book: Book, search: Search[SkivingPlan]) -> list[_Improver]:
+    from trimline.skiving.heuristic.annealing import Annealer  # Loading Numba is slow.
+    from trimline.skiving.heuristic.resplicing import Resplicer
+
+    improver = Resplicer if book.splices_matter else Annealer
+    workers = min(search.workers, _MOST_ANNEALERS) if improver.suits(book) else 0
+    return [improver(book, search.seed * _MOST_ANNEALERS + worker) for worker in range(workers)]
+
+
+def _anneal(improver: _Improver, plan: SkivingPlan, work: int, deadline: Deadline) -> Result:
+    return Result(improver.improve(plan, work, deadline.share(0.98)))
+
+
+def _prove_whole_reel_bound(relaxation: Relaxation, search: Search[SkivingPlan]) -> None:
+    from trimline.skiving.patterns.whole_bound import whole_reel_bound
+
+    work, deadline = _WHOLE_BOUND_WORK * search.time_limit, search.deadline.share(0.15)
+    prove(search, whole_reel_bound(relaxation.book, relaxation.prices.values, work, deadline))
+
+
+def _record(search: Search[SkivingPlan], result: Result) -> None:
+    if result.plan is not None:
+        search.offer(result.plan)
+    prove(search, result.bound)

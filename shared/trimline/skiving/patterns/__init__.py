@@ -1,0 +1,1 @@
+"""Roll-bars worth cutting, and bounds on the reel area."""
