@@ -39,8 +39,8 @@ def first_plan(problem: RoundsProblem) -> RoundsPlan:
 def price(problem: RoundsProblem, search: Search[RoundsPlan]) -> Patterns:
     standings = _resume(problem, Patterns(books=[]), search)
     priced = []
-    for standing, steps in _turns(standings.books, search, search.deadline.share(0.5)):
-        prices = steps.price()
+    for task in _turns(standings.books, search, search.deadline.share(0.5)):
+        standing, prices = task.standing, _steps(task).price()
         priced.append(PricedBook(bound=standing.bound if standing.complete else 0.0, prices=prices.tolist()))
     standings.publish()
     return Patterns(books=priced)
@@ -49,8 +49,8 @@ def price(problem: RoundsProblem, search: Search[RoundsPlan]) -> Patterns:
 def draft(problem: RoundsProblem, patterns: Patterns, search: Search[RoundsPlan]) -> bool:
     standings = _resume(problem, patterns, search)
     prices = _open_prices(standings, patterns)
-    for standing, steps in _turns(list(prices), search, search.deadline):
-        steps.draft(prices[standing])
+    for task in _turns(list(prices), search, search.deadline):
+        _steps(task).draft(prices[task.standing])
     standings.publish()
     return all(standing.finished for standing in standings.books)
 
@@ -58,10 +58,15 @@ def draft(problem: RoundsProblem, patterns: Patterns, search: Search[RoundsPlan]
 def improve(problem: RoundsProblem, patterns: Patterns, search: Search[RoundsPlan]) -> None:
     standings = _resume(problem, patterns, search)
     prices = _open_prices(standings, patterns)
-    # The small books finish early, and leave their time to the large ones.
-    by_size = sorted(prices, key=lambda standing: len(standing.book.orders))
-    for standing, steps in _turns(by_size, search, search.deadline):
-        steps.improve(prices[standing])
+    # The small books finish early, and leave their time to the large ones and to those cut short.
+    waiting = sorted(prices, key=lambda standing: len(standing.book.orders))
+    while waiting and not search.deadline.expired():
+        cut_short = []
+        for task in _turns(waiting, search, search.deadline):
+            _steps(task).improve(prices[task.standing])
+            if task.deadline.expired():
+                cut_short.append(task.standing)
+        waiting = cut_short
     standings.publish()
 
 
@@ -90,19 +95,20 @@ def _open_prices(standings: Standings, patterns: Patterns) -> dict[Standing, Flo
     return {standing: np.array(priced.prices) for standing, priced in pairs if not standing.finished}
 
 
-def _turns(
-    standings: list[Standing], search: Search[RoundsPlan], deadline: Deadline
-) -> Iterator[tuple[Standing, _Steps]]:
+def _turns(standings: list[Standing], search: Search[RoundsPlan], deadline: Deadline) -> Iterator[Task]:
     """Each book with a share of the time that is left, in proportion to its orders."""
     total = waiting = sum(len(standing.book.orders) for standing in standings)
     for standing in standings:
         if search.deadline.expired():
             return
         orders = len(standing.book.orders)
-        share = deadline.share(max(orders / waiting, 1 / len(standings)))
-        task = Task(standing, share, search.time_limit * orders / total, search.seed)
-        yield standing, _SUPPLIES[standing.book.supply](task)
+        share = deadline.share(orders / waiting)
+        yield Task(standing, share, search.time_limit * orders / total, search.seed)
         waiting -= orders
+
+
+def _steps(task: Task) -> _Steps:
+    return _SUPPLIES[task.book.supply](task)
 
 
 SOLVER = Solver(

@@ -13,6 +13,8 @@ _LEAST_WEIGHT = 1e-9
 _WEIGHT_STEPS = 10
 _SWAP_REACH = 24
 """An order is swapped only with this many of the next smaller ones."""
+_WORSENING = 0.05
+"""The local search may accept a plan that is longer by this share of an average order."""
 _ORDER_BRANCHING = 0.1
 """Branching on an order is expected to raise the bound by this share of the order's cost."""
 
@@ -156,6 +158,29 @@ def _copy(target: Ints, source: Ints) -> None:
 
 
 @kernel
+def _move_slits(slits: Ints, choices: int, draw: Floats) -> None:
+    """Moves one or two slits: most often anywhere, and else a few millimetres."""
+    for move in range(2 if draw[0] < 0.25 else 1):
+        pair, reach = int(draw[1 + 3 * move] * len(slits)), draw[2 + 3 * move]
+        offset = int((draw[3 + 3 * move] - 0.5) * (choices if reach < 0.6 else 50 * reach - 26))
+        slits[pair] = (slits[pair] + offset) % choices
+
+
+@kernel
+def _move_orders(sides: Ints, choices: int, draw: Floats) -> None:
+    """Swaps two orders, or puts them on the twins of one pair, and may move a third."""
+    one, other = int(draw[1] * len(sides)), int(draw[2] * len(sides))
+    if draw[0] < 0.4:
+        sides[one], sides[other] = sides[other], sides[one]
+    else:
+        sides[one] = int(draw[3] * choices)
+        if draw[0] < 0.8:
+            sides[other] = min(sides[one] ^ 1, choices - 1)
+    if draw[4] < 0.3:
+        sides[int(draw[5] * len(sides))] = int(draw[6] * choices)
+
+
+@kernel
 def wander(
     narrow: Floats,
     wide: Floats,
@@ -169,26 +194,28 @@ def wander(
     """Iterated local search: one trial for each row of `draws`, which are uniform on [0, 1).
 
     The rows of `solutions` (slits, then sides) are the best, the current and the trial, and `lengths` are the
-    metres of the first two. A trial moves a slit, is dropped if its bound is poor, or is assigned afresh.
+    metres of the first two. A trial moves orders and fits the slits to them, which suits pairs of a few
+    orders; or it moves slits and, unless their bound is poor, assigns all the orders afresh.
     """
     pairs = table.shape[1] // 2
     weights, trial, loads = work[0, :-1], work[1, :-1], work[2]
     slits, sides = solutions[2, :pairs], solutions[2, pairs:]
     none_fixed = int(np.int64(0))  # A literal would make Numba compile the bound a second time.
-    for draw in range(len(draws)):
+    for index in range(len(draws)):
+        draw = draws[index]
         _copy(solutions[2], solutions[1])
-        for move in range(2 if draws[draw, 0] < 0.25 else 1):
-            pair, reach = int(draws[draw, 1 + 3 * move] * pairs), draws[draw, 2 + 3 * move]
-            offset = int(
-                (draws[draw, 3 + 3 * move] - 0.5) * (len(narrow) if reach < 0.6 else 50 * reach - 26)
-            )
-            slits[pair] = (slits[pair] + offset) % len(narrow)
-        _load_table(table, narrow, wide, slits, slits)
-        for pair in range(pairs):
-            weights[2 * pair], weights[2 * pair + 1] = shares[slits[pair]], 1 - shares[slits[pair]]
-        acceptable = min(lengths[1] * (1 + 0.003 * draws[draw, 7] ** 3), lengths[0] * 1.01)
-        if _bound(table, weights, trial, none_fixed, sides, loads, acceptable) >= acceptable:
-            continue
+        acceptable = min(lengths[1] * (1 + _WORSENING / len(sides) * draw[7] ** 3), lengths[0] * 1.01)
+        if draw[8] < min(0.8, 3 * pairs / len(sides)):
+            _move_orders(sides, table.shape[1], draw)
+            _reslit(narrow, wide, slits, sides)
+            _load_table(table, narrow, wide, slits, slits)
+        else:
+            _move_slits(slits, len(narrow), draw)
+            _load_table(table, narrow, wide, slits, slits)
+            for pair in range(pairs):
+                weights[2 * pair], weights[2 * pair + 1] = shares[slits[pair]], 1 - shares[slits[pair]]
+            if _bound(table, weights, trial, none_fixed, sides, loads, acceptable) >= acceptable:
+                continue
         length = np.inf
         while _bought(table, sides, loads) < length:
             _descend(table, sides, loads)

@@ -7,7 +7,7 @@ from trimline.rounds.patterns.book import Book, Choice
 from trimline.rounds.patterns.lattices import Floats, Ints
 from trimline.rounds.patterns.slits import Slits
 
-_DRAWS_PER_TRIAL = 8
+_DRAWS_PER_TRIAL = 9
 
 
 class TwinSearch:

@@ -4,7 +4,7 @@ The longer-used twin sets the length bought, which is at least any weighted mean
 With a weight for each slit, an order's cost on it is fixed, and the bound for free widths applies.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from trimline.rounds.patterns.prices import Relaxation, relax
 LEAST_WEIGHT = 1e-9
 """Keeps a twin that an order does not fit infinitely dear."""
 
-_BISECTIONS = 14
+_BISECTIONS = 12
 _WEIGHT_STEP = 0.004
 
 
@@ -34,24 +34,23 @@ class Slits:
     def of(cls, book: Book, positions: Ints) -> "Slits":
         return cls(positions, book.lengths(positions), book.lengths(len(book.widths) - 1 - positions))
 
-    def costs(self, weights: Floats) -> Floats:
-        return np.minimum(self.narrow * weights, self.wide * (1 - weights))
+    def weigh(self, weights: Floats, prices: Floats) -> tuple[Floats, Floats]:
+        """Each order's cost on each slit, and how much longer each narrow twin runs than its wide one.
 
-    def imbalance(self, weights: Floats, prices: Floats) -> Floats:
-        """How much longer each narrow twin runs than its wide one, if each takes the orders that pay."""
-        narrow, wide, limit = self.narrow * weights, self.wide * (1 - weights), prices[:, None]
-        on_narrow = narrow < np.minimum(wide, limit)
-        on_wide = (wide < limit) & ~on_narrow
-        excess: Floats = np.where(on_narrow, self.narrow, 0).sum(axis=0) - np.where(
-            on_wide, self.wide, 0
-        ).sum(axis=0)
-        return excess
+        A slit takes every order whose price covers its cost, on the cheaper twin.
+        """
+        costs, wide = self.narrow * weights, self.wide * (1 - weights)
+        narrow_is_cheaper = costs < wide
+        taken = np.minimum(costs, wide, out=costs) < prices[:, None]
+        on_narrow = costs.sum(axis=0, where=taken & narrow_is_cheaper)
+        on_wide = costs.sum(axis=0, where=taken & ~narrow_is_cheaper)
+        return costs, on_narrow / weights - on_wide / (1 - weights)
 
     def best_weights(self, prices: Floats) -> Floats:
         """The weights that leave each slit the least earnings: those at which its twins balance."""
         weights = np.full(len(self.positions), 0.5)
         for halving in range(2, 2 + _BISECTIONS):
-            weights += np.where(self.imbalance(weights, prices) > 0, 1, -1) * 0.5**halving
+            weights += np.where(self.weigh(weights, prices)[1] > 0, 1, -1) * 0.5**halving
         weights[0] = LEAST_WEIGHT
         return weights
 
@@ -59,32 +58,27 @@ class Slits:
 class SlitPricing:
     """Relaxes a choice of at most `max_widths` twins. The weights follow the prices from call to call."""
 
-    def __init__(self, slits: Slits, max_widths: int, prices: Floats) -> None:
+    def __init__(self, slits: Slits, max_widths: int, weights: Floats) -> None:
         self._slits, self._max_widths = slits, max_widths
-        self.weights = slits.best_weights(prices)
-        self._steps = np.full(len(self.weights), _WEIGHT_STEP)
-        self._signs = np.zeros(len(self.weights))
+        self.weights = weights
+        self._steps = np.full(len(weights), _WEIGHT_STEP)
+        self._signs = np.zeros(len(weights))
 
     def relax(self, prices: Floats) -> Relaxation:
-        costs = self._slits.costs(self.weights)
+        costs, imbalance = self._slits.weigh(self.weights, prices)
+        self._follow(np.sign(imbalance))
         if self._max_widths % 2 == 0:
             return relax(costs, prices, self._max_widths // 2)
         # The odd width is the standard coil, which takes every order that pays.
         earned = np.maximum(prices - costs[:, 0], 0)
         costs[:, 0] = np.inf
-        slit = relax(costs, prices, self._max_widths // 2)
-        total = float(earned.sum())
-        return replace(
-            slit,
-            bound=slit.bound - total,
-            punched=slit.punched + (earned > 0),
-            bounds_with=slit.bounds_with - total,
+        slit, total = relax(costs, prices, self._max_widths // 2), float(earned.sum())
+        return Relaxation(
+            slit.bound - total, slit.chosen, slit.punched + (earned > 0), slit.bounds_with - total
         )
 
-    def follow(self, prices: Floats) -> Relaxation:
-        """Moves each weight towards balance, faster while its direction holds, and then relaxes."""
-        signs = np.sign(self._slits.imbalance(self.weights, prices))
+    def _follow(self, signs: Floats) -> None:
+        """Moves each weight towards balance, faster while its direction holds."""
         self._steps = np.clip(self._steps * np.where(signs * self._signs > 0, 1.3, 0.5), 1e-5, 0.02)
         self._signs = signs
         self.weights = np.clip(self.weights + signs * self._steps, LEAST_WEIGHT, 1 - LEAST_WEIGHT)
-        return self.relax(prices)

@@ -14,12 +14,16 @@ from trimline.rounds.supplies.task import Task, spread
 
 _PRICING_STEPS = 1000
 _RESTARTS = 30
+_CELLS_PER_BLOCK = 1_000_000
 
 
 class FreeWidths:
     def __init__(self, task: Task) -> None:
         self._task, self._book, self._standing = task, task.book, task.standing
-        offered = spread(self._book, len(self._book.widths))
+        _, self._first_orders, self._rows = np.unique(
+            task.book.diameters, return_index=True, return_inverse=True
+        )
+        offered = spread(len(self._book.widths), len(self._first_orders))
         self._sees_every_width = len(offered) == len(self._book.widths)
         self._widths = np.union1d(offered, self._standing.choice.widths)
         self._most = min(self._book.max_widths, len(self._widths))
@@ -58,7 +62,7 @@ class FreeWidths:
         if np.count_nonzero(bounds <= cutoff) > MOST_VARIABLES:
             cutoff = float(np.partition(bounds, MOST_VARIABLES, axis=None)[MOST_VARIABLES])
         allowed = bounds < cutoff
-        start = np.searchsorted(self._widths, self._standing.choice.widths)
+        start = np.searchsorted(self._widths, self._standing.choice.widths[self._first_orders])
         allowed[np.arange(len(start)), start] = True
         columns, bound = free_widths(
             self._costs, allowed, self._most, start, self._task.seed, self._task.deadline
@@ -68,7 +72,11 @@ class FreeWidths:
 
     @cached_property
     def _costs(self) -> Floats:
-        lengths = self._book.lengths(self._widths)
+        """A row for each size of blank, since all orders of one size do best on the same width."""
+        by_size = np.argsort(self._rows, kind="stable")
+        starts = np.searchsorted(self._rows[by_size], np.arange(len(self._first_orders)))
+        blocks = np.array_split(self._widths, 1 + len(by_size) * len(self._widths) // _CELLS_PER_BLOCK)
+        lengths = np.hstack([np.add.reduceat(self._book.lengths(block)[by_size], starts) for block in blocks])
         return with_penalties(lengths * np.maximum(self._book.widths[self._widths], 1) / 1000)
 
     def _held(self) -> Ints:
@@ -88,7 +96,7 @@ class FreeWidths:
     def _offer(self, columns: Ints) -> None:
         if len(columns) <= self._most and total_cost(self._costs, columns) < self._standing.area:
             widths = self._widths[columns[self._costs[:, columns].argmin(axis=1)]]
-            self._standing.offer(Choice(widths, self._book.counts))
+            self._standing.offer(Choice(widths[self._rows], self._book.counts))
 
     def _prove(self, bound: float) -> None:
         if self._sees_every_width:

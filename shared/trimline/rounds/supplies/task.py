@@ -31,9 +31,9 @@ class Task:
         return max(3, min(most, int(self.seconds * 3e7 / cells)))
 
 
-def spread(book: Book, columns: int, cells_each: int = 1) -> Ints:
-    """All of these columns, or as many as the table has room for, evenly spread from first to last."""
-    kept = min(columns, max(2, MOST_CELLS // (cells_each * len(book.orders))))
+def spread(columns: int, rows: int) -> Ints:
+    """All of these columns, or as many as a table of `rows` has room for, evenly spread from first to last."""
+    kept = min(columns, max(2, MOST_CELLS // rows))
     return np.unique(np.linspace(0, columns - 1, kept).round()).astype(np.int64)
 
 

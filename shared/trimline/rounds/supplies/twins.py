@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from trimline.rounds.milp.assignment import MOST_VARIABLES
 from trimline.rounds.milp.widths import OPTIMAL_GAP, balance_twins
 from trimline.rounds.patterns.book import Choice
 from trimline.rounds.patterns.lattices import Floats, Ints
 from trimline.rounds.patterns.prices import Relaxation, best_prices
-from trimline.rounds.patterns.slits import SlitPricing, Slits
+from trimline.rounds.patterns.slits import LEAST_WEIGHT, SlitPricing, Slits
 from trimline.rounds.standings import CLOSED_GAP
 from trimline.rounds.supplies.task import Task, spread
 
@@ -24,13 +23,15 @@ _CELLS_PER_SLICE = 1_500_000
 _TRIALS_PER_PAIR = 1500
 _POLISHING_SLICES = 40
 _MOST_PAIRS = 60
+_ORDERS_FOR_SCIP = range(30, 2000)
+"""Fewer orders are balanced at once by the branch and bound, and more by the local search."""
 
 
 class Twins:
     def __init__(self, task: Task) -> None:
         self._task, self._book, self._standing = task, task.book, task.standing
         self._last = len(self._book.widths) - 1
-        self._positions = spread(self._book, self._last // 2 + 1, cells_each=4)
+        self._positions = spread(self._last // 2 + 1, 4 * len(self._book.orders))
         self._area_per_metre = self._book.settings.standard_width_mm / 1000
         self._chance = np.random.default_rng(task.seed)
 
@@ -39,12 +40,13 @@ class Twins:
             self._standing.prove(self._standing.area)
             return np.zeros(0)
         slits, shares = self._slits, self._book.widths[self._positions] / self._book.widths[-1]
-        least = slits.costs(shares.clip(1e-9)).min(axis=1)
+        weights = shares.clip(LEAST_WEIGHT)
+        least = slits.weigh(weights, np.zeros(len(slits.wide)))[0].min(axis=1)
         self._prove(float(least.sum()))
-        pricing = SlitPricing(slits, self._book.max_widths, 1.03 * least)
+        pricing = SlitPricing(slits, self._book.max_widths, weights)
         steps = self._task.passes(6 * slits.wide.size, min(_PRICING_STEPS, 10 * len(least)))
         prices, bound = best_prices(
-            pricing.follow, least, lambda relaxed: self._round(relaxed, pricing), steps, self._task.deadline
+            pricing.relax, least, lambda relaxed: self._round(relaxed, pricing), steps, self._task.deadline
         )
         self._prove(bound)
         return prices
@@ -61,7 +63,7 @@ class Twins:
 
     def improve(self, prices: Floats) -> None:
         """Branch and bound to ever smaller gaps, so that a bound is in hand whenever time runs out."""
-        if 30 < len(self._book.orders) <= MOST_VARIABLES // (2 * _MOST_PAIRS) * 4:
+        if len(self._book.orders) in _ORDERS_FOR_SCIP:
             deadline = self._task.deadline.share(0.2)
             self._offer(balance_twins(self._book, self._standing.choice, self._task.seed, deadline))
         relaxation = self._relax(prices)
@@ -82,7 +84,7 @@ class Twins:
         return self._standing.area / self._area_per_metre
 
     def _relax(self, prices: Floats) -> Relaxation:
-        return SlitPricing(self._slits, self._book.max_widths, prices).relax(prices)
+        return SlitPricing(self._slits, self._book.max_widths, self._slits.best_weights(prices)).relax(prices)
 
     def _round(self, relaxation: Relaxation, pricing: SlitPricing) -> float:
         """Offers the relaxation's slits with each order on its cheapest twin, and gives a target length."""
@@ -104,19 +106,22 @@ class Twins:
         worthwhile = relaxation.bounds_with <= self._length * (1 + 1e-9)
         middle = 2 * self._positions == self._last
         columns = np.union1d(np.flatnonzero(worthwhile & ~middle), [0])
-        for halved in (False, True) if (worthwhile & middle).any() else (False,):
-            widths, lengths = self._unslit(halved)
-            pairs = min(self._book.max_widths // 2 - halved, len(self._book.orders), _MOST_PAIRS)
+        # A slit pays only if both twins are used. Any width that this leaves over holds the standard coil.
+        most, useful = self._book.max_widths, len(self._book.orders) // 2
+        may_halve = bool((worthwhile & middle).any())
+        for halved in [may_halve] if most > 2 * useful + 2 else sorted({False, may_halve}):
+            pairs = min(most // 2 - halved, useful, _MOST_PAIRS)
+            widths, lengths = self._unslit(whole=most > 2 * (pairs + halved), halved=halved)
             if pairs:
                 yield TwinSearch(self._book, self._slits, columns, pairs, widths, lengths)
             elif np.isfinite(lengths).all():
                 self._offer(Choice(widths, self._book.counts))
 
-    def _unslit(self, halved: bool) -> tuple[Ints, Floats]:
-        """Each order's width and metres bought outside the pairs: on the odd standard coil, or on halves."""
-        whole = self._slits.wide[:, 0] * (1 if self._book.max_widths % 2 else np.inf)
-        halves = self._slits.wide[:, -1] * (0.5 if halved else np.inf)
-        return np.where(halves < whole, self._last // 2, self._last), np.minimum(halves, whole)
+    def _unslit(self, *, whole: bool, halved: bool) -> tuple[Ints, Floats]:
+        """Each order's width and metres bought outside the pairs: on the standard coil, or on its halves."""
+        on_whole = self._slits.wide[:, 0] * (1 if whole else np.inf)
+        on_halves = self._slits.wide[:, -1] * (0.5 if halved else np.inf)
+        return np.where(on_halves < on_whole, self._last // 2, self._last), np.minimum(on_halves, on_whole)
 
     def _close(self, searches: list["TwinSearch"], gap: float, slices: int | None) -> bool:
         """Proves the best choice within `gap`, unless the deadline or the number of slices comes first."""
@@ -129,8 +134,8 @@ class Twins:
                 self._offer(search.branch(_slice(search), self._length, gap))
                 done += 1
                 if slices is None and done % 4 == 0:
-                    self._wander_on(searches[done // 4 % 4 == 0 and -1], restart=done % 32 == 4)
-        if min(self._book.max_widths // 2, len(self._book.orders)) > _MOST_PAIRS:
+                    self._wander_on(searches[done // 4 % len(searches)], restart=done % 64 in (4, 8))
+        if min(self._book.max_widths, len(self._book.orders)) // 2 > _MOST_PAIRS:
             return False
         return self._prove(self._length * (1 - gap))
 
