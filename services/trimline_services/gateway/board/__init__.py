@@ -1,0 +1,18 @@
+"""The planning board: the files in `static`, and the internal routes that only they call."""
+
+from fastapi import FastAPI
+from trimline_services.gateway.context import Context
+
+from trimline_services.gateway.board import assets, catalogue, examples, plan_view, trials, uploads
+
+
+def install(app: FastAPI, context: Context) -> None:
+    assets.install(app)
+    for router in (
+        catalogue.router(),
+        examples.router(context),
+        plan_view.router(context),
+        trials.router(context),
+        uploads.router(context),
+    ):
+        app.include_router(router, prefix="/api/board", include_in_schema=False)

@@ -1,0 +1,52 @@
+// Calls the gateway. Paths are relative, so the board also works under a proxy's sub-path.
+
+export class ApiError extends Error {
+  constructor(message, faults = [], status = 0) {
+    super(message);
+    this.faults = faults;
+    this.status = status;
+  }
+}
+
+let signedOut = () => {};
+
+export function whenSignedOut(handler) {
+  signedOut = handler;
+}
+
+/** A query string without the empty values. A list repeats its name. */
+export function queryString(values = {}) {
+  const pairs = Object.entries(values).flatMap(([name, value]) => [value].flat().map((one) => [name, one]));
+  const text = new URLSearchParams(pairs.filter(([, value]) => (value ?? "") !== "")).toString();
+  return text && `?${text}`;
+}
+
+/** A template tag that percent-encodes the ids in a path. */
+export const path = (parts, ...ids) => String.raw({ raw: parts }, ...ids.map(encodeURIComponent));
+
+export const apiUrl = (route, query) => `api/${route}${queryString(query)}`;
+
+/** `body` is a Blob, sent as it is, or anything else, sent as JSON. */
+export async function request(method, route, { query, body, signal } = {}) {
+  const options = { method, signal, body };
+  if (body !== undefined && !(body instanceof Blob)) {
+    options.body = JSON.stringify(body);
+    options.headers = { "Content-Type": "application/json" };
+  }
+  const response = await fetch(apiUrl(route, query), options).catch((error) => {
+    throw signal?.aborted ? error : new ApiError("Trimline does not answer. Check that it is running.");
+  });
+  if (response.ok) return response;
+  if (response.status === 401) signedOut();
+  const { detail, faults } = await response.json().catch(() => ({}));
+  const message = typeof detail === "string" ? detail : `Trimline answered with status ${response.status}.`;
+  throw new ApiError(message, faults, response.status);
+}
+
+export async function get(route, query, signal) {
+  return (await request("GET", route, { query, signal })).json();
+}
+
+export async function post(route, body, query, signal) {
+  return (await request("POST", route, { body, query, signal })).json();
+}

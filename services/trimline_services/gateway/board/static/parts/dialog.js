@@ -1,0 +1,21 @@
+// A modal form. The browser keeps the focus inside it, closes it on Escape, and gives the focus back.
+
+import { element, newId } from "../dom.js";
+import { button, form, submitButton } from "./controls.js";
+import { toast } from "./messages.js";
+
+/** `submit` makes the change and returns a sentence about it. `after` runs once the dialog has closed. */
+export function openDialog({ title, content, action, dismiss = "Cancel", submit, after }) {
+  const titleId = newId();
+  const dialog = element("dialog", { "aria-labelledby": titleId, onclose: () => dialog.remove() });
+  const actions = [submitButton(action), button(dismiss, () => dialog.close())];
+  const onSubmit = async () => {
+    const outcome = await submit();
+    dialog.close();
+    await after?.();
+    if (outcome) toast(outcome);
+  };
+  dialog.append(element("h2", { id: titleId }, title), form(content, actions, onSubmit));
+  document.body.append(dialog);
+  dialog.showModal();
+}

@@ -1,0 +1,83 @@
+// A list that the gateway searches and pages, so that the browser only ever holds one page of it.
+
+import { remember } from "../address.js";
+import { element, fill } from "../dom.js";
+import { onUnitsChange } from "../state.js";
+import { labelled, materialOptions, select } from "./controls.js";
+import { empty, failure } from "./messages.js";
+import { lastOffset, PAGE_SIZE, pager, table } from "./table.js";
+
+const TYPING_MILLISECONDS = 150;
+const LIVE_MILLISECONDS = 1500;
+
+export const searchFilter = (placeholder) => ({ name: "search", label: "Search", placeholder });
+export const choiceFilter = (name, label, options) => ({ name, label, options });
+export const materialFilter = (materials) =>
+  choiceFilter("material", "Material", [["", "All materials"], ...materialOptions(materials)]);
+
+function filterControl({ name, label, options, placeholder }, value, change) {
+  if (options) {
+    return labelled(label, select(options, value, { name, onchange: (event) => change(event.target.value) }));
+  }
+  let timer;
+  const oninput = ({ target }) => {
+    clearTimeout(timer);
+    timer = setTimeout(() => change(target.value.trim()), TYPING_MILLISECONDS);
+  };
+  return labelled(label, element("input", { type: "search", name, value, placeholder, oninput }));
+}
+
+/**
+ * `load(query, signal)` fetches a page, which is fetched again while `isLive(page)`. `nothing()` is shown if
+ * there are no items even without filters. Returns `{ node, reload() }`.
+ */
+export async function listing(
+  { parameters, signal },
+  { label, filters = [], load, columns, nothing, isLive },
+) {
+  const results = element("div.results");
+  const query = { ...parameters, offset: Math.max(0, Number.parseInt(parameters.offset, 10) || 0) };
+  let latest = new AbortController();
+
+  function draw({ items, total }) {
+    if (total) {
+      const turnTo = (offset) => change({ offset });
+      return [pager(label, total, query.offset, turnTo), table(label, columns, items)];
+    }
+    const filtered = filters.some(({ name }) => query[name]);
+    return filtered ? empty("Nothing matches", "Try another search, or widen the filters.") : nothing();
+  }
+
+  async function change(changes) {
+    if (signal.aborted) return;
+    Object.assign(query, changes);
+    remember({ ...query, offset: query.offset || "" });
+    latest.abort();
+    latest = new AbortController();
+    const wanted = AbortSignal.any([signal, latest.signal]);
+    results.ariaBusy = "true";
+    try {
+      const page = await load({ ...query, limit: PAGE_SIZE }, wanted);
+      if (query.offset > lastOffset(page.total)) return await change({ offset: lastOffset(page.total) });
+      fill(results, draw(page));
+      if (isLive?.(page)) setTimeout(() => wanted.aborted || change(), LIVE_MILLISECONDS);
+    } catch (error) {
+      if (wanted.aborted) return;
+      fill(results, failure(error, change));
+    }
+    results.ariaBusy = null;
+  }
+
+  const controls = filters.map((filter) =>
+    filterControl(filter, query[filter.name], (value) => change({ [filter.name]: value, offset: 0 })),
+  );
+  onUnitsChange(signal, () => change());
+  await change();
+  const node = element(
+    "div.listing",
+    {},
+    controls.length > 0 && element("search.filters", {}, controls),
+    results,
+  );
+  return { node, reload: change };
+}

@@ -1,0 +1,56 @@
+// The navigation, the choice of units, and who is signed in.
+
+import { address } from "../address.js";
+import { request } from "../api.js";
+import { element, focusOn } from "../dom.js";
+import { chooseUnits, isPlanner, state } from "../state.js";
+import { button, labelled, select } from "./controls.js";
+import { toast } from "./messages.js";
+
+const SECTIONS = [
+  ["", "Overview"],
+  ["orders", "Orders"],
+  ["stock", "Stock"],
+  ["runs", "Runs"],
+  ["plans", "Plans"],
+  ["materials", "Materials"],
+  ["dead-letters", "Dead letters"],
+  ["try", "Try a problem"],
+];
+
+const sidebar = document.getElementById("sidebar");
+
+function signOut() {
+  request("DELETE", "session").then(
+    () => location.reload(),
+    (error) => toast(`You are still signed in. ${error.message}`),
+  );
+}
+
+export function showSidebar() {
+  const links = SECTIONS.map(([page, text]) => element("a", { href: address(page) }, text));
+  const systems = [
+    ["metric", "Metric"],
+    ["imperial", "Imperial"],
+  ];
+  const units = select(systems, state.units, { onchange: ({ target }) => chooseUnits(target.value) });
+  const role = element("p", {}, isPlanner() ? "Planner" : "Reader (view only)");
+  sidebar.prepend(
+    button("Skip to content", () => focusOn(document.getElementById("main")), { class: "skip" }),
+  );
+  sidebar.append(
+    element("nav", { "aria-label": "Sections" }, links),
+    element(
+      "div.preferences",
+      {},
+      labelled("Units", units),
+      state.session.token_required && element("div.account", {}, role, button("Sign out", signOut)),
+    ),
+  );
+}
+
+export function markSection(section) {
+  for (const anchor of sidebar.querySelectorAll("nav a")) {
+    anchor.ariaCurrent = section !== undefined && anchor.hash === address(section) ? "page" : null;
+  }
+}
