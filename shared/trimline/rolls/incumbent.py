@@ -25,6 +25,8 @@ class Incumbent:
         self.model = self.demand = build_model(problem)
         self.best = cutting_of(self.model, search.best)
         self.bound = 0.0
+        if self.met and search.best.bound is not None and not self.model.setup_cost:
+            self.bound = search.best.bound
 
     @property
     def met(self) -> bool:

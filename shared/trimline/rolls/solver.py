@@ -31,10 +31,9 @@ from trimline.rolls.problem import RollsProblem
 _NUMBERS_HANDED_ON = 30_000
 _PRICES_HANDED_ON = 4000
 _PATTERNS_PER_ITEM = 4
-_DRAFT_DIVES = 6
 _COST_SHARE = 0.8
 """Of the time that is left, the most that a step spends on the cost of the stock; the rest is for the knives."""
-_ENDLESS = 10**9
+_MAX_PATIENCE = 10**9
 
 
 class RollPatterns(Document):
@@ -54,7 +53,7 @@ def generate_patterns(problem: RollsProblem, search: Search[RollsPlan]) -> RollP
     if not incumbent.model.least.any():
         incumbent.prove(0.0)
         return RollPatterns(patterns=[])
-    descent = Descent(incumbent, (), None, search.deadline.share(0.6))
+    descent = Descent(incumbent, (), None, search.deadline.share(0.7))
     root, items = descent.root.in_money(descent.whole), len(incumbent.model.sizes)
     promising = descent.relaxation.pool.most_promising(descent.whole, root, _PATTERNS_PER_ITEM * items)
     rows = [
@@ -76,8 +75,7 @@ def draft(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsPla
     if search.method == "annealing":
         _anneal(incumbent, deadline)
     else:
-        descent.dive_once(deadline)
-        descent.dive_again(_DRAFT_DIVES, deadline.share(0.5))
+        descent.dive(deadline)
         if not incumbent.met and descent.possible:
             return False
         descent = _ration_if_short(incumbent, descent, deadline)
@@ -91,18 +89,14 @@ def draft(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsPla
 
 def improve(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsPlan]) -> None:
     incumbent = Incumbent(problem, search)
-    if not incumbent.model.least.any():
+    if not incumbent.model.least.any() or search.method == "annealing":
         return
     deadline = search.deadline.share(0.5 if incumbent.model.setup_cost else _COST_SHARE)
     descent = _resume(incumbent, patterns, deadline.share(0.5))
     if not incumbent.met:
-        close_gap(incumbent, descent, deadline.share(0.8), _ENDLESS)
+        close_gap(incumbent, descent, deadline.share(0.8))
         descent = _ration_if_short(incumbent, descent, deadline)
-    while not incumbent.proven and not deadline.expired():
-        close_enough = incumbent.cost - incumbent.bound <= OPTIMAL_GAP * incumbent.bound
-        close_gap(incumbent, descent, deadline, 1 if close_enough else _ENDLESS)
-        if close_enough:
-            break
+    close_gap(incumbent, descent, deadline)
     descent.prefer_leftovers(search.deadline.share(0.3))
     finish(incumbent)
     if not _is_final(incumbent) and incumbent.model.setup_cost:
@@ -122,8 +116,7 @@ def _ration_if_short(incumbent: Incumbent, descent: Descent, deadline: Deadline)
     serve_by_urgency(incumbent, known, deadline.share(0.6))
     incumbent.ration()
     descent = Descent(incumbent, (), None, deadline.share(0.5))
-    descent.dive_once(deadline)
-    descent.dive_again(_DRAFT_DIVES, deadline)
+    descent.dive(deadline)
     return descent
 
 
@@ -132,7 +125,7 @@ def _anneal(incumbent: Incumbent, deadline: Deadline) -> None:
     patience = 1
     while not incumbent.proven and incumbent.best.total() > 1 and not deadline.expired():
         incumbent.offer(anneal(incumbent.model, incumbent.best, patience, incumbent.search.seed, deadline))
-        patience = min(2 * patience, _ENDLESS)
+        patience = min(2 * patience, _MAX_PATIENCE)
 
 
 def _is_final(incumbent: Incumbent) -> bool:

@@ -12,11 +12,14 @@ from trimline.rolls.heuristic.diving import dive, dive_for
 from trimline.rolls.incumbent import Incumbent
 from trimline.rolls.milp.mixes import Wish, choose_mix
 from trimline.rolls.model import Floats, Ints, Pattern
-from trimline.rolls.patterns.relaxation import Relaxation
+from trimline.rolls.patterns.relaxation import Relaxation, exceeds
 from trimline.rolls.patterns.residual import Residual, Valuation
 
 _CUT_ROUNDS = 25
 _DEAD_ENDS = 10
+_FIRST_DIVES = 2
+_TIGHT = 0.05
+"""A bound is tight if it leaves less than this share of one piece of stock to waste."""
 _MARGINS = (0.0, 0.05, 0.0, 0.2, 0.0, 0.5)
 """Tight mixes can be out of a dive's reach, so some dives aim at one with this much of a piece to spare."""
 
@@ -31,7 +34,7 @@ class Descent:
         model = incumbent.demand
         self._incumbent = incumbent
         self._attempts = 0
-        self._generator = random.Random(incumbent.search.seed)
+        self.generator = random.Random(incumbent.search.seed)
         self.whole = Residual.whole(model)
         self.relaxation = Relaxation(model, [*incumbent.best, *patterns])
         self._cuts = [Valuation.by_material(model)]
@@ -39,15 +42,34 @@ class Descent:
         if prices is not None and not incumbent.proven:
             self._cuts.append(self._cut_from(prices))
         self.root = max(self._cuts, key=lambda cut: cut.bound(self.whole))
-        if not incumbent.proven:
+        self._tight = not incumbent.proven and self._solve_if_tight(deadline)
+        if not incumbent.proven and not self._tight:
             self.root = self.relaxation.solve(self.whole, deadline, self.root).valuation
             self._cuts.append(self.root)
         self.possible = self.root.bound(self.whole) < math.inf
         incumbent.prove(self.root.bound(self.whole))
 
-    def dive_once(self, deadline: Deadline) -> None:
+    def _solve_if_tight(self, deadline: Deadline) -> bool:
+        """Whether the relaxation can meet a bound that leaves almost no waste.
+
+        Ruling out every wasteful pattern makes it converge far sooner than it would without a target.
+        """
+        model, target = self.whole.model, self._incumbent.bound
+        residual = self.whole.within_cost(target)
+        if len(model.sources) > 1 or not 0 <= residual.waste < _TIGHT * model.capacities[0]:
+            return False
+        relaxed = self.relaxation.solve(residual, deadline, self.root, target=target)
+        if exceeds(relaxed.bound, target):
+            self._incumbent.prove_target_impossible(target)
+        return relaxed.point is not None
+
+    def dive(self, deadline: Deadline) -> None:
+        """A dive that always ends in a cutting, and a few that aim at the bound."""
+        if self._tight:
+            self.dive_again(1, deadline.share(0.6))
         if not self._incumbent.proven:
             self._incumbent.offer(dive(self.relaxation, self.whole, self.root, deadline))
+        self.dive_again(_FIRST_DIVES, deadline.share(0.5))
 
     def dive_again(self, attempts: int, deadline: Deadline) -> None:
         incumbent = self._incumbent
@@ -78,7 +100,7 @@ class Descent:
         residual, target = self.whole.within_mix(mix), float(mix @ self.whole.model.costs)
         if residual.waste < 0:
             return
-        found = dive_for(self.relaxation, residual, self.root, target, self._generator, _DEAD_ENDS, deadline)
+        found = dive_for(self.relaxation, residual, self.root, target, self.generator, _DEAD_ENDS, deadline)
         if found is not None:
             self._incumbent.offer(found)
 
@@ -116,7 +138,7 @@ class Descent:
             return np.array([min(source.available, int(self.whole.least.sum()))])
         count = round(self._incumbent.bound / source.cost)
         if wish.margin:
-            count = max(count, round(min(wish.target / source.cost, count + 1 / wish.margin)))
+            count = max(count, round(min(wish.target / source.cost, count + 20 * wish.margin)))
         return np.array([min(count, source.available)])
 
     def _cut_from(self, prices: Floats) -> Valuation:

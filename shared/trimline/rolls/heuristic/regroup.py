@@ -193,11 +193,19 @@ def wander(
         new = _sort(group, new)
         done += _STEPS_PER_MOVE
         possible = new > 0 and _is_acceptable(rows, sources, group, old, new, setup_cost * max(0, old - new))
+        if possible and new == old and tune[3]:
+            rise = 0.0
+            for place in range(new):
+                if tune[4] == 0:
+                    rise += np.log(group[place].runs / rows[group[place].row, RUNS])
+                else:
+                    rise += np.sqrt(group[place].runs) - np.sqrt(rows[group[place].row, RUNS])
+            possible = rise <= 1e-9 - tune[3] / 100 * np.log(1 - np.random.random())
         for position in range(count):
             if possible:
                 done += list_ways(group, new, shares[position], ways[position])
                 possible = shares[position].ways > 0
-        steps = recut(group, new, shares, count, ways, tune[1]) if possible else 0
+        steps = recut(group, new, shares, count, ways, tune[1] if new < old else tune[5]) if possible else 0
         done += abs(steps)
         if steps <= 0:
             continue

@@ -15,7 +15,7 @@ _STEPS_PER_CALL = 1_000_000
 _PATIENCE = 300_000
 """Steps without a gain before giving up, for each pair of a setting and one that might still be saved."""
 _EXTRA_SETTINGS = 1
-TUNE = np.array([5, 600, 1])
+TUNE = np.array([5, 600, 100, 0, 0, 300])
 
 
 def reduce_settings(model: Model, cutting: Cutting, work: int, seed: int, deadline: Deadline) -> Cutting:

@@ -1,28 +1,28 @@
 """Closes the gap in stock cost: SCIP over every pattern that a cheaper plan could hold, between dives."""
 
+import itertools
 import math
 
-import numpy as np
-
+from trimline.checking import OPTIMAL_GAP
 from trimline.optimise.deadline import Deadline
 from trimline.rolls.heuristic.descent import Descent
 from trimline.rolls.incumbent import Incumbent
 from trimline.rolls.milp.selection import Selection
-from trimline.rolls.model import Pattern
+from trimline.rolls.patterns.candidates import Candidates, list_candidates
 from trimline.rolls.patterns.relaxation import exceeds
-from trimline.rolls.patterns.residual import Residual, Valuation
 
-_LISTED = 20_000
 _POOLED = 1500
-_NODES = 300
+_NODES = 1000
 _DIVES = 6
 
 
-def close_gap(incumbent: Incumbent, descent: Descent, deadline: Deadline, rounds: int) -> None:
+def close_gap(incumbent: Incumbent, descent: Descent, deadline: Deadline) -> None:
     """Each round is longer than the last. SCIP goes on with its tree while the target stays the same."""
     attempt: _Attempt | None = None
-    for effort in range(1, rounds + 1):
+    for effort in itertools.count(1):
         if incumbent.proven or not descent.possible or deadline.expired():
+            return
+        if effort > 1 and incumbent.met and incumbent.cost <= incumbent.bound * (1 + OPTIMAL_GAP):
             return
         if attempt is None or attempt.target != incumbent.target or not attempt.exhaustive:
             attempt = _Attempt(incumbent, descent, deadline)
@@ -43,13 +43,17 @@ class _Attempt:
         if self.exhaustive:
             incumbent.prove_target_impossible(self.target)
             return
-        patterns = self._every_candidate(residual, relaxed.valuation, deadline)
-        self.exhaustive = patterns is not None
-        if patterns is None:
-            patterns = self._best_of_pool(residual, relaxed.valuation)
+        relaxation, valuation = descent.relaxation, relaxed.valuation
+        candidates = list_candidates(
+            relaxation, residual, valuation, self.target, descent.generator, deadline.share(0.5)
+        )
+        self.exhaustive = candidates is not None
+        if candidates is None:
+            most = residual.most.tolist() if residual.model.has_min_fill else [math.inf] * len(residual.most)
+            candidates = Candidates(relaxation.pool.most_promising(residual, valuation, _POOLED), most)
         if not deadline.expired():
-            self._selection = Selection(residual.model, patterns, incumbent.search.seed)
-            self._selection.meet_demand(exactly=residual.model.has_min_fill)
+            self._selection = Selection(residual.model, candidates.patterns, incumbent.search.seed)
+            self._selection.meet_demand(candidates.most)
             self._selection.minimise_cost(self.target)
 
     def run(self, nodes: int, deadline: Deadline) -> None:
@@ -66,21 +70,3 @@ class _Attempt:
             self._incumbent.prove_target_impossible(self.target)
         elif outcome.bound is not None:
             self._incumbent.prove(min(self.target, outcome.bound * self._selection.unit * (1 - 1e-7)))
-
-    def _every_candidate(
-        self, residual: Residual, valuation: Valuation, deadline: Deadline
-    ) -> list[Pattern] | None:
-        """A plan costs at least the bound plus the reduced costs of its patterns, which limits each of them."""
-        costs, relaxation = residual.model.costs, self._descent.relaxation
-        worthwhile = np.maximum(costs, valuation.yields)
-        rents = float((worthwhile - costs) @ np.minimum(residual.available, residual.least.sum()))
-        gap = self.target - (residual.worth(valuation.prices) - rents)
-        floors = np.maximum(worthwhile - gap - 1e-7 * (costs.max() or 1.0), -1e29)
-        if not relaxation.complete:
-            return relaxation.pricer.all_above(residual, valuation.prices, floors, _LISTED, deadline)
-        pool = relaxation.pool
-        kept = pool.usable(residual) & (pool.worth(valuation.prices) > floors[pool.sources])
-        return [pool.patterns[column] for column in np.flatnonzero(kept)]
-
-    def _best_of_pool(self, residual: Residual, valuation: Valuation) -> list[Pattern]:
-        return self._descent.relaxation.pool.most_promising(residual, valuation, _POOLED)

@@ -1,5 +1,6 @@
 """The integer program that chooses how often to run each of a list of patterns."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -49,23 +50,28 @@ class Selection:
         costs = (self._model.costs / self.unit).tolist()
         return quicksum(cost * used for cost, used in zip(costs, self._used, strict=True))
 
-    def meet_demand(self, *, exactly: bool) -> None:
-        """Unless `exactly`, surplus is allowed, to be dropped afterwards."""
-        for made, least, most in zip(
-            self._made, self._model.least.tolist(), self._model.most.tolist(), strict=True
-        ):
+    def meet_demand(self, most: Sequence[float]) -> None:
+        """`most` may be infinite, or allow a surplus that is dropped afterwards."""
+        for made, least, limit in zip(self._made, self._model.least.tolist(), most, strict=True):
             total = quicksum(made)
-            self.program.addCons(least <= (total <= most) if exactly else total >= least)
+            self.program.addCons(least <= (total <= limit) if limit < math.inf else total >= least)
 
     def minimise_cost(self, target: float) -> None:
+        """Only plans within `target` count. On these programs many cheap nodes beat cuts and strong branching."""
         self.program.setObjective(self._cost())
-        if target < float("inf"):
-            self.program.addCons(self._cost() <= target / self.unit)
+        if target < math.inf:
+            self.program.setObjlimit((target * (1 + 1e-6) + self._model.cost_step / 100) / self.unit + 1e-8)
+        self.program.setSeparating(SCIP_PARAMSETTING.OFF)
+        self.program.setHeuristics(SCIP_PARAMSETTING.OFF)
+        self.program.setParam("branching/pscost/priority", 100_000)
+        self.program.setParam("presolving/maxrestarts", 0)
 
     def minimise_cost_with_setups(self, start: Cutting) -> None:
-        """Needs the demand met exactly, since dropping a surplus may take another setting."""
+        """Meets the demand with no surplus, since dropping that may take another setting."""
         most = self._model.most.tolist()
-        setups, holding = [], [[] for _ in most]  # type: list[Any], list[list[Any]]
+        self.meet_demand(most)
+        setups = []
+        holding: list[list[Any]] = [[] for _ in most]
         for pattern, runs in self._runs.items():
             copies = Counter(pattern.pieces)
             limit = min(runs.getUbOriginal(), *(most[item] // each for item, each in copies.items()))

@@ -15,7 +15,6 @@ def trade_setups(incumbent: Incumbent, deadline: Deadline) -> None:
     if patterns is None or deadline.expired():
         return
     selection = Selection(model, patterns, search.seed)
-    selection.meet_demand(exactly=True)
     selection.minimise_cost_with_setups(cutting_of(model, search.best))
     cutting, outcome = selection.solve(deadline)
     if cutting is not None and (model.made(cutting) <= model.most).all():
