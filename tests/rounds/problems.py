@@ -16,7 +16,7 @@ PAPER_BOOK = {
 
 
 def problem(orders, stock=(), **settings):
-    """Orders are (diameter, count) and stock lines (width, length, count), each with optional further fields."""
+    """An order is (diameter, count) and a stock line (width, length, count); a dictionary may follow."""
 
     def lines(prefix, names, rows):
         return [

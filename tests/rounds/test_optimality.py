@@ -35,6 +35,7 @@ def test_free_widths_match_brute_force(seed, monkeypatch):
         monkeypatch.setattr(FreeWidths, "draft", lambda *_: None)
     chance, press = seeded(seed)
     orders, most = random_orders(chance, 9), chance.randint(1, 3)
+    orders.append((orders[0][0], 3))
     plan = solved(problem(orders, supply="any", standard_width_mm=30, max_widths=most, **press))
     assert_proven(plan, problems.least_free_area(orders, 30, most, press))
 

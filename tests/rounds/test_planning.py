@@ -89,6 +89,11 @@ def test_the_head_change_loss_is_added_to_each_run():
     assert [layout.length_m for layout in plan.layouts] == [4, 5]
 
 
+def test_a_short_run_takes_a_narrower_coil_than_a_long_run_of_its_size():
+    plan = solved(problem([(100, 5), (100, 10**6)], head_change_loss_m=20, edge_trim_mm=5))
+    assert plan.layouts[0].width_mm == 110 < plan.layouts[1].width_mm
+
+
 @pytest.mark.parametrize("supply", SUPPLIES)
 def test_a_plan_scores_the_same_without_its_optional_fields(supply):
     document = make_problem(3, 8, supply)

@@ -7,7 +7,7 @@ import numpy as np
 from trimline.core.plan import Unplanned
 from trimline.rounds.patterns.book import Book, Choice
 from trimline.rounds.patterns.lattices import densest_lattices
-from trimline.rounds.plan import Purchase, RoundsLayout, RoundsPlan
+from trimline.rounds.plan import Lattice, Purchase, RoundsLayout, RoundsPlan
 from trimline.rounds.problem import RoundsProblem
 from trimline.rounds.reasons import shortage_reasons, unfit_reasons
 
@@ -41,13 +41,17 @@ def _layouts(book: Book, choice: Choice) -> Iterator[RoundsLayout]:
     """Width by width, so that each coil is mounted once, and on each the most urgent order first."""
     lattices = densest_lattices(book.diameters, book.widths[choice.widths], book.settings)
     lengths = book.chosen_lengths(choice)
-    for index in np.lexsort((book.diameters, book.tiers, choice.widths)):
+    documents: dict[tuple[float, float], Lattice] = {}
+    for index in np.lexsort((book.diameters, book.tiers, choice.widths)).tolist():
         if choice.counts[index]:
+            width, order = float(lattices.widths[index]), book.orders[index]
+            if (width, order.across_mm) not in documents:
+                documents[width, order.across_mm] = lattices.document(index)
             yield RoundsLayout(
-                order=book.orders[index].id,
-                width_mm=float(lattices.widths[index]),
+                order=order.id,
+                width_mm=width,
                 length_m=float(lengths[index]),
-                lattice=lattices.document(index),
+                lattice=documents[width, order.across_mm],
             )
 
 

@@ -21,6 +21,9 @@ from trimline.rounds.supplies.held import HeldCoils
 from trimline.rounds.supplies.task import Task, densest_area
 from trimline.rounds.supplies.twins import Twins
 
+_MOST_OF_THE_CLOCK = 0.7
+"""Counted work stops here on a slow machine, to leave the later steps some time."""
+
 
 class _Steps(Protocol):
     def price(self) -> Floats: ...
@@ -39,7 +42,7 @@ def first_plan(problem: RoundsProblem) -> RoundsPlan:
 def price(problem: RoundsProblem, search: Search[RoundsPlan]) -> Patterns:
     standings = _resume(problem, Patterns(books=[]), search)
     priced = []
-    for task in _turns(standings.books, search, search.deadline.share(0.5)):
+    for task in _turns(standings.books, search):
         standing, prices = task.standing, _steps(task).price()
         priced.append(PricedBook(bound=standing.bound if standing.complete else 0.0, prices=prices.tolist()))
     standings.publish()
@@ -49,7 +52,7 @@ def price(problem: RoundsProblem, search: Search[RoundsPlan]) -> Patterns:
 def draft(problem: RoundsProblem, patterns: Patterns, search: Search[RoundsPlan]) -> bool:
     standings = _resume(problem, patterns, search)
     prices = _open_prices(standings, patterns)
-    for task in _turns(list(prices), search, search.deadline):
+    for task in _turns(list(prices), search):
         _steps(task).draft(prices[task.standing])
     standings.publish()
     return all(standing.finished for standing in standings.books)
@@ -62,7 +65,7 @@ def improve(problem: RoundsProblem, patterns: Patterns, search: Search[RoundsPla
     waiting = sorted(prices, key=lambda standing: len(standing.book.orders))
     while waiting and not search.deadline.expired():
         cut_short = []
-        for task in _turns(waiting, search, search.deadline):
+        for task in _turns(waiting, search, timed=True):
             _steps(task).improve(prices[task.standing])
             if task.deadline.expired():
                 cut_short.append(task.standing)
@@ -95,15 +98,15 @@ def _open_prices(standings: Standings, patterns: Patterns) -> dict[Standing, Flo
     return {standing: np.array(priced.prices) for standing, priced in pairs if not standing.finished}
 
 
-def _turns(standings: list[Standing], search: Search[RoundsPlan], deadline: Deadline) -> Iterator[Task]:
-    """Each book with a share of the time that is left, in proportion to its orders."""
+def _turns(standings: list[Standing], search: Search[RoundsPlan], *, timed: bool = False) -> Iterator[Task]:
+    """Each book with a budget in proportion to its orders, and if `timed` that share of the clock too."""
     total = waiting = sum(len(standing.book.orders) for standing in standings)
     for standing in standings:
         if search.deadline.expired():
             return
         orders = len(standing.book.orders)
-        share = deadline.share(orders / waiting)
-        yield Task(standing, share, search.time_limit * orders / total, search.seed)
+        deadline = search.deadline.share(orders / waiting if timed else _MOST_OF_THE_CLOCK)
+        yield Task(standing, deadline, search.time_limit * orders / total, search.seed)
         waiting -= orders
 
 

@@ -1,8 +1,8 @@
 """The compiled searches for twins: a local search, and a branch and bound that shares its bound.
 
 Both work on `pairs` slit coils and one unslit coil. Side 2j is the narrow twin of pair j, side 2j + 1 its
-wide twin, and side 2 × pairs the unslit coil. Tables hold metres, with the largest order first. The kernels
-share one file because Numba's cache does not notice changes to kernels called from another.
+wide twin, and side 2 × pairs the unslit coil. Tables hold metres, a column for each order and the
+largest first. The kernels share one file because Numba's cache misses changes to kernels called from another.
 """
 
 import numpy as np
@@ -23,9 +23,9 @@ _ORDER_BRANCHING = 0.1
 def _load_table(table: Floats, narrow: Floats, wide: Floats, lowest: Ints, highest: Ints) -> None:
     """Each pair may be slit anywhere in its range, so each twin is taken at its widest."""
     for pair in range(len(lowest)):
-        for order in range(len(table)):
-            table[order, 2 * pair] = narrow[highest[pair], order]
-            table[order, 2 * pair + 1] = wide[lowest[pair], order]
+        for order in range(table.shape[1]):
+            table[2 * pair, order] = narrow[highest[pair], order]
+            table[2 * pair + 1, order] = wide[lowest[pair], order]
 
 
 @kernel
@@ -33,8 +33,8 @@ def _bought(table: Floats, sides: Ints, loads: Floats) -> float:
     """The metres to buy for an assignment. Sets `loads`, whose last entry stays 0."""
     for side in range(len(loads)):
         loads[side] = 0.0
-    for order in range(len(table)):
-        loads[sides[order]] += table[order, sides[order]]
+    for order in range(table.shape[1]):
+        loads[sides[order]] += table[sides[order], order]
     total = 0.0
     for side in range(0, len(loads), 2):
         total += max(loads[side], loads[side + 1])
@@ -42,20 +42,21 @@ def _bought(table: Floats, sides: Ints, loads: Floats) -> float:
 
 
 @kernel
-def _weigh(table: Floats, weights: Floats, fixed: int, sides: Ints, loads: Floats) -> float:
-    """The bound at these weights, with every order from `fixed` on put on its cheapest side."""
-    for side in range(len(loads)):
-        loads[side] = 0.0
-    for order in range(fixed):
-        loads[sides[order]] += table[order, sides[order]]
-    for order in range(fixed, len(table)):
-        best, least = 0, table[order, 0] * weights[0]
-        for side in range(1, len(weights)):
-            cost = table[order, side] * weights[side]
-            best = side if cost < least else best
-            least = min(cost, least)
-        sides[order] = best
-        loads[best] += table[order, best]
+def _weigh(table: Floats, weights: Floats, fixed: int, sides: Ints, least: Floats, loads: Floats) -> float:
+    """The bound at these weights, with every order from `fixed` on put on the side of `least` cost."""
+    # Unsigned indices need no check for wrapping round, which lets the loops vectorise.
+    first, end = np.uint64(fixed), np.uint64(len(sides))
+    for order in range(first, end):
+        least[order], sides[order] = np.inf, 0
+    for side in range(len(weights)):
+        loads[side], weight = 0.0, weights[side]
+        for order in range(first, end):
+            cost, known, chosen = table[side, order] * weight, least[order], sides[order]
+            sides[order] = side if cost < known else chosen
+            least[order] = cost if cost < known else known
+    for order in range(len(sides)):
+        taken = np.uint64(sides[order])
+        loads[taken] += table[taken, order]
     bound = 0.0
     for side in range(len(weights)):
         bound += weights[side] * loads[side]
@@ -64,7 +65,14 @@ def _weigh(table: Floats, weights: Floats, fixed: int, sides: Ints, loads: Float
 
 @kernel
 def _bound(
-    table: Floats, weights: Floats, trial: Floats, fixed: int, sides: Ints, loads: Floats, cutoff: float
+    table: Floats,
+    weights: Floats,
+    trial: Floats,
+    fixed: int,
+    sides: Ints,
+    least: Floats,
+    loads: Floats,
+    cutoff: float,
 ) -> float:
     """Steps the weights towards a bound of `cutoff`. Short of it, leaves the best weights and their sides."""
     unslit = len(weights) - 1
@@ -72,7 +80,7 @@ def _bound(
         trial[side] = weights[side]
     best, step = -1.0, 1.5
     for _ in range(_WEIGHT_STEPS):
-        bound = _weigh(table, trial, fixed, sides, loads)
+        bound = _weigh(table, trial, fixed, sides, least, loads)
         if bound >= cutoff:
             return bound
         if bound > best:
@@ -92,7 +100,7 @@ def _bound(
             move = step * (cutoff * (1 + 1e-6) - bound) * (loads[side] - loads[side + 1]) / norm
             trial[side] = min(max(trial[side] + min(max(move, -0.1), 0.1), _LEAST_WEIGHT), 1 - _LEAST_WEIGHT)
             trial[side + 1] = 1 - trial[side]
-    return _weigh(table, weights, fixed, sides, loads)
+    return _weigh(table, weights, fixed, sides, least, loads)
 
 
 @kernel
@@ -116,16 +124,16 @@ def _descend(table: Floats, sides: Ints, loads: Floats) -> None:
     improved = True
     while improved:
         improved = False
-        for order in range(len(table)):
-            for side in range(table.shape[1]):
+        for order in range(table.shape[1]):
+            for side in range(len(table)):
                 own = sides[order]
-                if side != own and _exchange(loads, own, -table[order, own], side, table[order, side]):
+                if side != own and _exchange(loads, own, -table[own, order], side, table[side, order]):
                     sides[order], improved = side, True
-            for other in range(order + 1, min(len(table), order + 1 + _SWAP_REACH)):
+            for other in range(order + 1, min(table.shape[1], order + 1 + _SWAP_REACH)):
                 own, side = sides[order], sides[other]
                 at_own, at_side = (
-                    table[other, own] - table[order, own],
-                    table[order, side] - table[other, side],
+                    table[own, other] - table[own, order],
+                    table[side, order] - table[side, other],
                 )
                 if side != own and _exchange(loads, own, at_own, side, at_side):
                     sides[order], sides[other], improved = side, own, True
@@ -197,8 +205,9 @@ def wander(
     metres of the first two. A trial moves orders and fits the slits to them, which suits pairs of a few
     orders; or it moves slits and, unless their bound is poor, assigns all the orders afresh.
     """
-    pairs = table.shape[1] // 2
+    pairs = len(table) // 2
     weights, trial, loads = work[0, :-1], work[1, :-1], work[2]
+    least = np.empty(table.shape[1])
     slits, sides = solutions[2, :pairs], solutions[2, pairs:]
     none_fixed = int(np.int64(0))  # A literal would make Numba compile the bound a second time.
     for index in range(len(draws)):
@@ -206,7 +215,7 @@ def wander(
         _copy(solutions[2], solutions[1])
         acceptable = min(lengths[1] * (1 + _WORSENING / len(sides) * draw[7] ** 3), lengths[0] * 1.01)
         if draw[8] < min(0.8, 3 * pairs / len(sides)):
-            _move_orders(sides, table.shape[1], draw)
+            _move_orders(sides, len(table), draw)
             _reslit(narrow, wide, slits, sides)
             _load_table(table, narrow, wide, slits, slits)
         else:
@@ -214,7 +223,7 @@ def wander(
             _load_table(table, narrow, wide, slits, slits)
             for pair in range(pairs):
                 weights[2 * pair], weights[2 * pair + 1] = shares[slits[pair]], 1 - shares[slits[pair]]
-            if _bound(table, weights, trial, none_fixed, sides, loads, acceptable) >= acceptable:
+            if _bound(table, weights, trial, none_fixed, sides, least, loads, acceptable) >= acceptable:
                 continue
         length = np.inf
         while _bought(table, sides, loads) < length:
@@ -233,15 +242,15 @@ def _loosest_pair(
     narrow: Floats, wide: Floats, table: Floats, weights: Floats, node: Ints, sides: Ints, slack: Floats
 ) -> int:
     """The pair whose range of slits flatters the bound most, by `slack[pair]`; -1 if every slit is fixed."""
-    pairs = table.shape[1] // 2
+    pairs = len(table) // 2
     for pair in range(pairs):
         slack[pair] = 0.0
-    for order in range(len(table)):
+    for order in range(table.shape[1]):
         side = sides[order]
         if side < 2 * pairs:
             pair = side // 2
             worst = wide[node[pairs + pair], order] if side % 2 else narrow[node[pair], order]
-            slack[pair] += weights[side] * min(worst - table[order, side], table[order, side])
+            slack[pair] += weights[side] * min(worst - table[side, order], table[side, order])
     loosest = -1
     for pair in range(pairs):
         if node[pair] < node[pairs + pair] and (loosest < 0 or slack[pair] > slack[loosest]):
@@ -285,8 +294,9 @@ def branch(
     A node is each pair's lowest slit, each pair's highest, the number of orders fixed, and the side of the
     last of them. The sides of the others are still in `solutions[2]` from the node's ancestors.
     """
-    pairs = table.shape[1] // 2
+    pairs = len(table) // 2
     weights, trial, loads = work[0, :-1], work[1, :-1], work[2]
+    least = np.empty(table.shape[1])
     node, sides = nodes[-1], solutions[2, pairs:]
     while top and budget:
         top, budget = top - 1, budget - 1
@@ -297,10 +307,10 @@ def branch(
         if fixed:
             sides[fixed - 1] = node[-1]
         _load_table(table, narrow, wide, node[:pairs], node[pairs : 2 * pairs])
-        if fixed == len(table):
+        if fixed == table.shape[1]:
             bound = _bought(table, sides, loads)
         else:
-            bound = _bound(table, weights, trial, fixed, sides, loads, cutoff)
+            bound = _bound(table, weights, trial, fixed, sides, least, loads, cutoff)
         if bound >= cutoff:
             continue
         pair = _loosest_pair(narrow, wide, table, weights, node, sides, trial)
@@ -308,16 +318,16 @@ def branch(
             lengths[0] = _bought(table, sides, loads)
             _copy(solutions[2], node[:pairs])
             _copy(solutions[0], solutions[2])
-        least = table[fixed, sides[fixed]] * weights[sides[fixed]] if fixed < len(table) else 0.0
-        if pair >= 0 and trial[pair] >= _ORDER_BRANCHING * least:
+        next_cost = least[fixed] if fixed < table.shape[1] else 0.0
+        if pair >= 0 and trial[pair] >= _ORDER_BRANCHING * next_cost:
             _push(nodes, node_weights, top, node, weights)
             _push(nodes, node_weights, top + 1, node, weights)
             _split_range(nodes, top, pair, pairs)
             top += 2
-        elif fixed < len(table):
+        elif fixed < table.shape[1]:
             for turn in range(len(weights)):
                 side = (sides[fixed] + 1 + turn) % len(weights)  # The cheapest is pushed last.
-                if bound + table[fixed, side] * weights[side] - least < cutoff:
+                if bound + table[side, fixed] * weights[side] - next_cost < cutoff:
                     node[-2], node[-1] = fixed + 1, side
                     _push(nodes, node_weights, top, node, weights)
                     top += 1

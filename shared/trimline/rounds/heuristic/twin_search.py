@@ -23,8 +23,8 @@ class TwinSearch:
         self._wide = np.ascontiguousarray(slits.wide[np.ix_(self._sequence, columns)].T)
         self._shares = np.clip(book.widths[self._positions] / book.widths[-1], 1e-9, 0.5)
         self.pairs = pairs = min(pairs, len(columns))
-        self._table = np.empty((len(self._sequence), 2 * pairs + 1))
-        self._table[:, -1] = unslit_lengths[self._sequence]
+        self._table = np.empty((2 * pairs + 1, len(self._sequence)))
+        self._table[-1] = unslit_lengths[self._sequence]
         self._work = np.ones((3, 2 * pairs + 2))
         self._wandering = np.zeros((3, pairs + len(self._sequence)), np.int64)
         self._wandered = np.full(2, 4 * slits.wide[:, 0].sum())

@@ -20,7 +20,7 @@ class AssignmentModel:
         self.scip: Model = new_model(seed)
         self.scip.setPresolve(SCIP_PARAMSETTING.FAST)
         self.scip.setSeparating(SCIP_PARAMSETTING.FAST)
-        self.scip.setParam("numerics/feastol", 1e-8)
+        self.scip.setParam("numerics/feastol", 1e-7)  # Any tighter, and the LP solver prints warnings.
         self.takes: dict[tuple[int, int], Variable] = {}
         self.holds: dict[int, Variable] = {}
         self._orders = len(allowed)

@@ -34,6 +34,15 @@ class Slits:
     def of(cls, book: Book, positions: Ints) -> "Slits":
         return cls(positions, book.lengths(positions), book.lengths(len(book.widths) - 1 - positions))
 
+    def undominated(self, columns: Ints) -> Ints:
+        """Drops each slit whose neighbour gains on one twin and loses nothing on the other."""
+        columns = columns[
+            np.append((self.wide[:, columns[:-1]] < self.wide[:, columns[1:]]).any(axis=0), True)
+        ]
+        gains = (self.narrow[:, columns[1:]] < self.narrow[:, columns[:-1]]).any(axis=0)
+        kept: Ints = columns[np.append(True, gains)]
+        return kept
+
     def weigh(self, weights: Floats, prices: Floats) -> tuple[Floats, Floats]:
         """Each order's cost on each slit, and how much longer each narrow twin runs than its wide one.
 

@@ -7,7 +7,7 @@ import numpy as np
 from trimline.rounds.heuristic.swapping import swap_columns, total_cost, with_penalties
 from trimline.rounds.milp.assignment import MOST_VARIABLES
 from trimline.rounds.milp.widths import free_widths
-from trimline.rounds.patterns.book import Choice
+from trimline.rounds.patterns.book import Book, Choice
 from trimline.rounds.patterns.lattices import Floats, Ints
 from trimline.rounds.patterns.prices import Relaxation, best_prices, relax
 from trimline.rounds.supplies.task import Task, spread
@@ -20,9 +20,7 @@ _CELLS_PER_BLOCK = 1_000_000
 class FreeWidths:
     def __init__(self, task: Task) -> None:
         self._task, self._book, self._standing = task, task.book, task.standing
-        _, self._first_orders, self._rows = np.unique(
-            task.book.diameters, return_index=True, return_inverse=True
-        )
+        self._first_orders, self._rows = _alike(task.book)
         offered = spread(len(self._book.widths), len(self._first_orders))
         self._sees_every_width = len(offered) == len(self._book.widths)
         self._widths = np.union1d(offered, self._standing.choice.widths)
@@ -72,11 +70,11 @@ class FreeWidths:
 
     @cached_property
     def _costs(self) -> Floats:
-        """A row for each size of blank, since all orders of one size do best on the same width."""
-        by_size = np.argsort(self._rows, kind="stable")
-        starts = np.searchsorted(self._rows[by_size], np.arange(len(self._first_orders)))
-        blocks = np.array_split(self._widths, 1 + len(by_size) * len(self._widths) // _CELLS_PER_BLOCK)
-        lengths = np.hstack([np.add.reduceat(self._book.lengths(block)[by_size], starts) for block in blocks])
+        """The area on each width, with one row for all the orders that are alike."""
+        by_row = np.argsort(self._rows, kind="stable")
+        starts = np.searchsorted(self._rows[by_row], np.arange(len(self._first_orders)))
+        blocks = np.array_split(self._widths, 1 + len(by_row) * len(self._widths) // _CELLS_PER_BLOCK)
+        lengths = np.hstack([np.add.reduceat(self._book.lengths(block)[by_row], starts) for block in blocks])
         return with_penalties(lengths * np.maximum(self._book.widths[self._widths], 1) / 1000)
 
     def _held(self) -> Ints:
@@ -101,3 +99,13 @@ class FreeWidths:
     def _prove(self, bound: float) -> None:
         if self._sees_every_width:
             self._standing.prove(bound)
+
+
+def _alike(book: Book) -> tuple[Ints, Ints]:
+    """Groups the orders that do best on the same width: the first of each group, and each order's group.
+
+    That depends on size alone, unless a head change is charged: then a short run prefers a narrower coil.
+    """
+    keys = np.column_stack([book.diameters, book.counts * bool(book.settings.head_change_loss_m)])
+    _, firsts, groups = np.unique(keys, axis=0, return_index=True, return_inverse=True)
+    return firsts, groups.ravel()

@@ -32,7 +32,7 @@ class Task:
 
 
 def spread(columns: int, rows: int) -> Ints:
-    """All of these columns, or as many as a table of `rows` has room for, evenly spread from first to last."""
+    """All of these columns, or as many as a table of `rows` has room for, evenly spread end to end."""
     kept = min(columns, max(2, MOST_CELLS // rows))
     return np.unique(np.linspace(0, columns - 1, kept).round()).astype(np.int64)
 

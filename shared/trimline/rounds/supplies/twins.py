@@ -70,7 +70,7 @@ class Twins:
         searches = list(self._searches(relaxation))
         while self._standing.gap > OPTIMAL_GAP * 1.01:
             gap = self._standing.gap / 3
-            if not self._close(searches, gap if gap > 5 * OPTIMAL_GAP else OPTIMAL_GAP, None):
+            if not self._close(searches, gap if gap > 2 * OPTIMAL_GAP else OPTIMAL_GAP, None):
                 return
         if not self._standing.finished:
             self._close(searches, CLOSED_GAP / 10, _POLISHING_SLICES)
@@ -105,7 +105,7 @@ class Twins:
 
         worthwhile = relaxation.bounds_with <= self._length * (1 + 1e-9)
         middle = 2 * self._positions == self._last
-        columns = np.union1d(np.flatnonzero(worthwhile & ~middle), [0])
+        columns = self._slits.undominated(np.union1d(np.flatnonzero(worthwhile & ~middle), [0]))
         # A slit pays only if both twins are used. Any width that this leaves over holds the standard coil.
         most, useful = self._book.max_widths, len(self._book.orders) // 2
         may_halve = bool((worthwhile & middle).any())

@@ -10,13 +10,17 @@ from trimline.rounds.verify.circles import lattice_faults, rounds_made
 from trimline.rounds.verify.densest import lattice_of
 from trimline.rounds.verify.supply import Usage, false_purchases, purchases_for, supply_faults, usage_of
 
+_Geometry = tuple[float, ...]
+"""All that the check of a lattice depends on, so that orders of one size need only one check."""
+
 
 def verify(problem: RoundsProblem, plan: RoundsPlan) -> Verdict:
     orders = {order.id: order for order in problem.orders}
     violations: list[str] = []
     made: dict[str, int] = {}
+    legal: set[_Geometry] = set()
     for position, layout in enumerate(plan.layouts):
-        faults = _punch(problem, orders.get(layout.order), layout, made)
+        faults = _punch(problem, orders.get(layout.order), layout, made, legal)
         violations += [f"layouts[{position}]: {fault}" for fault in faults]
     if violations:
         return Verdict(violations)
@@ -35,7 +39,11 @@ def verify(problem: RoundsProblem, plan: RoundsPlan) -> Verdict:
 
 
 def _punch(
-    problem: RoundsProblem, order: RoundsOrder | None, layout: RoundsLayout, made: dict[str, int]
+    problem: RoundsProblem,
+    order: RoundsOrder | None,
+    layout: RoundsLayout,
+    made: dict[str, int],
+    legal: set[_Geometry],
 ) -> list[str]:
     """The faults of one layout. If it has none, the rounds that it makes are entered in `made`."""
     if order is None:
@@ -46,8 +54,13 @@ def _punch(
     lattice = lattice_of(layout, order, problem.settings)
     if lattice is None:
         return [f"a {order.across_mm:g} mm blank and its edge margins do not fit {layout.width_mm:g} mm"]
-    if faults := lattice_faults(lattice, layout.width_mm, order, problem.settings):
+    distances = (lattice.offset_mm, lattice.spacing_mm, lattice.shift_mm, lattice.pitch_mm)
+    geometry = (order.across_mm, layout.width_mm, *lattice.rounds_per_row, *distances)
+    if geometry not in legal and (
+        faults := lattice_faults(lattice, layout.width_mm, order, problem.settings)
+    ):
         return faults
+    legal.add(geometry)
     made[order.id] = rounds_made(lattice, layout.length_m, problem.settings)
     return [] if made[order.id] else [f"{layout.length_m:g} m is too short to make one blank"]
 
