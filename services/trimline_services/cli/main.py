@@ -17,7 +17,7 @@ COMMANDS = {
     "example": ("example", "write example files to start from"),
     "compare-widths": ("compare_widths", "round blanks: compare trim against the number of coil widths"),
     "up": ("up", "run every service, a local broker and the planning board"),
-    "demo": ("demo", "plan an example day on the real services, and write a report"),
+    "demo": ("demo.command", "plan an example day on the real services, and write a report"),
     "materials": ("remote.materials", "running system: define and list materials"),
     "orders": ("remote.orders", "running system: load, list and withdraw orders"),
     "stock": ("remote.stock", "running system: load and list stock, and see a piece's history"),

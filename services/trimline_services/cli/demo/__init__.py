@@ -1,0 +1,1 @@
+"""`trimline demo`: an example day on the real services."""

@@ -1,0 +1,72 @@
+"""The example day: each kind's example as one material, sent to a running system and planned."""
+
+import json
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from kafka import KafkaProducer
+
+from trimline.kinds import KIND_NAMES, example_of
+from trimline_services.cli.remote.client import Client, UnavailableError, path_of
+from trimline_services.runtime.topics import ORDERS
+
+_TIME_LIMIT_S = 5
+_PATIENCE_S = 600
+_POLL_SECONDS = 0.25
+
+
+@dataclass(frozen=True)
+class Day:
+    by_http: int
+    by_kafka: int
+    plans: list[dict[str, Any]]
+    leftovers: list[dict[str, Any]]
+
+
+def plan_day(client: Client, broker: str, say: Callable[[str], None]) -> Day:
+    orders = [order for kind in KIND_NAMES for order in _define_material(client, kind)]
+    by_kafka = orders[2::3]
+    by_http = [order for order in orders if order not in by_kafka]
+    client.post("orders", by_http)
+    _produce(broker, by_kafka)
+    say(f"Sent {len(by_http)} orders by HTTP and {len(by_kafka)} by Kafka, for {len(KIND_NAMES)} materials.")
+    run = _finished(client, client.post("runs", {"time_limit_s": _TIME_LIMIT_S})["id"], say)
+    if run["failures"]:
+        raise UnavailableError("; ".join("{material}: {cause}".format(**failure) for failure in run["failures"]))
+    plans = [client.post(path_of("plans", plan, "confirm")) for plan in run["plans"]]
+    plans.sort(key=lambda plan: KIND_NAMES.index(plan["kind"]))
+    stock, _ = client.page("stock/search", 0, leftover=True)
+    return Day(len(by_http), len(by_kafka), plans, [line for line in stock if line["plan"]])
+
+
+def _define_material(client: Client, kind: str) -> list[dict[str, Any]]:
+    """Defines the material of a kind's example and books its stock. Returns its orders."""
+    example = example_of(kind)
+    material = example["name"]
+    client.request("PUT", path_of("materials", material), {"kind": kind, "settings": example["settings"]})
+    client.post("stock", [{**line, "material": material} for line in example["stock"]])
+    return [{**order, "material": material} for order in example["orders"]]
+
+
+def _produce(broker: str, orders: list[dict[str, Any]]) -> None:
+    producer = KafkaProducer(bootstrap_servers=broker, enable_idempotence=False)
+    try:
+        for sent in [producer.send(ORDERS, json.dumps(order).encode()) for order in orders]:
+            sent.get(timeout=60)
+    finally:
+        producer.close()
+
+
+def _finished(client: Client, run_id: str, say: Callable[[str], None]) -> Any:
+    deadline, shown = time.monotonic() + _PATIENCE_S, 0
+    while time.monotonic() < deadline:
+        run = client.get(path_of("runs", run_id))
+        if run["progress"]["materials_done"] != shown:
+            shown = run["progress"]["materials_done"]
+            say(f"Planned {shown} of {run['progress']['materials']} materials.")
+        if run["status"] == "done":
+            return run
+        time.sleep(_POLL_SECONDS)
+    raise UnavailableError(f"the run did not finish in {_PATIENCE_S} s")
