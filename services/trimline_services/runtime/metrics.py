@@ -11,6 +11,8 @@ from prometheus_client import REGISTRY, Counter, Gauge, Histogram, disable_creat
 from prometheus_client.core import Metric
 from prometheus_client.registry import Collector
 
+from trimline.kinds import KIND_NAMES
+
 disable_created_metrics()  # type: ignore[no-untyped-call]
 
 _SECONDS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 300, 900, 3600)
@@ -22,7 +24,9 @@ MESSAGES = Counter(
     "trimline_messages_total", "Messages consumed; outcome is handled or dead.", ["topic", "outcome"]
 )
 RETRIES = Counter("trimline_retries_total", "Attempts put off because the database or the broker was away.")
-BACKLOG = Gauge("trimline_backlog_messages", "Messages on this replica's partitions yet to handle.", ["topic"])
+BACKLOG = Gauge(
+    "trimline_backlog_messages", "Messages on this replica's partitions yet to handle.", ["topic"]
+)
 
 # The solving services. Stage is patterns, heuristic or milp; the inventory adds verify.
 STAGE_SECONDS = Histogram(
@@ -61,6 +65,29 @@ STATE: dict[str, tuple[str, list[str]]] = {
     "trimline_leftover_pieces": ("Leftover pieces in stock.", ["kind"]),
     "trimline_leftover_value": ("Value of the leftovers in stock.", ["kind"]),
 }
+
+
+# A series starts at zero with its service, or Prometheus's increase() would miss its first event.
+def start_stage_series(stage: str) -> None:
+    for kind in KIND_NAMES:
+        STAGE_SECONDS.labels(stage, kind)
+    for cause in ("crash", "overrun", "error"):
+        SOLVER_FAILURES.labels(stage, cause)
+
+
+def start_plan_series() -> None:
+    for kind in KIND_NAMES:
+        STAGE_SECONDS.labels("verify", kind)
+        PLAN_GAP.labels(kind)
+        PLAN_TRIM.labels(kind)
+        for status in ("optimal", "feasible", "partial"):
+            PLANS_PROPOSED.labels(kind, status)
+
+
+def start_generator_series() -> None:
+    ORDERS_RECEIVED.labels("kafka")
+    for kind in KIND_NAMES:
+        INSTANCES.labels(kind)
 
 
 @dataclass

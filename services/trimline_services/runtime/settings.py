@@ -52,6 +52,8 @@ class Settings(BaseSettings):
 
     workers: int = Field(1, ge=1, le=64)
     """How many instances a solving service works on at once, each in a child process."""
+    preload: bool = True
+    """Whether solver children load every kind as they start, rather than each on its first use."""
     stall_s: float = Field(30, ge=1, le=86_400)
     """How long work may stand still, beyond its time limit, before it is sent again."""
 
@@ -111,7 +113,7 @@ def is_loopback(host: str) -> bool:
 
 
 def load_settings() -> Settings:
-    """The settings in the environment. A fault names its variable but never its value, which may be secret."""
+    """The settings in the environment. A fault names its variable, never a value that may be secret."""
     try:
         return Settings()
     except ValidationError as error:

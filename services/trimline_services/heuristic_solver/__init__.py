@@ -1,0 +1,1 @@
+"""The heuristic solver: patterns in, drafts out."""

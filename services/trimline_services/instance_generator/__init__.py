@@ -1,0 +1,1 @@
+"""The instance generator: takes orders from Kafka, and turns runs into instances."""

@@ -1,0 +1,1 @@
+"""The inventory: verifies solutions, reserves their stock and proposes them as plans."""

@@ -1,0 +1,1 @@
+"""The MILP solver: drafts in, solutions out."""

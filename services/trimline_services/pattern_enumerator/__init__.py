@@ -1,0 +1,1 @@
+"""The pattern enumerator: instances in, patterns and a first plan out."""

@@ -1,0 +1,1 @@
+"""The edge that faces Kafka: Faust consumes and produces, and kafka-python creates the topics."""

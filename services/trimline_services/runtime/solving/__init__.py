@@ -1,0 +1,1 @@
+"""Runs the library's solving steps in child processes, for the three solving services."""

@@ -1,0 +1,1 @@
+"""The order book and the inventory in SQL. Each function works within its caller's transaction."""

@@ -1,0 +1,95 @@
+"""Transactions on SQLite or PostgreSQL.
+
+Writers take turns under one lock, on both databases, so that a check and the change that follows it are never
+separated by another writer. Readers see a snapshot and wait for no one.
+"""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any
+
+from sqlalchemy import Connection, Engine, create_engine, event, exc, make_url
+
+from trimline import InputError
+from trimline_services.runtime.errors import UnavailableError
+from trimline_services.runtime.settings import Settings
+
+_LOCK_WAIT_S = 30
+_WRITERS_LOCK = 0x7472696D6C696E65  # "trimline" in ASCII.
+_POSTGRESQL_OPTIONS = {"connect_timeout": 5, "keepalives_idle": 10, "tcp_user_timeout": 30_000}
+
+
+class Database:
+    def __init__(self, url: str) -> None:
+        self.engine = _engine(url)
+        self._sqlite = self.engine.dialect.name == "sqlite"
+
+    def reading(self) -> AbstractContextManager[Connection]:
+        snapshot = "SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY"
+        return self._transaction("BEGIN" if self._sqlite else snapshot)
+
+    def writing(self) -> AbstractContextManager[Connection]:
+        """Commits at the end of the block. Raises `UnavailableError` if the database is away or locked."""
+        if self._sqlite:
+            return self._transaction("BEGIN IMMEDIATE")
+        return self._transaction(
+            f"SET LOCAL lock_timeout = '{_LOCK_WAIT_S}s'", f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})"
+        )
+
+    def problems(self) -> list[str]:
+        try:
+            with self.reading() as connection:
+                connection.exec_driver_sql("SELECT version_num FROM alembic_version")
+        except UnavailableError:
+            return ["the database is away"]
+        return []
+
+    @contextmanager
+    def _transaction(self, *opening: str) -> Iterator[Connection]:
+        try:
+            with self.engine.begin() as connection:
+                for statement in opening:
+                    connection.exec_driver_sql(statement)
+                yield connection
+        except (exc.OperationalError, exc.InterfaceError, exc.TimeoutError) as error:
+            cause = str(getattr(error, "orig", error)).partition("\n")[0]
+            raise UnavailableError(f"the database is away: {cause}") from error
+
+
+def open_database(settings: Settings) -> Database:
+    """The database in the settings, migrated to this release."""
+    from trimline_services.store.migrations import migrate
+
+    database = Database(settings.database_url.get_secret_value())
+    with database.writing() as connection:
+        migrate(connection)
+    return database
+
+
+def _engine(address: str) -> Engine:
+    place = "TRIMLINE_DATABASE_URL"
+    try:
+        url = make_url(address)
+    except (exc.ArgumentError, ValueError):
+        raise InputError(f"{place}: is not a database URL") from None
+    pooling: dict[str, Any] = {"hide_parameters": True, "pool_size": 8, "max_overflow": 16}
+    if url.get_backend_name() == "sqlite" and url.database not in (None, "", ":memory:"):
+        engine = create_engine(url, connect_args={"timeout": _LOCK_WAIT_S}, **pooling)
+        event.listen(engine, "connect", _configure_sqlite)
+        return engine
+    if url.get_backend_name() not in ("postgresql", "postgres"):
+        raise InputError(f"{place}: must be sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME")
+    options = {name: value for name, value in _POSTGRESQL_OPTIONS.items() if name not in url.query}
+    url = url.set(drivername="postgresql+psycopg")
+    try:
+        return create_engine(url, connect_args=options, pool_pre_ping=True, **pooling)
+    except ImportError:
+        raise InputError(f"{place}: PostgreSQL needs a driver: install trimline[postgres]") from None
+
+
+def _configure_sqlite(connection: sqlite3.Connection, _: object) -> None:
+    connection.isolation_level = None  # `Database` begins each transaction itself.
+    connection.execute("PRAGMA journal_mode = WAL")
+    connection.execute("PRAGMA synchronous = FULL")
+    connection.execute("PRAGMA cache_size = -16000")

@@ -1,0 +1,76 @@
+"""Reading and writing many rows at once."""
+
+import json
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from typing import Any, Generic, TypeVar
+
+from pydantic import BaseModel
+from sqlalchemy import ColumnElement, Connection, Select, Table, bindparam, func
+
+Row = Any
+"""A result row, whose columns are attributes."""
+Query = Select[*tuple[Any, ...]]
+ItemT = TypeVar("ItemT")
+
+_KEYS_A_QUERY = 5000
+
+
+class Window(BaseModel):
+    offset: int = 0
+    limit: int = 50
+
+
+class Page(BaseModel, Generic[ItemT]):
+    items: list[ItemT]
+    total: int
+    offset: int
+    limit: int
+
+
+def page_of(
+    connection: Connection, query: Query, window: Window, item: Callable[[Row], ItemT]
+) -> Page[ItemT]:
+    counting = query.with_only_columns(func.count(), maintain_column_froms=True).order_by(None)
+    rows = connection.execute(query.offset(window.offset).limit(window.limit)).all()
+    total = connection.execute(counting).scalar_one()
+    return Page(items=[item(row) for row in rows], total=total, offset=window.offset, limit=window.limit)
+
+
+def matching(table: Table, **wanted: object) -> list[ColumnElement[bool]]:
+    """A condition for each value that is given. `search` is looked for within the column of that name."""
+    return [
+        table.c.search.contains(searchable(str(value)), autoescape=True)
+        if name == "search"
+        else table.c[name] == value
+        for name, value in wanted.items()
+        if value not in (None, "")
+    ]
+
+
+def searchable(*texts: str | None) -> str:
+    return "\n".join(text for text in texts if text).casefold()
+
+
+def among(
+    connection: Connection, query: Query, column: ColumnElement[Any], keys: Collection[str]
+) -> Iterator[Row]:
+    """The rows of `query` whose `column` is one of `keys`, however many those are."""
+    listed = list(keys)
+    for start in range(0, len(listed), _KEYS_A_QUERY):
+        yield from connection.execute(query.where(column.in_(listed[start : start + _KEYS_A_QUERY]))).all()
+
+
+def insert_all(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    if rows:
+        connection.execute(table.insert(), rows)
+
+
+def update_all(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
+    """Each of `rows` has the `number` of the row to change, and the same other columns."""
+    if rows:
+        changes = [{("row" if name == "number" else name): row[name] for name in row} for row in rows]
+        connection.execute(table.update().where(table.c.number == bindparam("row")), changes)
+
+
+def json_text(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"))
