@@ -162,7 +162,7 @@ class Book:
         return Bar(width, self.items[rolls[0][0]].length, rolls)
 
     def shortfall_penalties(self) -> dict[str, float]:
-        """What heuristics charge for each missing roll of an order: well above its cost, and more if urgent."""
+        """What heuristics charge for an order's missing roll: well above its cost, and more if urgent."""
         tiers = sorted({claim.tier for item in self.items for claim in item.claims}, reverse=True)
         ratio = min(30.0, 1000 ** (1 / max(1, len(tiers) - 1)))
         weights = {tier: ratio**rank for rank, tier in enumerate(tiers)}

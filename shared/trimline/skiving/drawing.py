@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice
 
 from trimline.core.drawing import Drawing, Job, Line, Row, Shape
 from trimline.core.units import Units
@@ -67,6 +66,14 @@ def pyramid(problem: SkivingProblem, plan: SkivingPlan, units: Units) -> Drawing
         shapes += (replace(shape, y=shape.y + top) for shape in part.shapes)
         lines += (replace(line, y1=line.y1 + top, y2=line.y2 + top, label="") for line in part.lines)
         top += part.height
+    if not problem.settings.divisible and 0 < len(shown) <= _MOST_BARS_IN_PYRAMID:
+        for end, _ in bars[-1].ends[-1:]:
+            length = min(end.length / MILLION, top)
+            detail = units.show(end.length / MILLION, "m")
+            shapes.append(
+                Shape("scrap", margin, top, end.stock.width_mm, length, label="scrap", detail=detail)
+            )
+            top += length
     drawn = min(len(shown), _MOST_BARS_IN_PYRAMID)
     extent = "" if in_full else f"one bar of each of the first {drawn:,} layouts: "
     return Drawing(
@@ -170,7 +177,7 @@ def _row(
 
 def _steps(problem: SkivingProblem, bar: _Bar) -> Iterator[Row]:
     different = min(bar.web.count, bar.web.period) if _uneven(bar) else 1
-    for repeat in islice(range(different), _MOST_BARS_LISTED):
+    for repeat in range(min(different, _MOST_BARS_LISTED)):
         prefix = f"bar {repeat + 1}: " if different > 1 else ""
         for at_m, segment in zip([0.0, *_splice_marks(bar, repeat)], bar.segments(repeat), strict=True):
             sizes = {

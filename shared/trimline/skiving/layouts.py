@@ -82,7 +82,7 @@ def plan_of_runs(book: Book, runs: Sequence[Run]) -> SkivingPlan:
 
 
 def plan_of_pyramid(book: Book, bars: Bars, lengths: Sequence[int]) -> SkivingPlan:
-    """Joins these `lengths` of the book's reels from the widest down, and lays the bars along them likewise."""
+    """Joins these `lengths` of the book's reels from the widest down, and lays the bars along them."""
     writer, web = _Writer(book), _Web(book, lengths)
     for bar, times in sorted(bars.items(), reverse=True):
         for rolls, count in writer.for_orders(bar, times):
@@ -110,7 +110,7 @@ class _Web:
         self.taken: Counter[int] = Counter()
 
     def unwind(self, length: int, most: int) -> tuple[int, list[Piece], list[tuple[Piece, ...]]]:
-        """Up to `most` bars from the same stock lines: how many, their lengths, and each different bar's reels."""
+        """Up to `most` bars of the same stock lines: how many, their pieces, and each unlike bar's reels."""
         first = self.waiting[-1]
         repeats = max(1, min(most, (self.lengths[first] - self.taken[first]) // length))
         pieces, starts, wanted = [], [], length

@@ -10,6 +10,7 @@ from trimline.skiving.book import Bar, Book
 
 _NEAREST_REELS = 24
 _MOST_PIECES = 1000
+_BATCHES = 8
 
 
 class Piece(NamedTuple):
@@ -42,8 +43,8 @@ class Rack:
         first = bisect_left(stocked, width, key=lambda reel: reels[reel].room)
         return map(stocked.__getitem__, range(first, len(stocked)))
 
-    def pick(self, width: int, length: int) -> tuple[Piece, ...]:
-        """Cheap pieces for one bar; none if it cannot be made."""
+    def pick(self, width: int, length: int, wanted: int = 1) -> tuple[Piece, ...]:
+        """Cheap pieces for one bar, of which `wanted` are to be made; none if it cannot be made."""
         pieces = []
         for reel in self.wide_enough(width):
             pieces.append(Piece(reel, min(length, self.left[reel])))
@@ -69,18 +70,24 @@ class Rack:
 
 
 class SpliceRack(Rack):
-    """Knows each reel's own length, so that it can price splices and keep to their limit."""
+    """Knows each reel's own length, so that it can price splices and keep to their limit.
+
+    Many equal bars are made in shrinking batches, so that one batch can use up the part reels of another.
+    """
 
     def __init__(self, book: Book) -> None:
         super().__init__(book)
         self.on_reels = [Counter({reel.length: reel.count}) for reel in book.reels]
         self.most_pieces = _MOST_PIECES if book.max_splices is None else book.max_splices + 1
 
-    def pick(self, width: int, length: int) -> tuple[Piece, ...]:
+    def pick(self, width: int, length: int, wanted: int = 1) -> tuple[Piece, ...]:
         nearest = list(islice(self.wide_enough(width), _NEAREST_REELS))
-        pieces = self._pick_among(nearest, length)
+        batch = max(1, wanted // (2 * _BATCHES))
+        pieces = self._pick_among(nearest, length, batch)
         if not pieces and len(nearest) == _NEAREST_REELS:
-            return self._pick_among(list(self.wide_enough(width)), length)
+            pieces = self._pick_among(list(self.wide_enough(width)), length, batch)
+        if not pieces and batch > 1:
+            return self.pick(width, length, batch)
         return pieces
 
     def cost(self, pieces: tuple[Piece, ...]) -> float:
@@ -88,7 +95,8 @@ class SpliceRack(Rack):
 
     def take(self, pieces: tuple[Piece, ...], most: int) -> int:
         wanted = Counter((piece.reel, piece.on_reel) for piece in pieces)
-        times = min(most, *(self.on_reels[reel][on] // count for (reel, on), count in wanted.items()))
+        batch = max(1, most // _BATCHES)
+        times = min(batch, *(self.on_reels[reel][on] // count for (reel, on), count in wanted.items()))
         for piece in pieces:
             on_reels = self.on_reels[piece.reel]
             on_reels[piece.on_reel] -= times
@@ -99,9 +107,16 @@ class SpliceRack(Rack):
         self._use_up(pieces, times)
         return times
 
-    def _pick_among(self, reels: list[int], length: int) -> tuple[Piece, ...]:
+    def _pick_among(self, reels: list[int], length: int, batch: int) -> tuple[Piece, ...]:
         """Takes the cheapest reel, metre for metre, after which the longest ones can still finish the bar."""
-        there = Counter({(reel, on): count for reel in reels for on, count in self.on_reels[reel].items()})
+        there = Counter(
+            {
+                (reel, on): count // batch
+                for reel in reels
+                for on, count in self.on_reels[reel].items()
+                if count >= batch
+            }
+        )
         pieces: list[Piece] = []
         while length:
             longest = _longest(there, self.most_pieces - len(pieces), length)
@@ -111,7 +126,7 @@ class SpliceRack(Rack):
             least = 0 if spare else length - sum(longest[:-1])
             reel, on_reel = min(
                 (choice for choice, count in there.items() if count and choice[1] >= least),
-                key=lambda choice: self._rate(*choice, length),
+                key=lambda choice: self._rate(choice[0], choice[1], length),
             )
             there[reel, on_reel] -= 1
             pieces.append(Piece(reel, min(length, on_reel), on_reel))
@@ -152,7 +167,7 @@ def supply(rack: Rack, bars: Counter[Bar]) -> list[Run]:
     """Gives each bar its pieces, the widest bars first. Bars that cannot be made are left out."""
     runs = []
     for bar, count in sorted(bars.items(), reverse=True):
-        while count and (pieces := rack.pick(bar.width, bar.length)):
+        while count and (pieces := rack.pick(bar.width, bar.length, count)):
             runs.append(Run(bar, rack.take(pieces, count), pieces))
             count -= runs[-1].times
     return runs

@@ -27,7 +27,7 @@ def unplanned_orders(problem: SkivingProblem, layouts: Sequence[RollBar]) -> lis
 
 
 class _Stock:
-    """For each width in stock: the length at least that wide, what the plan uses of it, and the longest bar."""
+    """For each width in stock: the length at least that wide, how much of it is used, and the longest bar."""
 
     def __init__(self, problem: SkivingProblem, layouts: Sequence[RollBar]) -> None:
         self.limit = problem.settings.max_splices

@@ -9,15 +9,16 @@ from trimline.optimise.compiled import Ints
 from trimline.optimise.deadline import Deadline
 from trimline.skiving.book import Bars, Book
 from trimline.skiving.heuristic.annealing_kernel import Shop, State, anneal
-from trimline.skiving.heuristic.cooling import temperatures
+from trimline.skiving.heuristic.cooling import starting_heat, temperatures
 from trimline.skiving.milp.whole_reels import join_best
 from trimline.skiving.plan import SkivingPlan
 
 _CELLS_A_REEL = 300
 _CACHE_SLOTS = 1 << 19
 _MOST_ROLLS = 5000
-HOT, COLD = (0.006, 0.03), 0.002
-"""Temperatures, as shares of the reel area in an average bar."""
+_LUCK = 0.01
+_LEAST_HEAT_WHOLE = 0.006
+_LEAST_HEAT_DIVISIBLE = 0.002
 
 
 class Annealer:
@@ -38,10 +39,9 @@ class Annealer:
         """The best plan met in one cooling from `plan`, which meets the book's demand exactly."""
         bars = self._book.bars_of(plan)
         state, bar_of = self._start(bars)
-        # The more bars there are, the colder it must be for their excess together to stay small.
-        scale = plan.figures["reel_area_m2"] / bars.total() * min(1.0, 20 / bars.total()) ** 0.5
-        best = 1e29
-        for heat, share in temperatures(self._random.uniform(*HOT) * scale, COLD * scale, work, deadline):
+        least = _LEAST_HEAT_DIVISIBLE if self._book.divisible else _LEAST_HEAT_WHOLE
+        hot, best = starting_heat(least, plan.figures["reel_area_m2"], bars.total(), self._random), 1e29
+        for heat, share in temperatures(hot, work, deadline):
             best = anneal(self._shop, state, bar_of, best, heat, share, self._random.getrandbits(62))
         rolls: dict[int, Counter[int]] = defaultdict(Counter)
         for item, bar in zip(self._items, state.best_bars.tolist(), strict=True):
@@ -72,6 +72,7 @@ class Annealer:
             prices=np.array(prices),
             keys=np.array([self._random.getrandbits(63) for _ in book.reels]),
             window=0 if book.divisible else 2 * max(reel_lengths),
+            luck=_LUCK * book.reels[-1].price * max(book.groups),
         )
 
     def _start(self, bars: Bars) -> tuple[State, Ints]:

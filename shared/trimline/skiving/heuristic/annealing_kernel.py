@@ -24,6 +24,8 @@ class Shop(NamedTuple):
     """A random number for each reel, from which a pyramid's key in the cache is summed."""
     window: int
     """How far whole reels may run ahead of divisible ones, or behind them; 0 if reels are divisible."""
+    luck: float
+    """The most that a move is hoped to save in reel ends. One that costs more in trim is not priced."""
 
 
 class State(NamedTuple):
@@ -148,15 +150,23 @@ def _shift(needed: Ints, keys: Ints, before: int, after: int, length: int) -> in
 
 
 @kernel
+def _relink(state: State, bar_of: Ints, bars: Ints, reels: Ints, rolls: Ints, places: Ints) -> None:
+    for place in range(len(bars)):
+        state.heads[bars[place]], state.bar_reels[bars[place]] = -1, reels[place]
+    for position in range(len(rolls)):
+        roll, bar = rolls[position], bars[places[position]]
+        bar_of[roll], state.nexts[roll], state.heads[bar] = bar, state.heads[bar], roll
+
+
+@kernel
 def anneal(shop: Shop, state: State, bar_of: Ints, best: float, heat: float, work: int, seed: int) -> float:
-    """Makes moves at one temperature until `work` is spent. Returns `best`, or a lower cost that it recorded."""
+    """Makes moves at one temperature until `work` is spent. Returns `best`, or a lower cost it recorded."""
     needed, mask = state.needed, len(state.cached_keys) - 1
     used, move, reels = np.zeros(len(needed), np.int64), np.zeros(6, np.int64), np.zeros(3, np.int64)
     rolls, places = np.zeros(len(bar_of), np.int64), np.zeros(len(bar_of), np.int64)
     old, new = np.zeros(2 * shop.window + 1), np.zeros(2 * shop.window + 1)
-    key, current = 0, _divisible_cost(shop, needed, used)
-    if shop.window and current < _NONE:
-        current = _whole_cost(shop, needed, used, old, new)
+    key, current_floor = 0, _divisible_cost(shop, needed, used)
+    current = _whole_cost(shop, needed, used, old, new) if shop.window else current_floor
     for reel in range(len(needed)):
         key += shop.keys[reel] * needed[reel]
     while work > 0:
@@ -169,17 +179,17 @@ def anneal(shop: Shop, state: State, bar_of: Ints, best: float, heat: float, wor
             reels[place] = _narrowest(shop.rooms, move[3 + place])
             new_key += _shift(needed, shop.keys, state.bar_reels[move[place]], reels[place], length)
         seed, chance = _draw(seed, 1 << 30)
-        allowed, slot, cost = (
-            current - heat * np.log((chance + 1) / (1 << 30)),
-            (new_key >> 30) & mask,
-            current,
-        )
-        if new_key != key and state.cached_keys[slot] == new_key:
-            cost = state.cached_costs[slot]
-        elif new_key != key:
-            cost = _divisible_cost(shop, needed, used)
+        allowed = current - heat * np.log((chance + 1) / (1 << 30))
+        slot, floor, cost = (new_key >> 30) & mask, current_floor, current
+        if new_key != key:
+            floor = cost = _divisible_cost(shop, needed, used)
             work -= len(needed) >> 6
-            if shop.window and cost <= allowed and cost < _NONE:
+        if new_key != key and shop.window:
+            if floor >= _NONE or floor + max(0.0, current - current_floor - shop.luck) > allowed:
+                cost = 2 * _NONE
+            elif state.cached_keys[slot] == new_key:
+                cost = state.cached_costs[slot]
+            else:
                 cost = _whole_cost(shop, needed, used, old, new)
                 state.cached_keys[slot], state.cached_costs[slot] = new_key, cost
                 work -= len(needed) * (1 + (shop.window >> 7))
@@ -187,12 +197,8 @@ def anneal(shop: Shop, state: State, bar_of: Ints, best: float, heat: float, wor
             for place in range(bars):
                 _shift(needed, shop.keys, reels[place], state.bar_reels[move[place]], length)
             continue
-        key, current = new_key, cost
-        for place in range(bars):
-            state.heads[move[place]], state.bar_reels[move[place]] = -1, reels[place]
-        for position in range(count):
-            roll, bar = rolls[position], move[places[position]]
-            bar_of[roll], state.nexts[roll], state.heads[bar] = bar, state.heads[bar], roll
+        key, current, current_floor = new_key, cost, floor
+        _relink(state, bar_of, move[:bars], reels, rolls[:count], places)
         if current < best * (1 - 1e-12):
             best = current
             for roll in range(len(bar_of)):

@@ -71,8 +71,8 @@ def _place(book: Book, rack: Rack, urgent: _Waiting, everything: _Waiting) -> li
         length = book.items[lead].length
         while urgent.left[lead] and (copies := _best_bar(book, rack, urgent, lead)):
             width = book.bar(copies).width
-            pieces = rack.pick(width, length)
             most = min(urgent.left[item] // count for item, count in copies.items())
+            pieces = rack.pick(width, length, most)
             everything.fill(copies, length, min(book.reels[piece.reel].room for piece in pieces) - width)
             most = min(most, *(everything.left[item] // count for item, count in copies.items()))
             runs.append(Run(book.bar(copies), rack.take(pieces, most), pieces))

@@ -7,7 +7,7 @@ import numpy as np
 from trimline.optimise.compiled import Ints
 from trimline.optimise.deadline import Deadline
 from trimline.skiving.book import Book
-from trimline.skiving.heuristic.cooling import temperatures
+from trimline.skiving.heuristic.cooling import starting_heat, temperatures
 from trimline.skiving.heuristic.resplicing_kernel import FIRST_PIECE, PIECES, WIDTH, Floor, resplice
 from trimline.skiving.plan import SkivingPlan
 from trimline.skiving.single_reels import SingleBar, SingleReels
@@ -15,8 +15,7 @@ from trimline.skiving.single_reels import SingleBar, SingleReels
 _MOST_ROLLS = 2000
 _MOST_REELS = 20_000
 _SPARE_PIECES = 2
-HOT, COLD = (0.01, 0.05), 0.002
-"""Temperatures, as shares of the cost of an average bar."""
+_LEAST_HEAT = 0.006
 
 
 class Resplicer:
@@ -61,9 +60,9 @@ class Resplicer:
         bars = self._singles.bars_of(plan)
         state = self._encode(bars)
         record, best = state.copy(), np.inf
-        scale = (plan.objective or 1.0) / max(1, len(bars)) * min(1.0, 20 / max(1, len(bars))) ** 0.5
+        hot = starting_heat(_LEAST_HEAT, plan.objective or 1.0, len(bars), self._random)
         move_work = 2 + len(self._floor.rooms) / 20 + len(state) / 600
-        for heat, share in temperatures(self._random.uniform(*HOT) * scale, COLD * scale, work, deadline):
+        for heat, share in temperatures(hot, work, deadline):
             moves, seed = 1 + int(share / move_work), self._random.getrandbits(31)
             best = resplice(self._floor, state, record, best, heat, moves, seed)
         return self._singles.plan(self._decode(record))

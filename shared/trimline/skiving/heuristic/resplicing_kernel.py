@@ -1,4 +1,4 @@
-"""Ruin and recreate for a splice cost or limit: a few bars give up their reels, trade rolls, and choose anew."""
+"""Ruin and recreate where splices matter: a few bars give up their reels, trade rolls, and choose anew."""
 
 from typing import NamedTuple
 
@@ -94,7 +94,7 @@ def _join(floor: Floor, left: Ints, row: Ints, wanted: int) -> bool:
 
 @kernel
 def _trade(floor: Floor, bar_of: Ints, bars: Ints, ruined: Ints) -> int:
-    """Moves or swaps rolls between two bars, either of which may be new. Returns how many it put in `ruined`."""
+    """Moves or swaps rolls between two bars, of which one may be new. Returns how many went into `ruined`."""
     roll = _below(len(bar_of))
     first, end = floor.firsts[roll], floor.ends[roll]
     other = first + _below(end - first)
@@ -105,14 +105,11 @@ def _trade(floor: Floor, bar_of: Ints, bars: Ints, ruined: Ints) -> int:
         return 0
     for member in range(first, end):
         here = bar_of[member]
-        if member == roll or (member == other and 1 < style < 7):
-            moves = True
-        else:
-            moves = (here == source or here == target) and (
-                style == 9 or (style in (6, 8) and _below(3) == 0)
-            )
-            moves = moves and here >= 0 and (style != 9 or here == source)
-        if moves and (here == source or here == target):
+        if here not in (source, target):
+            continue
+        swapped, merged = member == other and 1 < style < 7, style == 9 and here == source
+        by_chance = style in (6, 8) and _below(3) == 0
+        if member == roll or swapped or (here >= 0 and (merged or by_chance)):
             there = target if here == source else source
             bar_of[member] = there
             if here >= 0:
@@ -143,7 +140,7 @@ def _ruin_more(bar_of: Ints, bars: Ints, ruined: Ints, count: int) -> int:
 def resplice(
     floor: Floor, state: Ints, record: Ints, best: float, heat: float, moves: int, seed: int
 ) -> float:
-    """Anneals `state`: each roll's bar, each reel's length, then the bars' rows. A new best goes to `record`."""
+    """Anneals `state` (each roll's bar, each reel's length, the bars' rows). A new best goes to `record`."""
     np.random.seed(seed)
     rolls, reels = len(floor.widths), len(floor.rooms)
     trial, ruined = state.copy(), np.zeros(_MOST_RUINED, np.int64)

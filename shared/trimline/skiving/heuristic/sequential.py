@@ -12,7 +12,7 @@ from trimline.skiving.rack import Rack, Run, new_rack
 
 _CORRECTION = 0.3
 _WIDTH_EXPONENT = 1.03
-"""The paper's σ and p."""
+"""The paper's sigma and p."""
 _CLASSES_TRIED = 4
 
 
@@ -20,7 +20,8 @@ def sequential_work(book: Book) -> float:
     """Rough microseconds for one plan."""
     if not book.items:
         return 0.0
-    bars = min(sum(book.demand) / 2.5, 2 * len(book.items) + len(book.reels)) + 1
+    batches = sum(4 * demand.bit_length() for demand in book.demand) if book.splices_matter else 0
+    bars = min(sum(book.demand) / 2.5, 2 * len(book.items) + len(book.reels) + batches) + 1
     each = knapsack_work(book) / len(book.groups) + 100 + len(book.groups) * (8 + len(book.reels) / 30)
     return bars * (each + (1000 if book.splices_matter else 0))
 
@@ -80,7 +81,7 @@ class _Strips:
         left = np.clip(self._left, 0, self._lengths.max())
         lengths, costs = np.cumsum(left), np.cumsum(left * self._prices)
         ends = np.interp(lengths[self._first] + self._lengths, lengths, costs, right=np.inf)
-        return np.maximum(ends - costs[self._first], 1e-300)
+        return np.asarray(np.maximum(ends - costs[self._first], 1e-300))
 
 
 def _best_run(rack: Rack, strips: _Strips, tables: dict[int, BarTable], left: list[int]) -> Run | None:
@@ -94,13 +95,11 @@ def _best_run(rack: Rack, strips: _Strips, tables: dict[int, BarTable], left: li
         if outputs[group, reel_class] <= chosen_output or tried == _CLASSES_TRIED:
             break
         bar = by_length[group].bar(reel_class)
-        if pieces := rack.pick(bar.width, bar.length):
+        wanted = min(left[item] // copies for item, copies in bar.rolls)
+        if pieces := rack.pick(bar.width, bar.length, wanted):
             tried += 1
             if (output := best_values[group, reel_class] / rack.cost(pieces)) > chosen_output:
-                chosen, chosen_output = (bar, pieces), output
+                chosen, chosen_output = Run(bar, wanted, pieces), output
             if not book.splices_matter:
                 break
-    if chosen is None:
-        return None
-    bar, pieces = chosen
-    return Run(bar, rack.take(pieces, min(left[item] // copies for item, copies in bar.rolls)), pieces)
+    return chosen._replace(times=rack.take(chosen.pieces, chosen.times)) if chosen else None

@@ -15,7 +15,7 @@ from trimline.skiving.rack import Rack, Run, bars_in
 _PLANS = 100
 _NEAR_BEST = 1.005
 """The paper's G max and ξ."""
-_MICROSECONDS_A_SECOND = 200_000
+_MICROSECONDS_A_SECOND = 100_000
 """The work allowed to each phase for each second of the time limit."""
 
 
@@ -41,7 +41,7 @@ def value_correction(book: Book, search: Search[SkivingPlan]) -> None:
 
     plans.sort(key=rank)
     _offer(book, search, plans[0], search.deadline.share(0.2))
-    if len(plans) > 1 and (runs := recombine(book, plans, search.deadline.share(0.3))):
+    if len(plans) > 1 and (runs := recombine(book, plans, search.deadline.share(0.15))):
         search.offer(join_best(book, bars_in(runs), search.deadline.share(0.2)))
         plans = sorted([runs, *plans], key=rank)
     if book.divisible:
@@ -52,7 +52,7 @@ def value_correction(book: Book, search: Search[SkivingPlan]) -> None:
         for runs in plans
         if rank(runs) <= (missing, _NEAR_BEST * area)
     }
-    deadline = search.deadline.share(0.4)
+    deadline = search.deadline.share(0.25)
     for needed, runs in pyramids.items():
         if budget > 0 and not deadline.expired():
             search.offer(join_best(book, bars_in(runs), deadline))

@@ -13,6 +13,7 @@ from trimline.skiving.plan import SkivingPlan
 
 _FIRST_BARS = 1500
 _MOST_BARS = 24_000
+_NODES = 600
 
 
 class Result(NamedTuple):
@@ -21,7 +22,7 @@ class Result(NamedTuple):
 
 
 class ExactSearch:
-    """A turn goes on with the tree of the turn before, unless a better plan or more bars call for a new one."""
+    """A turn goes on with the last tree, unless a better plan or more bars call for a new one."""
 
     def __init__(self, relaxation: Relaxation, seed: int) -> None:
         self._relaxation, self._seed = relaxation, seed
@@ -33,16 +34,28 @@ class ExactSearch:
         """True once further turns would learn nothing."""
         self.lists_all = False
 
-    def turn(self, best: SkivingPlan, nodes: int, deadline: Deadline) -> Result:
-        objective = best.objective or 0.0
+    @property
+    def promising(self) -> bool:
+        """Whether the tree, rather than annealing, is likely to settle the problem."""
+        book = self._relaxation.book
+        return self.lists_all and (SpliceModel.suits(book) or (book.divisible and not book.splices_matter))
+
+    def turn(self, best: SkivingPlan, number: int, deadline: Deadline, *, alone: bool = False) -> Result:
+        """Takes turn `number`, counted from 0. Unless it works `alone` it leaves time for annealing."""
+        objective, spent = best.objective or 0.0, 0
         if self._cutting is None or objective < self._cutting.model.getPrimalbound() * (1 - 1e-9):
             self._cutting = self._build(best, deadline)
             ask_least_cost(self._cutting, best)
-            spent = 0
         else:
             spent = self._cutting.model.getNTotalNodes()
         cutting = self._cutting
-        outcome = optimise(cutting.model, deadline, nodes=spent + nodes)
+        if alone or self.promising:
+            nodes, share = _NODES << min(number, 3), 1.0 if number else 0.6
+        else:
+            # The tree of whole reels closes only if there are few sizes of roll.
+            nodes = max(10, min(_NODES, 15_000 // len(cutting.book.items) ** 2)) << min(number, 2)
+            share = 0.2
+        outcome = optimise(cutting.model, deadline.share(share), nodes=spent + nodes)
         plan = cutting.plan(deadline) if outcome.found else None
         if outcome.optimal or outcome.infeasible:
             self._move_on(cutting)

@@ -1,4 +1,4 @@
-"""Step three: branch and bound and annealing take turns, each longer than the last, until the bound is met."""
+"""Step three: branch and bound and annealing take ever longer turns, until the bound is met."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -21,7 +21,8 @@ from trimline.skiving.plan import SkivingPlan
 from trimline.skiving.problem import SkivingProblem
 
 _MOST_ANNEALERS = 8
-_LONGEST_TURN = 64
+_MOST_ITEMS_IN_A_TREE = {True: 80, False: 30}
+"""Past this annealing does better. The key says whether reels are divisible and splices free."""
 _WORK_A_ROLL = 30_000
 _WHOLE_BOUND_WORK = 50_000
 """Microseconds for each second of the time limit."""
@@ -54,31 +55,28 @@ def improve(problem: SkivingProblem, patterns: Patterns, search: Search[SkivingP
 def _take_turns(relaxation: Relaxation, search: Search[SkivingPlan]) -> None:
     book, deadline = relaxation.book, search.deadline
     exact = ExactSearch(relaxation, search.seed)
-    trees_first = book.divisible and not book.splices_matter
-    nodes = (
-        600 if trees_first or SpliceModel.suits(book) else max(10, min(300, 3000 // len(book.items) ** 2 * 5))
-    )
-    # Small problems end in their first turns, before any kernel is loaded.
+    tree_helps = len(book.items) <= _MOST_ITEMS_IN_A_TREE[book.divisible and not book.splices_matter]
+    # Small problems end in these first turns, before any kernel is loaded.
     for _ in range(2 if SpliceModel.suits(book) else 1):
-        if not is_settled(search) and not exact.exhausted and (trees_first or sum(book.demand) <= 150):
-            _record(search, exact.turn(search.best, nodes, deadline.share(0.6 if trees_first else 0.25)))
+        if tree_helps and not is_settled(search) and not exact.exhausted:
+            _record(search, exact.turn(search.best, 0, deadline))
     if _is_done(search, exact, 0):
         return
     improvers = _improvers(book, search)
-    work = _WORK_A_ROLL * min(sum(book.demand), 500) // (4 if trees_first else 1)
     with ThreadPoolExecutor(min(search.workers, 1 + len(improvers))) as pool:
         for turn in count(1):
-            length, best = min(2**turn, _LONGEST_TURN), search.best
-            tasks: list[Callable[[], Result]] = [
-                partial(_anneal, improver, best, work * length, deadline) for improver in improvers
-            ]
-            if not exact.exhausted:
-                share = 1.0 if trees_first or not improvers else 0.3
-                tasks.insert(0, partial(exact.turn, best, nodes * length, deadline.share(share)))
+            best, work = search.best, _WORK_A_ROLL * min(sum(book.demand), 400) << min(turn - 1, 2)
+            tasks: list[Callable[[], Result]] = []
+            annealing = improvers
+            if not exact.exhausted and (tree_helps or not improvers):
+                tasks.append(partial(exact.turn, best, turn, deadline, alone=not improvers))
+                if exact.promising:
+                    annealing, work = improvers[: max(1, search.workers - 1)], work // 2
+            tasks += (partial(_anneal, improver, best, work, deadline) for improver in annealing)
             # Results are recorded in a fixed order, so that the outcome does not depend on the threads.
             for result in pool.map(lambda task: task(), tasks):
                 _record(search, result)
-            if turn == 1 and not book.divisible:
+            if turn == 1 and not book.divisible and not is_settled(search):
                 _prove_whole_reel_bound(relaxation, search)
             if not tasks or _is_done(search, exact, turn):
                 return

@@ -68,9 +68,9 @@ class PyramidModel:
         return values
 
     def plan(self, deadline: Deadline) -> SkivingPlan:
-        solution = self.model.getBestSol()
-        bars = +Counter({bar: round(solution[times]) for bar, times in self.times.items()})
-        return join_best(self.book, bars, deadline, [round(solution[count]) for count in self.reels])
+        value = self.model.getVal
+        bars = +Counter({bar: round(value(times)) for bar, times in self.times.items()})
+        return join_best(self.book, bars, deadline, [round(value(count)) for count in self.reels])
 
     def _count_splices(self) -> None:
         """A bar has a splice less than pieces of reel: at least as many as the longest reels would need."""

@@ -64,13 +64,12 @@ class SpliceModel:
         return values
 
     def plan(self, deadline: Deadline) -> SkivingPlan:
-        solution = self.model.getBestSol()
         bars = [SingleBar([], []) for _ in self._rolls]
         for (bar, roll), held in self._holds.items():
-            if solution[held] > 0.5:
+            if self.model.getVal(held) > 0.5:
                 bars[bar].rolls.append(roll)
         for (bar, reel), taken in self._takes.items():
-            if length := round(solution[taken]):
+            if length := round(self.model.getVal(taken)):
                 bars[bar].pieces.append((reel, length))
         return self._singles.plan([bar for bar in bars if bar.rolls])
 
@@ -106,7 +105,7 @@ class SpliceModel:
                 narrow <= lead.length * quicksum(classes[other] for other in classes if other <= position)
             )
         model.addCons(quicksum(self._takes[bar, reel] for reel in reels) == lead.length * is_cut)
-        splices = quicksum(self._joins[bar, reel] for reel in reels) - is_cut
+        splices: Expr = quicksum(self._joins[bar, reel] for reel in reels) - is_cut
         if book.max_splices is not None:
             model.addCons(splices <= book.max_splices * is_cut)
         return splices

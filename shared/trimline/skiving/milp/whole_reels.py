@@ -12,7 +12,7 @@ _NODES = 500
 
 
 def join_best(book: Book, bars: Bars, deadline: Deadline, hint: list[int] | None = None) -> SkivingPlan:
-    """The plan of `bars`, less any surplus. `hint` has counts of whole reels that may be known to cover them."""
+    """The plan of `bars`, less any surplus. `hint` has counts of whole reels that should cover them."""
     if book.divisible or book.splices_matter:
         return join_greedily(book, bars)
     bars = book.without_surplus(bars)

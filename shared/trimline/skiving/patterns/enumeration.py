@@ -38,7 +38,7 @@ def list_bars(book: Book, prices: Prices, reach: float, most: int, deadline: Dea
 
 
 class _Tree:
-    """Decides one item a level for all partial bars at once, and drops those that cannot come within reach."""
+    """Decides one item a level for all partial bars at once, dropping those that cannot come within reach."""
 
     def __init__(self, book: Book, prices: Prices, length: int, reach: float, most: int) -> None:
         self.book, self.reach, self.values = book, reach, prices.values
@@ -75,7 +75,7 @@ class _Tree:
         return min(self.book.demand[item], self.book.rooms[-1] // self.book.items[item].width)
 
     def _costs_to_go(self) -> list[Floats]:
-        """After each item, by width used: no more than the class's charge less the value of the later rolls."""
+        """After each item, by width used: the least that the class's charge less later rolls can be."""
         cells = self.book.rooms[-1] // self.cell + 1
         table = self.charges[np.searchsorted(self.rooms, np.arange(cells) * self.cell)]
         tables = []

@@ -16,7 +16,7 @@ _NEW_BARS_A_LENGTH = 25
 
 
 class Relaxation:
-    """Rows are the items' demands, then each class's balance of length; spare length passes to narrower classes.
+    """Rows are the demands, then each class's balance of length; spare length passes to narrower classes.
 
     Missing rolls are allowed at a price that rises with their urgency, so there is always a solution.
     """

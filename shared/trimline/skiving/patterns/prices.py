@@ -28,7 +28,7 @@ def bar_values(book: Book, values: Floats) -> dict[int, Floats]:
 
 
 def price(book: Book, values: Floats, best_bars: dict[int, Floats]) -> Prices:
-    """Relaxes the demand at the best multiple of `values`: a reel is then used only if its bars outearn it."""
+    """Relaxes the demand at the best multiple of `values`: a reel is then used only if it earns its cost."""
     earnings = np.max([best / length for length, best in best_bars.items()], axis=0)
     classes = np.searchsorted(book.rooms, [reel.room for reel in book.reels])
     costs = np.array([reel.price for reel in book.reels])

@@ -71,6 +71,6 @@ class _Patterns:
         """For each class, the length to take of each reel."""
         ranking = np.argsort(costs, kind="stable")
         there = (self._wide_enough * np.minimum(self._supplies, length))[:, ranking]
-        strips = np.empty_like(there)
+        strips = np.empty(there.shape)
         strips[:, ranking] = np.clip(length - (np.cumsum(there, axis=1) - there), 0.0, there)
         return strips

@@ -1,7 +1,7 @@
 """A bound for whole reels that sees the ends they waste, which the linear relaxation does not.
 
-The demand is priced out. What remains, to join whole reels from the widest down and cut the most valuable bars
-from them as soon as there is length enough, is a shortest path. A cutting-plane method finds the best prices.
+The demand is priced out. What remains, to join whole reels from the widest down and cut the most valuable
+bars from them as soon as there is length enough, is a shortest path. Cutting planes find the best prices.
 """
 
 import math
@@ -84,7 +84,7 @@ class _Paths:
 def _shortest(
     reel_lengths: Ints, costs: Floats, bar_lengths: Ints, worth: Floats, cells: int
 ) -> tuple[float, Ints, Ints]:
-    """The state is the length joined but not yet cut. Returns the reels joined, and the bars cut after each."""
+    """The state is the length joined but not yet cut. Returns the reels joined, and the bars after each."""
     reels, groups = worth.shape
     best = np.full(cells, np.inf)
     best[0] = 0.0

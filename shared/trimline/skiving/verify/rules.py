@@ -57,7 +57,7 @@ def _unknown_ids(
 def _length_faults(layout: RollBar, orders: Mapping[str, RollOrder]) -> Iterator[str]:
     lengths = sorted({millionths(orders[name].length_m) for name in layout.rolls})
     if len(lengths) > 1:
-        yield f".rolls: one bar holds rolls of one length, not {_shown(lengths[0])} and {_shown(lengths[-1])} m"
+        yield f".rolls: a bar has rolls of one length, not {_shown(lengths[0])} and {_shown(lengths[-1])} m"
     joined = sum(millionths(piece.length_m) for piece in layout.reels)
     if joined < lengths[-1]:
         yield f".reels: they join to {_shown(joined)} m, but the rolls are {_shown(lengths[-1])} m long"
@@ -82,7 +82,7 @@ def _too_many_splices(web: Web, limit: int | None) -> Iterator[str]:
     different = min(web.count, web.period)
     for bar in range(min(different, _MOST_BARS_FOLLOWED)):
         if web.splices_in(bar) > limit:
-            yield f": the rolls of bar {bar + 1:,} have {web.splices_in(bar):,} splices; the limit is {limit:,}"
+            yield f": splices in each roll of bar {bar + 1:,}: {web.splices_in(bar):,}; the limit is {limit:,}"
             return
     if different > _MOST_BARS_FOLLOWED:
         yield f": a roll may have {web.splice_ceiling:,} splices; the limit is {limit:,}. Give from_reel_m"

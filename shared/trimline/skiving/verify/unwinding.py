@@ -29,7 +29,7 @@ class Segment:
 
 @dataclass(frozen=True)
 class Draw:
-    """A length of a stock line. It begins `start` into the line's reels, and `step` later in each next bar."""
+    """A length that begins `start` into a stock line's reels, and `step` later in each next bar."""
 
     stock: ReelStock
     length: int
