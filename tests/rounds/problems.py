@@ -150,7 +150,8 @@ def most_by_urgency(orders, capacities, most, press):
         room, counts = dict(capacities), []
         for (diameter, count, *_), width in zip(orders, widths, strict=True):
             each, loss = metres_per_round(diameter, width, press), press["head_change_loss_m"]
-            counts.append(max(0, min(count, math.floor((room[width] - loss) / each + 1e-9))))
+            held = min(count, math.floor((room[width] - loss) / each + 1e-9))
+            counts.append(held if held == count or held * each >= diameter / 1000 - 1e-12 else 0)
             room[width] -= counts[-1] * each + loss if counts[-1] else 0
         best = max(best, counts)
     return best

@@ -55,6 +55,11 @@ def test_a_shortage_names_its_cause(orders, stock, settings, reason):
     assert reason in reasons(solved(problem(orders, stock, **settings)))["R1"]
 
 
+def test_no_part_of_an_order_is_planned_on_a_sliver_shorter_than_its_blank():
+    plan = solved(problem([(100, 900), (1000, 2, {"priority": 1})], [(1000, 2.05, 1)]))
+    assert [line.planned for line in plan.fulfilment] == [0, 2]
+
+
 def test_the_earlier_due_date_gets_short_stock():
     orders = [(100, 15, {"due": "2030-02-01"}), (100, 15, {"due": "2030-01-01"})]
     assert [line.planned for line in solved(problem(orders, [(100, 2, 1)])).fulfilment] == [5, 15]

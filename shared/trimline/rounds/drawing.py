@@ -87,7 +87,10 @@ def _circles(run: _Run, window: float, most: int, units: Units) -> list[Shape]:
 
 def _drawing(problem: RoundsProblem, run: _Run, circles: list[Shape], units: Units) -> Drawing:
     width, length = run.layout.width_mm, circles[-1].x + circles[-1].width
-    caption = f"the first {len(circles):,} of {run.made:,} blanks, pitch {units.size(run.lattice.pitch_mm)}"
+    shown = (
+        f"the first {len(circles):,} of {run.made:,} blanks" if len(circles) < run.made else "the whole run"
+    )
+    caption = f"{shown}, pitch {units.size(run.lattice.pitch_mm)}"
     travel, lines = problem.settings.head_travel_mm, []
     if travel is not None and 2 * travel + run.order.across_mm < width:
         lines = [Line(0, y, length, y, dashed=True) for y in (width / 2 - travel, width / 2 + travel)]

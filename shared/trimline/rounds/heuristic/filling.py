@@ -31,6 +31,7 @@ def fill(book: Book, per_round: Floats, sequence: Ints, costs: Floats, start: Ch
             freed[choice.widths[order]] += book.run_length(per_round[order, choice.widths[order]], counted)
         spare = freed[usable] - book.settings.head_change_loss_m + _ROUNDING_M
         held = np.minimum(np.floor(spare / per_round[order, usable]), book.counts[order])
+        held[held < book.fewest_blanks(order, per_round[order, usable])] = 0
         if (most := held.max(initial=0)) > counted:
             width = usable[np.argmin(np.where(held == most, costs[order, usable], np.inf))]
             choice.widths[order], choice.counts[order], in_use[width], room = width, most, True, freed

@@ -25,7 +25,7 @@ def serve_tier(
     )
     model.require_one_width(optional=True)
     model.limit_widths(book.max_widths)
-    blanks = _add_blanks(model, book)
+    blanks = _add_blanks(model, book, per_round)
     _add_lengths(model, book, per_round, blanks)
     _add_tiers(model, book, start, tier, blanks)
 
@@ -43,11 +43,13 @@ def serve_tier(
     return Choice(np.maximum(widths, 0), np.minimum(made, book.counts))
 
 
-def _add_blanks(model: AssignmentModel, book: Book) -> _Blanks:
+def _add_blanks(model: AssignmentModel, book: Book, per_round: Floats) -> _Blanks:
     blanks = {}
     for (order, width), takes in model.takes.items():
         blanks[order, width] = model.scip.addVar(vtype="I", ub=int(book.counts[order]))
         model.scip.addCons(blanks[order, width] <= int(book.counts[order]) * takes)
+        fewest = float(book.fewest_blanks(order, per_round[order, width]))
+        model.scip.addCons(blanks[order, width] >= fewest * takes)
     return blanks
 
 

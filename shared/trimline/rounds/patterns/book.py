@@ -72,6 +72,12 @@ class Book:
         lengths = np.round(metres_per_round * counts + self.settings.head_change_loss_m, 6)
         return np.maximum(lengths, 1e-6)
 
+    def fewest_blanks(self, order: int, metres_per_round: Floats) -> Floats:
+        """Part of an order is worth a run only if the run is at least as long as one blank."""
+        in_one_blank = np.ceil(self.diameters[order] / 1000 / metres_per_round - 1e-9)
+        fewest: Floats = np.minimum(in_one_blank, self.counts[order])
+        return fewest
+
     def chosen_lengths(self, choice: Choice) -> Floats:
         lattices = densest_lattices(self.diameters, self.widths[choice.widths], self.settings)
         punched = choice.counts > 0
