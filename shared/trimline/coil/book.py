@@ -5,6 +5,7 @@ Amounts are areas in m² and lengths are metres. Widths are whole nanometres, so
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,7 +47,7 @@ class Orders:
 
 @dataclass(frozen=True)
 class Mothers:
-    """A stock line has one entry for its range of widths, and one for each width in it that an order names."""
+    """A stock line has an entry for its range of widths, and one for each width in it that orders name."""
 
     line: Ints
     narrowest: Ints
@@ -96,15 +97,24 @@ class Book:
         """The mothers that `order` may be cut from."""
         return self.allowed(np.array([order]), np.arange(len(self.mothers)))[:, 0]
 
-    @property
+    @cached_property
+    def plannable(self) -> Flags:
+        """The orders that fit any mother at all."""
+        return np.array([self.fitting(order).any() for order in range(len(self.orders))], bool)
+
+    @cached_property
+    def coil_area(self) -> float:
+        """Of a typical mother coil."""
+        areas = self.mothers.widest / NANOMETRES * self.mothers.longest
+        return float(np.quantile(areas, 0.75)) if len(areas) else 1.0
+
+    @cached_property
     def money_unit(self) -> float:
-        """About what one coil costs: the scale for tolerances and temperatures."""
-        if not len(self.mothers):
-            return 1.0
-        prices, length = self.prices, float(np.median(self.mothers.longest))
-        area = float(np.median(self.mothers.widest)) / NANOMETRES * length
-        fixed = prices.scatter + prices.knife_change + prices.repeat
-        return (prices.material_m2 or prices.product_m2) * area + prices.machine_m * length + fixed or 1.0
+        """About what a typical coil costs: the scale for tolerances and temperatures."""
+        prices = self.prices
+        running = prices.machine_m * float(np.median(self.mothers.longest)) if len(self.mothers) else 0.0
+        fixed = prices.scatter + prices.knife_change + prices.repeat + prices.end_loss_coil
+        return max(prices.material_m2, prices.product_m2 / 2) * self.coil_area + running + fixed or 1.0
 
 
 def _orders(problem: CoilProblem) -> Orders:

@@ -70,10 +70,15 @@ def smallest_coil(book: Book, mother: int, count: int, cuts: Iterable[Cut]) -> C
     return Coil(mother, count, max(width, int(book.mothers.narrowest[mother])), length, cuts)
 
 
+def end_steps(book: Book, coil: Coil) -> int:
+    """The whole steps in the end of one coil, by which `end_loss_gathering` is paid."""
+    steps = math.floor(coil.width / NANOMETRES * coil.end / book.end_step + 1e-7)
+    return min(steps, book.problem.settings.end_loss_steps - 1)
+
+
 def charges(book: Book, coil: Coil) -> float:
     """What the coils cost, less what their ends earn."""
     prices, width, end = book.prices, coil.width / NANOMETRES, coil.end
-    steps = min(math.floor(width * end / book.end_step + 1e-7), book.problem.settings.end_loss_steps - 1)
     return coil.count * (
         (prices.material_m2 * width + prices.machine_m) * coil.length
         + prices.short_coil * (1 - coil.length / float(book.mothers.longest[coil.mother]))
@@ -81,7 +86,7 @@ def charges(book: Book, coil: Coil) -> float:
         + sum(prices.knife_change + prices.repeat * cut.repeats for cut in coil.cuts)
         + (prices.end_loss_coil if end >= LEAST_END else 0.0)
         - prices.end_leftover_m2 * width * end
-        - prices.end_loss_gathering * steps**2
+        - prices.end_loss_gathering * end_steps(book, coil) ** 2
     )
 
 

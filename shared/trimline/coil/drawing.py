@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import accumulate, groupby
+from itertools import accumulate, groupby, product
 
 from trimline.coil.plan import CoilLayout, CoilPlan, Section
 from trimline.coil.problem import CoilOrder, CoilProblem
@@ -11,7 +11,7 @@ from trimline.core.drawing import Drawing, Job, Line, Row, Shape
 from trimline.core.units import Units
 
 _TALLEST_PIXELS = 210
-_MOST_CROSS_CUTS = 60
+_MOST_DRAWN_APART, _MOST_CROSS_CUTS = 6, 60
 
 
 def jobs(problem: CoilProblem, plan: CoilPlan, units: Units) -> list[Job]:
@@ -83,10 +83,17 @@ class _Sheet:
         )
 
     def _strip_shapes(self, section: Section, start: float) -> Iterator[Shape]:
+        parts = section.repeats if section.repeats <= _MOST_DRAWN_APART else 1
+        length = section.length_m / parts
         for band in self._bands(section):
             detail = self._size(band.width_mm, section.length_m / section.repeats)
-            for strip in range(band.strips):
-                place = start, band.from_edge_mm + strip * band.width_mm, section.length_m, band.width_mm
+            for strip, part in product(range(band.strips), range(parts)):
+                place = (
+                    start + part * length,
+                    band.from_edge_mm + strip * band.width_mm,
+                    length,
+                    band.width_mm,
+                )
                 if band.order is None:
                     yield Shape("leftover", *place, label="side leftover", detail=detail)
                 else:
@@ -95,7 +102,7 @@ class _Sheet:
     def _cross_cuts(self, section: Section, start: float) -> Iterator[Line]:
         if start:
             yield Line(start, 0, start, self.layout.width_mm)
-        if section.repeats <= _MOST_CROSS_CUTS:
+        if _MOST_DRAWN_APART < section.repeats <= _MOST_CROSS_CUTS:
             for repeat in range(1, section.repeats):
                 cut = start + section.length_m * repeat / section.repeats
                 yield Line(cut, 0, cut, self.layout.width_mm, dashed=True)

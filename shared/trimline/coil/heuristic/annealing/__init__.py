@@ -1,0 +1,1 @@
+"""Simulated annealing over the layouts of a few orders, compiled with Numba."""

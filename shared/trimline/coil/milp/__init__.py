@@ -1,0 +1,1 @@
+"""The models that SCIP solves: the whole of a small problem, and recombinations of a large one."""

@@ -1,0 +1,114 @@
+"""Decides which proof to run, runs it in slices, and hands its findings to the search."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from trimline.coil.book import Floats
+from trimline.coil.coils import Coil, Pattern
+from trimline.coil.findings import Finding, Proof, Question
+from trimline.coil.heuristic.layout_search import LayoutSearch
+from trimline.coil.heuristic.neighbourhood import Partners
+from trimline.coil.incumbent import Draft
+from trimline.coil.milp.exact import MOST_PATTERNS, search_tree, solve_families
+from trimline.coil.milp.pooled import can_be_cut
+from trimline.coil.patterns.area_bound import required_areas
+from trimline.coil.patterns.enumeration import Family, list_families
+from trimline.coil.patterns.generation import can_generate, generate
+from trimline.coil.turns import Action, Task
+
+_SETTLED_AFTER = 8
+"""A partial plan gets a bound once this many tasks in a row have failed to better it."""
+_TREE_SLICES_FIRST = 30
+
+
+class Prover:
+    """The first question is about complete plans. If there is none, the next is about the best partial one."""
+
+    def __init__(self, layouts: LayoutSearch, patterns: Sequence[Pattern]) -> None:
+        self.book, self.layouts, self.incumbent = layouts.book, layouts, layouts.incumbent
+        self.starts: list[list[Coil]] = []
+        """Answers of the pooled models that wait to be polished."""
+        self.running = False
+        self._patterns = patterns
+        self._draft = self.incumbent.draft
+        self._required: Floats | None = None
+        self._proof: Proof | None = None
+
+    @cached_property
+    def families(self) -> list[Family] | None:
+        return list_families(self.book, MOST_PATTERNS)
+
+    @property
+    def idle(self) -> bool:
+        return self._proof is None and not self.running and not self.starts
+
+    def task(self) -> Task | None:
+        """The next slice, if there is one to run now."""
+        if self.running:
+            return None
+        self._draft = self.incumbent.draft
+        if self._proof is None:
+            self._ask()
+        proof, required = self._proof, self._required
+        if proof is None or required is None:
+            return None
+        self.running = True
+
+        def work() -> Action:
+            finding = next(proof, None)
+            return lambda: self._apply(finding, required)
+
+        return work
+
+    def _ask(self) -> None:
+        book, search = self.book, self.incumbent.search
+        required = book.orders.least * book.plannable * (1 - 1e-9)
+        if not (self._draft.meets(required) or (self.families and self._required is None)):
+            if self.layouts.fruitless < _SETTLED_AFTER:
+                return
+            required = required_areas(book, self._draft.totals)
+        if self._required is not None and np.allclose(required, self._required, rtol=1e-9, atol=0):
+            return
+
+        def known_profit() -> float:
+            return self._draft.totals.profit if self._draft.meets(required) else -math.inf
+
+        self._required = required
+        self._proof = self._answer(Question(book, required, known_profit, search.deadline, search.seed))
+
+    def _answer(self, question: Question) -> Proof:
+        """A tree that is slow to finish makes way for column generation, whose bound comes sooner."""
+        tree = search_tree(question, self.families) if self.families else iter(())
+        for _, finding in zip(range(_TREE_SLICES_FIRST), tree, strict=False):
+            yield finding
+        unfinished = next(tree, None)
+        if unfinished:
+            yield unfinished
+        if (
+            (unfinished or not self.families)
+            and question.known_profit() > -math.inf
+            and can_generate(self.book)
+        ):
+            yield from generate(question, self._draft.coils, self._patterns)
+        yield from tree
+        if self.families:
+            yield from solve_families(question, self.families)
+
+    def _apply(self, finding: Finding | None, required: Floats) -> None:
+        self.running = False
+        if finding is None or finding.bound == -math.inf:
+            self._proof = None
+            return
+        if finding.coils:
+            if can_be_cut(self.book, finding.coils):
+                self.layouts.consider(Draft.of(self.book, finding.coils))
+            self.starts.append(finding.coils)
+        if finding.patterns:
+            self.layouts.partners = Partners(finding.patterns)
+        if finding.loss_price is not None:
+            self.layouts.loss_price = finding.loss_price
+        if finding.bound < math.inf:
+            self.incumbent.prove(required, finding.bound)
