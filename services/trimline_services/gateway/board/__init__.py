@@ -1,9 +1,9 @@
 """The planning board: the files in `static`, and the internal routes that only they call."""
 
 from fastapi import FastAPI
-from trimline_services.gateway.context import Context
 
 from trimline_services.gateway.board import assets, catalogue, examples, plan_view, trials, uploads
+from trimline_services.gateway.context import Context
 
 
 def install(app: FastAPI, context: Context) -> None:

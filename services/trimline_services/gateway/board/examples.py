@@ -5,10 +5,10 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 from sqlalchemy import Connection, select
-from trimline_services.gateway.context import Context
 
 from trimline.kinds import KIND_NAMES, example_of
 from trimline.tables import example_files
+from trimline_services.gateway.context import Context
 from trimline_services.store import material_intake, materials, order_intake, stock_intake, tables
 from trimline_services.store.errors import NotFoundError
 from trimline_services.store.material_intake import MaterialDefinition

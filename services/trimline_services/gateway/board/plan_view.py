@@ -4,11 +4,11 @@ from collections import defaultdict
 from typing import Any
 
 from fastapi import APIRouter
-from trimline_services.gateway.context import Context
 
 from trimline.core.units import System, Units
 from trimline.report.palette import LEFTOVER, TRIM, swatch
 from trimline.report.view import OrderLine, PlanView
+from trimline_services.gateway.context import Context
 from trimline_services.store import plan_queries
 
 
@@ -48,7 +48,7 @@ def shown(view: PlanView) -> dict[str, Any]:
                 "parent": piece.parent,
                 "size": view.leftover_size(piece),
                 "count": piece.count,
-                "value": view.cell("value", piece.value),
+                "value": piece.value,
             }
             for piece in view.leftovers
         ],

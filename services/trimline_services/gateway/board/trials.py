@@ -6,8 +6,6 @@ from typing import Any
 from fastapi import APIRouter, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse
-from trimline_services.gateway.bodies import JsonBody
-from trimline_services.gateway.context import Context
 
 import trimline
 from trimline.core.units import System, Units
@@ -20,6 +18,8 @@ from trimline.tables.reader import TableReader
 from trimline_services.gateway.board.plan_view import shown
 from trimline_services.gateway.board.preview import preview
 from trimline_services.gateway.board.sent_file import SentAnswers, SentFile
+from trimline_services.gateway.bodies import JsonBody
+from trimline_services.gateway.context import Context
 from trimline_services.store.errors import NotFoundError
 
 

@@ -4,12 +4,12 @@ from typing import Any
 
 from fastapi import APIRouter
 from fastapi.responses import JSONResponse
-from trimline_services.gateway.context import Context
 
 from trimline import InputError
 from trimline.tables import File, Role, Table, read_table
 from trimline_services.gateway.board.preview import preview
 from trimline_services.gateway.board.sent_file import Answers, SentAnswers, SentFile
+from trimline_services.gateway.context import Context
 from trimline_services.store import materials, order_intake, stock_intake
 
 

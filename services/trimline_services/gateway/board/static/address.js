@@ -15,8 +15,8 @@ export function go(page, parameters) {
 }
 
 /** Puts a list's filters in the address without a new visit, so that Back and bookmarks keep them. */
-export function remember(parameters) {
-  history.replaceState(null, "", address(currentAddress().page, parameters));
+export function remember(page, parameters) {
+  if (page === currentAddress().page) history.replaceState(null, "", address(page, parameters));
 }
 
 export const link = (text, page, parameters) => element("a", { href: address(page, parameters) }, text);

@@ -8,10 +8,12 @@ export class ApiError extends Error {
   }
 }
 
-let signedOut = () => {};
+let renewSession = async () => false;
 
-export function whenSignedOut(handler) {
-  signedOut = handler;
+/** `signIn` resolves to whether there is a session again. Requests that are refused together share one call. */
+export function whenSignedOut(signIn) {
+  let pending = null;
+  renewSession = () => (pending ??= signIn().finally(() => (pending = null)));
 }
 
 /** A query string without the empty values. A list repeats its name. */
@@ -37,7 +39,8 @@ export async function request(method, route, { query, body, signal } = {}) {
     throw signal?.aborted ? error : new ApiError("Trimline does not answer. Check that it is running.");
   });
   if (response.ok) return response;
-  if (response.status === 401) signedOut();
+  if (response.status === 401 && route !== "session" && (await renewSession()))
+    return request(method, route, { query, body, signal });
   const { detail, faults } = await response.json().catch(() => ({}));
   const message = typeof detail === "string" ? detail : `Trimline answered with status ${response.status}.`;
   throw new ApiError(message, faults, response.status);

@@ -20,7 +20,7 @@ export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1
 
 /** A metric value, in "mm", "m", "m2", "kg" or "pieces", in the reader's units. */
 export function measure(value, unit) {
-  if (unit === "pieces") return `${number(value)} pcs`;
+  if (unit === "pieces") return counted(value, "pc");
   const shown = state.catalogue.units[state.units][unit];
   if (!shown) return number(value, 2);
   return `${number(value * shown.factor, unit === "mm" ? 4 : 2)} ${shown.symbol}`;
@@ -28,14 +28,16 @@ export function measure(value, unit) {
 
 const has = (line, field) => typeof line[field] === "number";
 
-/** "400 mm × 150 mm × 45 mm", for an order or a stock line of any kind. */
+/** "400 × 150 × 45 mm", for an order or a stock line of any kind. */
 export function size(line) {
   if (has(line, "diameter_mm")) return `⌀ ${measure(line.diameter_mm, "mm")}`;
   if (has(line, "radius_mm")) return `⌀ ${measure(2 * line.radius_mm, "mm")}`;
-  return ["width_mm", "height_mm", "thickness_mm", "length_m"]
-    .filter((field) => has(line, field))
-    .map((field) => measure(line[field], field.split("_").at(-1)))
-    .join(" × ");
+  const sides = ["width_mm", "height_mm", "thickness_mm"].filter((field) => has(line, field));
+  const section = sides
+    .map((field) => measure(line[field], "mm"))
+    .join(" × ")
+    .replace(/ \S+ ×/g, " ×");
+  return has(line, "length_m") ? `${section} × ${measure(line.length_m, "m")}` : section;
 }
 
 export function orderedAmount(order) {

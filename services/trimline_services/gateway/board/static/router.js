@@ -70,7 +70,7 @@ async function draw(main) {
 
 export async function startRouter(main) {
   addEventListener("hashchange", async () => {
-    document.querySelector("dialog[open]")?.close();
+    for (const dialog of document.querySelectorAll("dialog")) dialog.close();
     main.replaceChildren(loading());
     scrollTo(0, 0);
     if (await draw(main)) focusOn(main.querySelector("h1"));

@@ -2,7 +2,7 @@
 
 import { get, whenSignedOut } from "./api.js";
 import { element } from "./dom.js";
-import { signIn } from "./pages/sign_in.js";
+import { signIn, signInAgain } from "./pages/sign_in.js";
 import { failure } from "./parts/messages.js";
 import { showSidebar } from "./parts/sidebar.js";
 import { startRouter } from "./router.js";
@@ -19,7 +19,7 @@ async function start() {
     main.replaceChildren(element("h1", {}, "Trimline"), failure(error, start));
     return;
   }
-  whenSignedOut(() => location.reload());
+  whenSignedOut(signInAgain);
   showSidebar();
   startRouter(main);
 }

@@ -8,7 +8,7 @@ import { save } from "../parts/file_picker.js";
 import { badge, heading } from "../parts/layout.js";
 import { choiceFilter, listing } from "../parts/listing.js";
 import { empty, toast } from "../parts/messages.js";
-import { actionColumn, column } from "../parts/table.js";
+import { actionColumn, column, unbrokenColumn } from "../parts/table.js";
 import { isPlanner } from "../state.js";
 
 const SHOWN = [
@@ -41,7 +41,7 @@ function columns(errors, refresh) {
       action("Save the whole message", saveWhole(letter)),
     );
   return [
-    column("When", (letter) => element("time", {}, moment(letter.at))),
+    unbrokenColumn("When", (letter) => element("time", {}, moment(letter.at))),
     column("Where", (letter) => [letter.service, element("small", {}, letter.topic)]),
     column("Cause", (letter) => [letter.cause, message(letter)]),
     actionColumn((letter) =>

@@ -52,7 +52,7 @@ function materialForm(material, materials, parameters) {
   const identity = element(
     "div.fields.wide",
     {},
-    labelled("Name", name, "As your files call it, such as S235-2mm."),
+    labelled("Name", name, "As your files call it."),
     labelled("Kind", kind, purpose),
     reelMaterials.length > 0 &&
       labelled("Leftovers go to", leftoversTo, "A skiving material can use them as reels."),

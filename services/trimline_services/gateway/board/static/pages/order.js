@@ -5,17 +5,16 @@ import { get, path } from "../api.js";
 import { fieldValue, measure } from "../format.js";
 import { button } from "../parts/controls.js";
 import { badge, facts, heading, section } from "../parts/layout.js";
-import { amendLine } from "../parts/line_dialog.js";
+import { amendLine, fieldsOf } from "../parts/line_dialog.js";
 import { empty, notice } from "../parts/messages.js";
 import { withdrawButton } from "../parts/order_actions.js";
 import { PLAN_COLUMNS } from "../parts/plan_columns.js";
 import { pagedTable } from "../parts/table.js";
-import { isPlanner, kindNamed, onUnitsChange } from "../state.js";
+import { isPlanner, onUnitsChange } from "../state.js";
 
 function givenFields(order, material) {
-  const fields = material ? kindNamed(material.kind).orders : [];
-  return fields
-    .filter(({ name }) => name !== "id" && (order[name] ?? null) !== null)
+  return fieldsOf("orders", material)
+    .filter(({ name, default: usual }) => name !== "id" && (order[name] ?? usual) !== usual)
     .map((field) => [field.label, fieldValue(field, order[field.name])]);
 }
 

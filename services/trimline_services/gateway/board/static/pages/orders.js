@@ -11,7 +11,7 @@ import { choiceFilter, listing, materialFilter, searchFilter } from "../parts/li
 import { empty } from "../parts/messages.js";
 import { withdrawButton } from "../parts/order_actions.js";
 import { runButton } from "../parts/run_dialog.js";
-import { actionColumn, column, numberColumn } from "../parts/table.js";
+import { actionColumn, column, numberColumn, unbrokenColumn } from "../parts/table.js";
 import { isPlanner } from "../state.js";
 
 const STATES = ["open", "planned", "cut", "withdrawn", "waiting"];
@@ -41,8 +41,8 @@ export async function ordersPage(visit) {
         orderLink(order.id),
         order.customer && element("small", {}, order.customer),
       ]),
-      column("Material", (order) => order.material),
-      column("Size", size),
+      unbrokenColumn("Material", (order) => order.material),
+      unbrokenColumn("Size", size),
       numberColumn("Amount", progress),
       column("Due", (order) => [
         order.due && element("time", {}, order.due),

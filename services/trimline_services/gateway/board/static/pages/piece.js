@@ -10,7 +10,7 @@ import { listing } from "../parts/listing.js";
 import { empty } from "../parts/messages.js";
 import { movementButtons } from "../parts/stock_actions.js";
 import { leftoversOf, stockLine } from "../parts/stock_lookup.js";
-import { column, numberColumn, pagedTable } from "../parts/table.js";
+import { column, numberColumn, pagedTable, unbrokenColumn } from "../parts/table.js";
 import { isPlanner, kindNamed, onUnitsChange } from "../state.js";
 
 const EVENTS = {
@@ -24,7 +24,7 @@ const EVENTS = {
 };
 
 const HISTORY_COLUMNS = [
-  column("When", (entry) => moment(entry.at)),
+  unbrokenColumn("When", (entry) => moment(entry.at)),
   column("What", (entry) => EVENTS[entry.reason] ?? entry.reason),
   numberColumn("Count", (entry) => signed(entry.change)),
   numberColumn("Reserved", (entry) => signed(entry.reserved_change)),
@@ -34,7 +34,7 @@ const HISTORY_COLUMNS = [
 
 const LEFTOVER_COLUMNS = [
   column("Stock", (line) => pieceLink(line.material, line.id)),
-  column("Size", size),
+  unbrokenColumn("Size", size),
   numberColumn("Count", (line) => number(line.count)),
   column("Plan", (line) => line.plan && planLink(line.plan)),
 ];

@@ -89,16 +89,20 @@ export async function planPage({ parameters, signal, refresh }) {
     get("board/plan", { id: parameters.id, units: state.units }, signal),
   ]);
   const lead = [
-    `${kindNamed(plan.kind).title} of `,
-    materialLink(plan.material),
-    ", from run ",
+    `${kindNamed(plan.kind).title}, plan ${plan.id} of run `,
     runLink(plan.run),
-    `. ${verdict(view)}`,
+    ".",
+    element("br"),
+    verdict(view),
   ];
   const actions = isPlanner() && plan.state === "proposed" && decisions(plan, view, refresh);
   onUnitsChange(signal, refresh);
   return [
-    heading([`Plan ${plan.id} `, badge(plan.state), " ", badge(view.status)], lead, actions),
+    heading(
+      ["Plan for ", materialLink(plan.material), " ", badge(plan.state), " ", badge(view.status)],
+      lead,
+      actions,
+    ),
     outcome(plan, view),
     changedOrders(plan),
     files(plan),

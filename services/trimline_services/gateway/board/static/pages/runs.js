@@ -7,13 +7,13 @@ import { badge, heading } from "../parts/layout.js";
 import { listing } from "../parts/listing.js";
 import { empty } from "../parts/messages.js";
 import { runButton } from "../parts/run_dialog.js";
-import { column, numberColumn } from "../parts/table.js";
+import { column, numberColumn, unbrokenColumn } from "../parts/table.js";
 import { isPlanner } from "../state.js";
 
 const COLUMNS = [
   column("Run", (run) => runLink(run.id)),
-  column("Started", (run) => moment(run.requested_at)),
-  column("Material", (run) => run.material ?? "All"),
+  unbrokenColumn("Started", (run) => moment(run.requested_at)),
+  unbrokenColumn("Material", (run) => run.material ?? "All"),
   column("Status", (run) => badge(run.status)),
   numberColumn(
     "Groups planned",

@@ -10,7 +10,7 @@ import { addLine } from "../parts/line_dialog.js";
 import { choiceFilter, listing, materialFilter, searchFilter } from "../parts/listing.js";
 import { empty, notice } from "../parts/messages.js";
 import { movementButtons } from "../parts/stock_actions.js";
-import { actionColumn, column, numberColumn } from "../parts/table.js";
+import { actionColumn, column, numberColumn, unbrokenColumn } from "../parts/table.js";
 import { isPlanner } from "../state.js";
 
 const SHOWN = [
@@ -54,8 +54,8 @@ export async function stockPage(visit) {
     load,
     columns: [
       column("Stock", (line) => pieceLink(line.material, line.id)),
-      column("Material", (line) => line.material),
-      column("Size", size),
+      unbrokenColumn("Material", (line) => line.material),
+      unbrokenColumn("Size", size),
       column(
         "Origin",
         (line) =>

@@ -48,7 +48,7 @@ function resultPanel(signal) {
 
   async function solve(problem, seconds) {
     trial = null;
-    fill(node, loading(`Planning, for at most ${seconds} s…`));
+    fill(node, loading(`Planning for up to ${seconds} s, once the solver has loaded…`));
     node.scrollIntoView({ block: "nearest" });
     try {
       const sent = { body: problem, query: { time_limit_s: seconds }, signal };
@@ -140,7 +140,7 @@ function trialForm(signal) {
 
   showSettings({});
   const choices = element(
-    "div.fields",
+    "div.fields.wide",
     {},
     labelled("Kind", kind, purpose),
     labelled("Time limit (s)", limit),

@@ -18,4 +18,5 @@ export function openDialog({ title, content, action, dismiss = "Cancel", submit,
   dialog.append(element("h2", { id: titleId }, title), form(content, actions, onSubmit));
   document.body.append(dialog);
   dialog.showModal();
+  return dialog;
 }

@@ -11,7 +11,8 @@ import { stockLine } from "./stock_lookup.js";
 const NOUNS = { orders: "order", stock: "stock line" };
 const LAST = ["customer", "due", "priority"];
 
-function fieldsOf(role, material) {
+/** The fields of an order or a stock line, with those that say what it is first. */
+export function fieldsOf(role, material) {
   const fields = kindNamed(material.kind)[role].filter(({ name }) => name !== "leftover");
   const rank = ({ name, required }) => (required ? -2 : LAST.indexOf(name));
   const hinted = (field) =>

@@ -1,6 +1,6 @@
 // A list that the gateway searches and pages, so that the browser only ever holds one page of it.
 
-import { remember } from "../address.js";
+import { currentAddress, remember } from "../address.js";
 import { element, fill } from "../dom.js";
 import { onUnitsChange } from "../state.js";
 import { labelled, materialOptions, select } from "./controls.js";
@@ -35,6 +35,7 @@ export async function listing(
   { parameters, signal },
   { label, filters = [], load, columns, nothing, isLive },
 ) {
+  const here = currentAddress().page;
   const results = element("div.results");
   const query = { ...parameters, offset: Math.max(0, Number.parseInt(parameters.offset, 10) || 0) };
   let latest = new AbortController();
@@ -51,7 +52,7 @@ export async function listing(
   async function change(changes) {
     if (signal.aborted) return;
     Object.assign(query, changes);
-    remember({ ...query, offset: query.offset || "" });
+    remember(here, { ...query, offset: query.offset || "" });
     latest.abort();
     latest = new AbortController();
     const wanted = AbortSignal.any([signal, latest.signal]);

@@ -4,7 +4,7 @@ import { drawing, element } from "../dom.js";
 import { number } from "../format.js";
 import { badge, facts, section, tiles } from "./layout.js";
 import { empty } from "./messages.js";
-import { column, numberColumn, paged, pagedTable } from "./table.js";
+import { column, numberColumn, paged, pagedTable, unbrokenColumn } from "./table.js";
 
 const LAYOUTS_A_PAGE = 25;
 
@@ -78,9 +78,9 @@ function fulfilment(view, nameOf) {
 function leftovers(view) {
   const columns = [
     column("From stock", (piece) => piece.parent),
-    column("Size", (piece) => piece.size),
+    unbrokenColumn("Size", (piece) => piece.size),
     numberColumn("Count", (piece) => number(piece.count)),
-    numberColumn("Value of each", (piece) => piece.value),
+    numberColumn("Value of each", (piece) => number(piece.value, 2)),
   ];
   return view.leftovers.length > 0 && section("Leftovers", pagedTable("Leftovers", columns, view.leftovers));
 }

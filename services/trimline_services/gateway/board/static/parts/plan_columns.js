@@ -4,13 +4,13 @@ import { planLink } from "../address.js";
 import { element } from "../dom.js";
 import { moment, number, objective, percent } from "../format.js";
 import { badge } from "./layout.js";
-import { column, numberColumn } from "./table.js";
+import { column, numberColumn, unbrokenColumn } from "./table.js";
 
 const isFlagged = (plan) => plan.state === "proposed" && plan.changed_orders.length > 0;
 
 export const PLAN_COLUMNS = [
   column("Plan", (plan) => [planLink(plan.id), element("small", {}, moment(plan.proposed_at))]),
-  column("Material", (plan) => plan.material),
+  unbrokenColumn("Material", (plan) => plan.material),
   column("State", (plan) => [badge(plan.state), isFlagged(plan) && badge("changed")]),
   column("Quality", (plan) => badge(plan.status)),
   numberColumn("Orders", (plan) => [

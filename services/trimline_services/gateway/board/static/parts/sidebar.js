@@ -27,8 +27,15 @@ function signOut() {
   );
 }
 
+/** A browser does nothing on a link to where it already is, but the reader expects fresh data. */
+function reloadIfHere({ currentTarget }) {
+  if (currentTarget.hash === location.hash) dispatchEvent(new Event("hashchange"));
+}
+
 export function showSidebar() {
-  const links = SECTIONS.map(([page, text]) => element("a", { href: address(page) }, text));
+  const links = SECTIONS.map(([page, text]) =>
+    element("a", { href: address(page), onclick: reloadIfHere }, text),
+  );
   const systems = [
     ["metric", "Metric"],
     ["imperial", "Imperial"],

@@ -8,6 +8,9 @@ export const PAGE_SIZE = 50;
 
 export const column = (title, cell) => ({ title, cell });
 export const numberColumn = (title, cell) => ({ title, cell, numeric: true });
+/** For short text that reads badly when it is broken, such as an id or a size. */
+export const unbrokenColumn = (title, cell) =>
+  column(title, (item) => element("span.unbroken", {}, cell(item)));
 export const actionColumn = (cell) => numberColumn(element("span.unseen", {}, "Actions"), cell);
 
 export function table(label, columns, items) {

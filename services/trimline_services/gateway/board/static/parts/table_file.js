@@ -8,7 +8,7 @@ import { button } from "./controls.js";
 import { dropZone, save, snapshot } from "./file_picker.js";
 import { failure, loading, notice } from "./messages.js";
 import { columnMapping, fileOptions, questions, remarkText } from "./reading_options.js";
-import { column, numberColumn, pagedTable, table } from "./table.js";
+import { column, numberColumn, pagedTable, table, unbrokenColumn } from "./table.js";
 
 function faultList({ faults, fault_count: count }, name) {
   const text = () =>
@@ -18,7 +18,7 @@ function faultList({ faults, fault_count: count }, name) {
     column("What is wrong", ({ cause }) => cause),
   ];
   return [
-    element("h3", {}, "Faults"),
+    element("h2", {}, "Faults"),
     count > faults.length && element("p.hint", {}, `These are the first ${number(faults.length)}.`),
     pagedTable("Faults", columns, faults),
     element(
@@ -36,14 +36,14 @@ function sampleLines(role, { sample }) {
     numberColumn("Row", ({ row }) => row),
     column("Id", ({ line }) => line.id),
     any("material") && column("Material", ({ line }) => line.material),
-    column("Size", ({ line }) => size(line)),
+    unbrokenColumn("Size", ({ line }) => size(line)),
     numberColumn("Amount", ({ line }) => amount(line)),
     any("due") && column("Due", ({ line }) => line.due),
     any("customer") && column("Customer", ({ line }) => line.customer),
   ];
   return (
     sample.length > 0 && [
-      element("h3", {}, "The first lines, as read"),
+      element("h2", {}, "The first lines, as read"),
       table("First lines", columns, sample),
     ]
   );
