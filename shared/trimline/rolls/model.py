@@ -105,6 +105,11 @@ class Model:
         return sorted({claim.tier for item in self.claims for claim in item})
 
     @cached_property
+    def repetition(self) -> float:
+        """The share of the pieces that repeat a width. Near 0, no pattern can be run twice."""
+        return 1 - int(np.count_nonzero(self.least)) / max(1, int(self.least.sum()))
+
+    @cached_property
     def has_min_fill(self) -> bool:
         """If not, dropping a piece never spoils a pattern, so demand need only be covered."""
         return any(source.min_fill for source in self.sources)

@@ -15,7 +15,7 @@ from trimline.rolls.heuristic.descent import Descent
 from trimline.rolls.heuristic.finishing import finish
 from trimline.rolls.heuristic.greedy import complete_greedily
 from trimline.rolls.heuristic.sequence import in_running_order
-from trimline.rolls.heuristic.settings import reduce_settings
+from trimline.rolls.heuristic.settings import SettingSearch
 from trimline.rolls.incumbent import Incumbent
 from trimline.rolls.layouts import plan_of
 from trimline.rolls.milp.closing import close_gap
@@ -31,13 +31,11 @@ from trimline.rolls.problem import RollsProblem
 _NUMBERS_HANDED_ON = 30_000
 _PRICES_HANDED_ON = 4000
 _PATTERNS_PER_ITEM = 4
-_COST_SHARE = 0.8
-"""Of the time that is left, the most that a step spends on the cost of the stock; the rest is for the knives."""
 _MAX_PATIENCE = 10**9
 
 
 class RollPatterns(Document):
-    """The most promising patterns, each a source followed by its items, and the prices that prove the bound."""
+    """The most promising patterns, each a source and then its items, and the prices behind the bound."""
 
     patterns: list[list[int]]
     prices: list[float] | None = None
@@ -70,7 +68,7 @@ def draft(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsPla
     incumbent = Incumbent(problem, search)
     if not incumbent.model.least.any():
         return True
-    deadline = search.deadline.share(_COST_SHARE)
+    deadline = _cost_deadline(incumbent)
     descent = _resume(incumbent, patterns, deadline.share(0.5))
     if search.method == "annealing":
         _anneal(incumbent, deadline)
@@ -80,7 +78,7 @@ def draft(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsPla
             return False
         descent = _ration_if_short(incumbent, descent, deadline)
         if not incumbent.proven:
-            finish(incumbent, effort=0.02)
+            finish(incumbent, hasty=True)
             return False
     descent.prefer_leftovers(deadline)
     finish(incumbent)
@@ -91,7 +89,7 @@ def improve(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsP
     incumbent = Incumbent(problem, search)
     if not incumbent.model.least.any() or search.method == "annealing":
         return
-    deadline = search.deadline.share(0.5 if incumbent.model.setup_cost else _COST_SHARE)
+    deadline = _cost_deadline(incumbent)
     descent = _resume(incumbent, patterns, deadline.share(0.5))
     if not incumbent.met:
         close_gap(incumbent, descent, deadline.share(0.8))
@@ -101,6 +99,12 @@ def improve(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsP
     finish(incumbent)
     if not _is_final(incumbent) and incumbent.model.setup_cost:
         trade_setups(incumbent, search.deadline.share(0.9))
+
+
+def _cost_deadline(incumbent: Incumbent) -> Deadline:
+    """Leaves time for the knife settings, the more so the more there is to gain from them."""
+    model = incumbent.model
+    return incumbent.search.deadline.share(0.4 if model.setup_cost else 0.95 - 0.3 * model.repetition)
 
 
 def _resume(incumbent: Incumbent, patterns: RollPatterns, deadline: Deadline) -> Descent:
@@ -137,8 +141,9 @@ def warm_up() -> None:
     cutting, deadline = complete_greedily(model, Counter()), Deadline(3600)
     whole, prices = Residual.whole(model), model.sizes.astype(np.float64)
     Pricer().best(whole, prices, model.costs, 1)
-    Pricer().all_above(whole, prices, model.costs, 1, deadline)
-    in_running_order(reduce_settings(model, anneal(model, cutting, 1, 0, deadline), 1, 0, deadline), 0)
+    anneal(model, cutting, 1, 0, deadline)
+    list(SettingSearch(model, cutting, 0, deadline).improvements(1))
+    in_running_order(cutting, 1, 0)
 
 
 SOLVER = Solver(

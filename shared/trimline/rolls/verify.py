@@ -104,7 +104,8 @@ def _broken_limits(ruler: Ruler, layout: RollLayout) -> Iterator[str]:
 def _surplus(problem: RollsProblem, made: Counter[str]) -> Iterator[str]:
     for order in problem.orders:
         if made[order.id] > (most := problem.quantity(order).most):
-            yield f'order "{order.id}": the plan cuts {made[order.id]:,} pieces, but at most {most:,} are wanted'
+            cut = made[order.id]
+            yield f'order "{order.id}": the plan cuts {cut:,} pieces, but at most {most:,} are wanted'
 
 
 def _fulfilment(problem: RollsProblem, order: RollOrder, made: int) -> Fulfilment:

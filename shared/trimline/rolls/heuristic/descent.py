@@ -37,8 +37,8 @@ class Descent:
         self.generator = random.Random(incumbent.search.seed)
         self.whole = Residual.whole(model)
         self.relaxation = Relaxation(model, [*incumbent.best, *patterns])
-        self._cuts = [Valuation.by_material(model)]
-        incumbent.prove(self._cuts[0].bound(self.whole))
+        self._cuts = [Valuation.by_material(model), Valuation.by_knives(model)]
+        incumbent.prove(max(cut.bound(self.whole) for cut in self._cuts))
         if prices is not None and not incumbent.proven:
             self._cuts.append(self._cut_from(prices))
         self.root = max(self._cuts, key=lambda cut: cut.bound(self.whole))

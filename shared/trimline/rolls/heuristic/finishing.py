@@ -2,26 +2,29 @@
 
 from trimline.rolls.heuristic.repair import topped_up
 from trimline.rolls.heuristic.sequence import in_running_order
-from trimline.rolls.heuristic.settings import reduce_settings
+from trimline.rolls.heuristic.settings import SettingSearch
 from trimline.rolls.incumbent import Incumbent
 from trimline.rolls.model import Cutting
 
-_STEPS_PER_SECOND = 40_000_000
-"""The search's budget for each second of the time limit: about half of what one core can do."""
+_STEPS_PER_SECOND = 25_000_000
+"""The search's budget for each second of the time limit: less than half of what one core can do."""
+_ORDERING_STEPS = 25_000_000
+_HASTY = 0.02
 
 
-def finish(incumbent: Incumbent, effort: float = 1.0) -> None:
-    search = incumbent.search
-    # Published first, so that time running out in the search for fewer settings loses no more than that.
-    publish_in_order(incumbent, incumbent.best)
-    work = int(effort * search.time_limit * _STEPS_PER_SECOND)
-    demand = incumbent.model.rationed(incumbent.best)
+def finish(incumbent: Incumbent, *, hasty: bool = False) -> None:
+    """Each gain is published at once in a rough order, in case the solve is stopped."""
+    search, effort = incumbent.search, _HASTY if hasty else 1.0
     deadline = search.deadline.within(search.deadline.left() - min(0.3, 0.1 * search.time_limit))
-    reduced = reduce_settings(demand, incumbent.best, work, search.seed, deadline)
-    if reduced is not incumbent.best:
-        incumbent.offer(reduced)
-        publish_in_order(incumbent, reduced)
+    cutting = incumbent.best
+    settings = SettingSearch(incumbent.model.rationed(cutting), cutting, search.seed, deadline)
+    publish_in_order(incumbent, cutting, _HASTY)
+    work = effort * search.time_limit * _STEPS_PER_SECOND * max(0.1, incumbent.model.repetition**4)
+    for cutting in settings.improvements(int(work)):
+        publish_in_order(incumbent, cutting, _HASTY)
+    publish_in_order(incumbent, cutting, effort * min(1.0, search.time_limit / 5))
 
 
-def publish_in_order(incumbent: Incumbent, cutting: Cutting) -> None:
-    incumbent.publish(in_running_order(topped_up(incumbent.model, cutting), incumbent.search.seed))
+def publish_in_order(incumbent: Incumbent, cutting: Cutting, effort: float = 1.0) -> None:
+    cutting, steps = topped_up(incumbent.model, cutting), int(effort * _ORDERING_STEPS)
+    incumbent.publish(in_running_order(cutting, steps, incumbent.search.seed))

@@ -29,7 +29,7 @@ _Picks = list[tuple[_Shelf, int, int]]
 
 
 def complete_greedily(model: Model, start: Cutting) -> Cutting:
-    """`start`, and as much of the rest as fits. If that is not all, the urgent orders get their turn first."""
+    """`start`, and as much of the rest as fits. If that is not all, the urgent orders go first."""
     by_width = _Packer(model, start, by_urgency=False).pack()
     if model.is_met(by_width):
         return by_width

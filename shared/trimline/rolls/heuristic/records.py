@@ -1,4 +1,4 @@
-"""The memory of the search for fewer settings. A few arrays of records compile far faster than many arrays."""
+"""The memory of the search for fewer settings. A few record arrays compile faster than many plain ones."""
 
 from collections import Counter
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from trimline.rolls.model import Cutting, Ints, Model, Pattern
 Records = Any
 """An array of records, whose fields compiled code reads as attributes."""
 
-MAX_GROUP = 8
+MAX_GROUP = 7
 MAX_WAYS = 48
 RUNS, SOURCE, LENGTH, PAIRS = 0, 1, 2, 3
 
@@ -40,10 +40,10 @@ class Memory(NamedTuple):
     ways: Ints
 
 
-def memory_for(model: Model, cutting: Cutting, spare_rows: int) -> Memory:
+def memory_for(model: Model, cutting: Cutting, settings: int) -> Memory:
     crowd = int(model.capacities.max() // model.sizes[-1])
     longest = min(len(model.sizes), int(model.max_pieces.max()), crowd)
-    rows = np.zeros((len(cutting) + spare_rows, PAIRS + 2 * longest), np.int64)
+    rows = np.zeros((settings + 1, PAIRS + 2 * longest), np.int64)
     for row, (pattern, runs) in zip(rows, cutting.items(), strict=False):
         pairs = [number for pair in Counter(pattern.pieces).items() for number in pair]
         row[: PAIRS + len(pairs)] = runs, pattern.source, len(pairs) // 2, *pairs

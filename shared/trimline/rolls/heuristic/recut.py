@@ -53,7 +53,7 @@ def list_ways(group: Records, size: int, share: Records, ways: Ints) -> int:
 
 @subroutine
 def _fillable(group: Records, size: int, way: Ints, width: int, widest: float, narrowest: int) -> float:
-    """The most material that the patterns can still take after this way; negative if one of them is spoilt."""
+    """The most material that the patterns can still take after this way; negative if one is spoilt."""
     material = 0.0
     for place in range(size):
         slot = group[place]

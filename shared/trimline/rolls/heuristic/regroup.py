@@ -8,10 +8,11 @@ import numpy as np
 
 from trimline.optimise.compiled import Ints, kernel
 from trimline.optimise.subroutine import subroutine
-from trimline.rolls.heuristic.records import LENGTH, PAIRS, RUNS, SOURCE, Memory, Records
+from trimline.rolls.heuristic.records import LENGTH, MAX_GROUP, PAIRS, RUNS, SOURCE, Memory, Records
 from trimline.rolls.heuristic.recut import list_ways, pick, recut
 
 _STEPS_PER_MOVE = 40
+_STEPS_TO_SAVE, _STEPS_TO_WANDER = 600, 120
 
 
 @subroutine
@@ -90,7 +91,7 @@ def _redivide(group: Records, size: int, amount: int, may_split: bool) -> int:
 
 @subroutine
 def _restock(sources: Records, slot: Records, setup_cost: float) -> None:
-    """Now and then changes a pattern's source, or its runs by one fewer or as many more as a set-up pays for."""
+    """May change a pattern's source, or its runs: one fewer, or as many more as a set-up pays for."""
     if len(sources) > 1 and pick(4) == 0:
         source = pick(len(sources))
         slot.runs = int(slot.runs * (sources[slot.source].capacity / sources[source].capacity) + pick(2))
@@ -169,43 +170,29 @@ def _write(row: Ints, slot: Records, place: int, shares: Records, count: int, wa
 
 @kernel
 def wander(
-    memory: Memory,
-    settings: int,
-    goal: int,
-    ceiling: int,
-    setup_cost: float,
-    work: int,
-    seed: int,
-    tune: Ints,
+    memory: Memory, settings: int, record: int, spare: int, setup_cost: float, work: int, seed: int
 ) -> tuple[int, int]:
-    """Moves until `work` steps are done or only `goal` settings are left. Returns the settings and the steps.
+    """Moves for `work` steps, or until the settings beat the `record`. Returns the settings and the steps.
 
-    A setting is split only while there are fewer than `ceiling`.
+    Now and then a setting is split, up to `spare` settings above the record.
     """
     np.random.seed(seed)
     rows, items, sources, group, shares, ways = memory
-    done = 0
+    done, goal = 0, min(settings, record) - 1
     while done < work and settings > goal:
-        old = min(settings, 2 + min(pick(tune[0]), pick(tune[0])))
+        old = min(settings, 2 + min(pick(MAX_GROUP - 2), pick(MAX_GROUP - 2)))
         count = _choose(rows, settings, items, group, old, shares)
-        new = _redivide(group, old, shares[pick(count)].least, settings < ceiling and pick(tune[2]) == 0)
+        new = _redivide(group, old, shares[pick(count)].least, settings < record + spare and pick(50) == 0)
         _restock(sources, group[pick(new)], setup_cost)
         new = _sort(group, new)
         done += _STEPS_PER_MOVE
         possible = new > 0 and _is_acceptable(rows, sources, group, old, new, setup_cost * max(0, old - new))
-        if possible and new == old and tune[3]:
-            rise = 0.0
-            for place in range(new):
-                if tune[4] == 0:
-                    rise += np.log(group[place].runs / rows[group[place].row, RUNS])
-                else:
-                    rise += np.sqrt(group[place].runs) - np.sqrt(rows[group[place].row, RUNS])
-            possible = rise <= 1e-9 - tune[3] / 100 * np.log(1 - np.random.random())
         for position in range(count):
             if possible:
                 done += list_ways(group, new, shares[position], ways[position])
                 possible = shares[position].ways > 0
-        steps = recut(group, new, shares, count, ways, tune[1] if new < old else tune[5]) if possible else 0
+        allowed = _STEPS_TO_SAVE if new < old else _STEPS_TO_WANDER
+        steps = recut(group, new, shares, count, ways, allowed) if possible else 0
         done += abs(steps)
         if steps <= 0:
             continue

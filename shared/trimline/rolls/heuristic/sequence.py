@@ -11,22 +11,21 @@ from trimline.rolls.layouts import Run
 from trimline.rolls.model import Cutting, Pattern
 
 _MAX_SEARCHED = 600
-_STEPS = 25_000_000
 _MOVES_PER_OPEN_ORDER = 3.0
 _MOVES_PER_STOCK_CHANGE = 2
 _LOOKAHEAD = 50
 
 
-def in_running_order(cutting: Cutting, seed: int) -> list[Run]:
+def in_running_order(cutting: Cutting, steps: int, seed: int) -> list[Run]:
     patterns = sorted(cutting)
     if 2 < len(patterns) <= _MAX_SEARCHED:
-        patterns = [patterns[position] for position in _good_order(patterns, seed)]
+        patterns = [patterns[position] for position in _good_order(patterns, steps, seed)]
     return [
         (arranged, cutting[pattern]) for pattern, arranged in zip(patterns, _arranged(patterns), strict=True)
     ]
 
 
-def _good_order(patterns: list[Pattern], seed: int) -> Ints:
+def _good_order(patterns: list[Pattern], steps: int, seed: int) -> Ints:
     items = np.unique(np.concatenate([pattern.pieces for pattern in patterns]))
     copies = np.array(
         [np.bincount(items.searchsorted(pattern.pieces), minlength=len(items)) for pattern in patterns]
@@ -38,7 +37,7 @@ def _good_order(patterns: list[Pattern], seed: int) -> Ints:
     rows, members = np.nonzero(copies)
     starts = rows.searchsorted(np.arange(len(patterns) + 1))
     order = np.arange(len(patterns))
-    trials = min(100 * len(patterns) ** 2, _STEPS // (len(members) + len(patterns)))
+    trials = min(100 * len(patterns) ** 2, steps // (len(members) + len(patterns)))
     _anneal(order, kept, starts, np.ascontiguousarray(members), copies.astype(bool).sum(axis=0), trials, seed)
     return order
 

@@ -57,7 +57,7 @@ class Selection:
             self.program.addCons(least <= (total <= limit) if limit < math.inf else total >= least)
 
     def minimise_cost(self, target: float) -> None:
-        """Only plans within `target` count. On these programs many cheap nodes beat cuts and strong branching."""
+        """Only plans within `target` count. Here many cheap nodes beat cuts and strong branching."""
         self.program.setObjective(self._cost())
         if target < math.inf:
             self.program.setObjlimit((target * (1 + 1e-6) + self._model.cost_step / 100) / self.unit + 1e-8)

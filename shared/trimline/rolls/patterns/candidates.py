@@ -23,7 +23,7 @@ _SAMPLE = 500
 
 @dataclass(frozen=True)
 class Candidates:
-    """Some plan within the target, if there is one, has only these patterns and at most `most` of each item."""
+    """If any plan meets the target, one does with only these patterns and at most `most` of each item."""
 
     patterns: list[Pattern]
     most: list[float]
@@ -40,7 +40,8 @@ def list_candidates(
     """None if there are too many.
 
     Where the relaxation has many optimal prices, those by material rule out nothing. Lowering the demand a
-    little, by patterns not yet ruled out, gives optimal prices that speak against them; a mean keeps them all.
+    little, by patterns not yet ruled out, gives optimal prices that speak against those. The mean of such
+    prices is optimal too, and rules out what any of them does.
     """
     candidates = _within_gap(relaxation, residual, valuation, target, deadline)
     for count, nudge in enumerate(_NUDGES, 2):

@@ -24,13 +24,15 @@ _MAX_ROOMS = 20_000
 _MAX_LAYERS = 32
 _PRICING_STEPS = 4_000_000
 _LISTING_STEPS = 30_000_000
+_WORK_PER_CALL, _CELLS_PER_STEP = 10_000, 10
 _PIECES_KEPT = 1_000_000
 
 
 class Pricer:
-    """Keeps the memory of the knapsack table between calls."""
+    """Keeps the memory of the knapsack table between calls, and counts its `work`."""
 
     def __init__(self) -> None:
+        self.work = 0
         self._memory = np.empty(0)
         self._pieces = np.empty(_PIECES_KEPT, np.int64)
 
@@ -47,6 +49,7 @@ class Pricer:
         for source, table, items, frame in self._tables(residual, prices, live):
             found = self._found(len(live), len(live))
             top = find_patterns(table, items, frame, float(floors[source]), BEST, steps, found)
+            self.work += _WORK_PER_CALL + int(found.tally[1])
             yields[source] = max(0.0, min(top, table[0, -1, frame.capacity // frame.scale]))
             gains = found.values[: found.tally[0]] - floors[source]
             slots = np.argsort(-gains, kind="stable")[:limit].tolist()
@@ -105,6 +108,7 @@ class Pricer:
             # On a coarse grid each piece may seem to leave up to one more step unused.
             coarse_room = max_room if scale == 1 else max_room // scale + crowd + 1
             fill_table(table, np.empty(table.shape[2]), items, scale, coarse_room)
+            self.work += table.size // _CELLS_PER_STEP
             for position in members:
                 source = model.sources[position]
                 yield position, table, items, Frame(source.capacity, max_room, source.max_pieces, scale)

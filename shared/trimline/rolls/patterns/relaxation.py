@@ -17,6 +17,7 @@ from trimline.rolls.patterns.residual import Residual, Valuation
 
 LISTED_PATTERNS = 3000
 """A problem with no more patterns than this has them all listed, and needs no compiled code for its bound."""
+_WORK_PER_SOLVE, _WORK_PER_COLUMN = 20_000, 60
 _SMOOTHING = 0.7
 _COLUMNS_PER_ROUND = 60
 _SLACK_GIVEN_UP = 0.1
@@ -37,7 +38,7 @@ class Relaxation:
         self.model = model
         self.pool = Pool(model)
         self.pricer = Pricer()
-        self.solves = 0
+        self._work = 0
         self.running: list[Pattern] = []
         listed = all_patterns(model, Residual.whole(model).most, LISTED_PATTERNS)
         self.complete = listed is not None
@@ -45,6 +46,11 @@ class Relaxation:
         self._program = Program(model, self.pool)
         self._program.add(np.arange(len(self.pool.patterns)))
         self.pool.add(listed or ())
+
+    @property
+    def work(self) -> int:
+        """The effort so far, in steps that take about as long as those of the local search."""
+        return self._work + self.pricer.work
 
     def solve(
         self,
@@ -66,7 +72,7 @@ class Relaxation:
         self._program.move_to(residual, usable)
         best, bound, point = start.in_money(residual), start.bound(residual), None
         while not exceeds(bound, target):
-            self.solves += 1
+            self._work += _WORK_PER_SOLVE + _WORK_PER_COLUMN * len(self._program.columns)
             if (latest := self._program.solve(deadline)) is None:
                 break
             point = latest

@@ -71,6 +71,10 @@ class Valuation:
     def by_material(cls, model: Model) -> "Valuation":
         return cls(model.sizes.astype(np.float64), model.capacities.astype(np.float64))
 
+    @classmethod
+    def by_knives(cls, model: Model) -> "Valuation":
+        return cls(np.ones(len(model.sizes)), model.max_pieces.astype(np.float64))
+
     def bound(self, residual: Residual) -> float:
         """The least cost of stock that yields enough; infinite if all of it does not."""
         return self._cover(residual)[0]

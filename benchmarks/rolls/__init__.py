@@ -1,0 +1,1 @@
+"""Benchmarks of roll trim, beside PackingSolver."""
