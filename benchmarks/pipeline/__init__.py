@@ -1,0 +1,1 @@
+"""Benchmarks of the running system: `trimline up`, with its real broker and service processes."""

@@ -1,0 +1,30 @@
+"""python -m benchmarks.pipeline [--suite day pool workers latency intake month] [--instances 500]"""
+
+import argparse
+
+from benchmarks.harness import hardware
+from benchmarks.pipeline import day, intake, latency, month
+from trimline import steps
+
+SUITES = ("day", "pool", "workers", "latency", "intake", "month")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "--suite", nargs="+", choices=SUITES, default=SUITES, help="pool and workers add to day"
+    )
+    parser.add_argument("--instances", type=int, default=500)
+    arguments = parser.parse_args()
+    suites = set(arguments.suite)
+    print(hardware())
+    steps.warm_up()
+    if suites & {"day", "pool", "workers"}:
+        day.compare(arguments.instances, pool="pool" in suites, one_worker="workers" in suites)
+    for name, run in (("latency", latency.measure), ("intake", intake.measure), ("month", month.simulate)):
+        if name in suites:
+            run()
+
+
+if __name__ == "__main__":
+    main()
