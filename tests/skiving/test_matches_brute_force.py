@@ -60,7 +60,7 @@ def test_the_default_makes_the_most_that_can_be_made_at_the_least_cost(seed, set
 def test_annealing_alone_finds_the_optimum(settings):
     for book, first, optimum in complete_cases(5, **settings):
         improver = (Resplicer if book.splices_matter else Annealer)(book, seed=0)
-        plans = [certify(book.problem, improver.improve(first, 20_000, NEVER)) for _ in range(3)]
+        plans = [certify(book.problem, improver.improve(first, 10_000, NEVER)) for _ in range(10)]
         assert not any(plan.unplanned for plan in plans)
         assert min(plan.objective for plan in plans) == pytest.approx(optimum)
 

@@ -57,7 +57,7 @@ def test_the_papers_plan_for_its_small_case_passes():
         (
             [bar("B", ("r1", 500)), bar("AA", ("r1", 1000))],
             {"max_splices": 1},
-            "layouts[1]: splices in each roll of bar 1: 2",
+            "layouts[1]: splices in a roll of bar 1: 2",
         ),
         ([bar("AA", ("r1", 1000), splices_m=[[]])], {}, "states 0 splices in all, but the reels give 1"),
         ([bar("AA", ("r1", 1000), splices_m=[[400]])], {}, "the splices of bar 1 fall at 600 m"),
@@ -80,6 +80,15 @@ def test_stated_leftovers_must_be_the_true_ones():
     assert "but the layouts leave 1" in checked(*layouts, leftovers=[]).violations[0]
     whole = checked(*layouts, leftovers=[{"stock": "r1", "length_m": 200}], settings={"divisible": False})
     assert "but the layouts leave 0" in whole.violations[0]
+
+
+def test_a_bar_may_use_the_part_reel_that_the_bar_before_it_left():
+    case = problem([(100, 10, 9), (100, 6, 1)], [(100, 10, None)])
+    repeated = bar("A", ("r1", 4, 4), ("r1", 6, 10), count=9)
+    assert trimline.check(case, plan(bar("B", ("r1", 6, 10)), repeated)).plan.figures["reels_used"] == 10
+    assert "needs 1 × " in trimline.check(case, plan(repeated, bar("B", ("r1", 6, 10)))).violations[0]
+    starved = plan(bar("B", ("r1", 6, 10)), bar("A", ("r1", 4, 4), ("r1", 7, 10), count=9))
+    assert "needs 9 × " in trimline.check(case, starved).violations[0]
 
 
 def test_two_lengths_of_one_reel_are_not_spliced():

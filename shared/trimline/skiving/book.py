@@ -152,6 +152,12 @@ class Book:
         """Steps in the unit of length of an integer program: one, unless that makes the numbers too large."""
         return max(1.0, max(self.groups, default=1) / 100_000)
 
+    @cached_property
+    def expected_runs(self) -> float:
+        """Roughly how many times a constructive plan chooses a bar, from which its work is budgeted."""
+        batches = sum(4 * demand.bit_length() for demand in self.demand) if self.splices_matter else 0
+        return min(sum(self.demand) / 2.5, 2 * len(self.items) + len(self.reels) + batches) + 1
+
     def class_of(self, width: int) -> int:
         return bisect_left(self.rooms, width)
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 from trimline.skiving.book import Bar, Book
 
-_NEAREST_REELS = 24
+_NEAREST_CHOICES = 30
+_RECENT_PART_REELS = 8
 _MOST_PIECES = 1000
 _BATCHES = 8
 
@@ -81,11 +82,11 @@ class SpliceRack(Rack):
         self.most_pieces = _MOST_PIECES if book.max_splices is None else book.max_splices + 1
 
     def pick(self, width: int, length: int, wanted: int = 1) -> tuple[Piece, ...]:
-        nearest = list(islice(self.wide_enough(width), _NEAREST_REELS))
         batch = max(1, wanted // (2 * _BATCHES))
-        pieces = self._pick_among(nearest, length, batch)
-        if not pieces and len(nearest) == _NEAREST_REELS:
-            pieces = self._pick_among(list(self.wide_enough(width)), length, batch)
+        nearest = islice(self._choices(width, batch), _NEAREST_CHOICES)
+        pieces = self._pick_among(Counter(dict(nearest)), length)
+        if not pieces and super().pick(width, length):
+            pieces = self._pick_among(Counter(dict(self._choices(width, batch, every=True))), length)
         if not pieces and batch > 1:
             return self.pick(width, length, batch)
         return pieces
@@ -107,16 +108,19 @@ class SpliceRack(Rack):
         self._use_up(pieces, times)
         return times
 
-    def _pick_among(self, reels: list[int], length: int, batch: int) -> tuple[Piece, ...]:
+    def _choices(
+        self, width: int, batch: int, *, every: bool = False
+    ) -> Iterator[tuple[tuple[int, int], int]]:
+        """New reels and recent part reels, as (line, length on it), with the batches that each serves."""
+        for reel in self.wide_enough(width):
+            on_reels = self.on_reels[reel]
+            recent = islice(reversed(on_reels), None if every else _RECENT_PART_REELS)
+            for on_reel in dict.fromkeys((self.book.reels[reel].length, *recent)):
+                if on_reels[on_reel] >= batch:
+                    yield (reel, on_reel), on_reels[on_reel] // batch
+
+    def _pick_among(self, there: Counter[tuple[int, int]], length: int) -> tuple[Piece, ...]:
         """Takes the cheapest reel, metre for metre, after which the longest ones can still finish the bar."""
-        there = Counter(
-            {
-                (reel, on): count // batch
-                for reel in reels
-                for on, count in self.on_reels[reel].items()
-                if count >= batch
-            }
-        )
         pieces: list[Piece] = []
         while length:
             longest = _longest(there, self.most_pieces - len(pieces), length)

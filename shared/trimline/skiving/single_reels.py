@@ -35,21 +35,13 @@ class SingleReels:
         for reel, line in reversed(list(enumerate(self.lines))):
             holding[book.reels[line].stock.id, book.reels[line].length].append(reel)
         bars = []
-        for layout in plan.layouts:
-            repeats = [
-                SingleBar([unplaced[item_of[name]].pop() for name in layout.rolls], [])
-                for _ in range(layout.count)
-            ]
+        for layout in (run for run in plan.layouts for _ in range(run.count)):
+            bars.append(SingleBar([unplaced[item_of[name]].pop() for name in layout.rolls], []))
             for piece in layout.reels:
-                length, on_reel = (
-                    book.lengths.steps(piece.length_m),
-                    book.lengths.steps(piece.from_reel_m or 0),
-                )
-                for bar in repeats:
-                    reel = holding[piece.stock, on_reel].pop()
-                    holding[piece.stock, on_reel - length].append(reel)
-                    bar.pieces.append((reel, length))
-            bars += repeats
+                length, on_reel = map(book.lengths.steps, (piece.length_m, piece.from_reel_m or 0))
+                reel = holding[piece.stock, on_reel].pop()
+                holding[piece.stock, on_reel - length].append(reel)
+                bars[-1].pieces.append((reel, length))
         return bars
 
     def plan(self, bars: list[SingleBar]) -> SkivingPlan:

@@ -16,7 +16,8 @@ from trimline.skiving.plan import SkivingPlan
 _CELLS_A_REEL = 300
 _CACHE_SLOTS = 1 << 19
 _MOST_ROLLS = 5000
-_LUCK = 0.01
+_LUCKS = (0.01, 0.01, 0.02, 10.0)
+"""A run's `luck`, in widest bars. Most runs screen their moves; a few price all, so none is out of reach."""
 _LEAST_HEAT_WHOLE = 0.006
 _LEAST_HEAT_DIVISIBLE = 0.002
 
@@ -41,8 +42,10 @@ class Annealer:
         state, bar_of = self._start(bars)
         least = _LEAST_HEAT_DIVISIBLE if self._book.divisible else _LEAST_HEAT_WHOLE
         hot, best = starting_heat(least, plan.figures["reel_area_m2"], bars.total(), self._random), 1e29
+        widest_bar = self._book.reels[-1].price * max(self._book.groups)
+        shop = self._shop._replace(luck=self._random.choice(_LUCKS) * widest_bar)
         for heat, share in temperatures(hot, work, deadline):
-            best = anneal(self._shop, state, bar_of, best, heat, share, self._random.getrandbits(62))
+            best = anneal(shop, state, bar_of, best, heat, share, self._random.getrandbits(62))
         rolls: dict[int, Counter[int]] = defaultdict(Counter)
         for item, bar in zip(self._items, state.best_bars.tolist(), strict=True):
             rolls[bar][item] += 1
@@ -72,7 +75,7 @@ class Annealer:
             prices=np.array(prices),
             keys=np.array([self._random.getrandbits(63) for _ in book.reels]),
             window=0 if book.divisible else 2 * max(reel_lengths),
-            luck=_LUCK * book.reels[-1].price * max(book.groups),
+            luck=0.0,
         )
 
     def _start(self, bars: Bars) -> tuple[State, Ints]:

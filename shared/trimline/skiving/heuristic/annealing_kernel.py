@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trimline.optimise.compiled import Floats, Ints, kernel
+from trimline.optimise.subroutines import subroutine
 
 _NONE = 1e30
 
@@ -41,7 +42,7 @@ class State(NamedTuple):
     cached_costs: Floats
 
 
-@kernel
+@subroutine
 def _divisible_cost(shop: Shop, needed: Ints, used: Ints) -> float:
     cost, waiting = 0.0, 0
     for reel in range(len(needed)):
@@ -52,7 +53,7 @@ def _divisible_cost(shop: Shop, needed: Ints, used: Ints) -> float:
     return _NONE if waiting else cost
 
 
-@kernel
+@subroutine
 def _whole_cost(shop: Shop, needed: Ints, used: Ints, old: Floats, new: Floats) -> float:
     """Dynamic programming from the widest reel, over the length joined less that of the divisible reels."""
     middle = shop.window
@@ -82,13 +83,13 @@ def _whole_cost(shop: Shop, needed: Ints, used: Ints, old: Floats, new: Floats) 
     return best
 
 
-@kernel
+@subroutine
 def _draw(seed: int, below: int) -> tuple[int, int]:
     seed = seed * 6364136223846793005 + 1442695040888963407
     return seed, (((seed >> 33) & 0x7FFFFFFF) * below) >> 31
 
 
-@kernel
+@subroutine
 def _deal(
     shop: Shop, state: State, bar_of: Ints, seed: int, move: Ints, rolls: Ints, places: Ints
 ) -> tuple[int, int]:
@@ -124,7 +125,7 @@ def _deal(
     return seed, count if max(move[3], move[4], move[5]) <= shop.rooms[-1] else 0
 
 
-@kernel
+@subroutine
 def _narrowest(rooms: Ints, width: int) -> int:
     low, high = 0, len(rooms) - 1
     while low < high:
@@ -136,7 +137,7 @@ def _narrowest(rooms: Ints, width: int) -> int:
     return low if width else -1
 
 
-@kernel
+@subroutine
 def _shift(needed: Ints, keys: Ints, before: int, after: int, length: int) -> int:
     """Moves a bar's length from one reel's need to another's, and returns the change in the pyramid's key."""
     change = 0
@@ -149,7 +150,7 @@ def _shift(needed: Ints, keys: Ints, before: int, after: int, length: int) -> in
     return change
 
 
-@kernel
+@subroutine
 def _relink(state: State, bar_of: Ints, bars: Ints, reels: Ints, rolls: Ints, places: Ints) -> None:
     for place in range(len(bars)):
         state.heads[bars[place]], state.bar_reels[bars[place]] = -1, reels[place]

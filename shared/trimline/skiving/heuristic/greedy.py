@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import groupby, islice
+from itertools import groupby
 
 from trimline.skiving.book import MOST_ROLLS_ACROSS, Book
 from trimline.skiving.rack import Rack, Run, new_rack
@@ -86,10 +86,10 @@ def _best_bar(book: Book, rack: Rack, waiting: _Waiting, lead: int) -> dict[int,
     """The bar with a `lead` roll that wastes least, among those for a spread of reel widths."""
     item, stocked = book.items[lead], rack.stocked
     first = bisect_left(stocked, item.width, key=lambda reel: book.reels[reel].room)
-    trials = max(3, _TRIALS_IN_ALL // (len(book.items) * (8 if book.splices_matter else 1)))
-    stride = max(1, (len(stocked) - first) // min(trials, 40))
+    trials = max(2, int(_TRIALS_IN_ALL / book.expected_runs / (8 if book.splices_matter else 1)))
+    stride = max(1, -(-(len(stocked) - first) // min(trials, 60)))
     best, best_yield = {}, 0.0
-    for position in islice(range(first, len(stocked), stride), 2 * trials):
+    for position in range(first, len(stocked), stride):
         room, copies = book.reels[stocked[position]].room, {lead: 1}
         width = room - waiting.fill(copies, item.length, room - item.width)
         if not (pieces := rack.pick(width, item.length)):

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trimline.optimise.compiled import Floats, Ints, kernel
+from trimline.optimise.subroutines import subroutine
 
 WIDTH, PIECES, FIRST_PIECE = 0, 1, 2
 """The columns of a bar's row: its width, its number of pieces, then each piece's reel and length."""
@@ -26,18 +27,18 @@ class Floor(NamedTuple):
     divisible: bool
 
 
-@kernel
+@subroutine
 def _below(count: int) -> int:
     return int(np.random.random() * count)
 
 
-@kernel
+@subroutine
 def _copy(source: Ints, target: Ints) -> None:
     for cell in range(len(source)):
         target[cell] = source[cell]
 
 
-@kernel
+@subroutine
 def _cost(floor: Floor, bar_of: Ints, left: Ints, bars: Ints) -> float:
     cost = 0.0
     for roll in range(len(bar_of)):
@@ -50,14 +51,14 @@ def _cost(floor: Floor, bar_of: Ints, left: Ints, bars: Ints) -> float:
     return cost
 
 
-@kernel
+@subroutine
 def _release(left: Ints, row: Ints) -> None:
     for piece in range(row[PIECES]):
         left[row[FIRST_PIECE + 2 * piece]] += row[FIRST_PIECE + 2 * piece + 1]
     row[PIECES] = 0
 
 
-@kernel
+@subroutine
 def _join(floor: Floor, left: Ints, row: Ints, wanted: int) -> bool:
     """Gives a bar its pieces, each the cheapest per metre after some noise. Says whether it could."""
     first, longest = len(left), 0
@@ -92,7 +93,7 @@ def _join(floor: Floor, left: Ints, row: Ints, wanted: int) -> bool:
     return not wanted
 
 
-@kernel
+@subroutine
 def _trade(floor: Floor, bar_of: Ints, bars: Ints, ruined: Ints) -> int:
     """Moves or swaps rolls between two bars, of which one may be new. Returns how many went into `ruined`."""
     roll = _below(len(bar_of))
@@ -120,7 +121,7 @@ def _trade(floor: Floor, bar_of: Ints, bars: Ints, ruined: Ints) -> int:
     return 2 if source >= 0 else 1
 
 
-@kernel
+@subroutine
 def _ruin_more(bar_of: Ints, bars: Ints, ruined: Ints, count: int) -> int:
     """Adds bars at random, and at times all that share a reel with one of them."""
     for _ in range(_below(3) + (count == 0)):

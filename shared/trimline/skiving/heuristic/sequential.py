@@ -20,10 +20,8 @@ def sequential_work(book: Book) -> float:
     """Rough microseconds for one plan."""
     if not book.items:
         return 0.0
-    batches = sum(4 * demand.bit_length() for demand in book.demand) if book.splices_matter else 0
-    bars = min(sum(book.demand) / 2.5, 2 * len(book.items) + len(book.reels) + batches) + 1
     each = knapsack_work(book) / len(book.groups) + 100 + len(book.groups) * (8 + len(book.reels) / 30)
-    return bars * (each + (1000 if book.splices_matter else 0))
+    return book.expected_runs * (each + (1000 if book.splices_matter else 0))
 
 
 def sequential_runs(book: Book, deadline: Deadline) -> list[Run]:

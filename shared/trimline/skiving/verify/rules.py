@@ -82,7 +82,7 @@ def _too_many_splices(web: Web, limit: int | None) -> Iterator[str]:
     different = min(web.count, web.period)
     for bar in range(min(different, _MOST_BARS_FOLLOWED)):
         if web.splices_in(bar) > limit:
-            yield f": splices in each roll of bar {bar + 1:,}: {web.splices_in(bar):,}; the limit is {limit:,}"
+            yield f": splices in a roll of bar {bar + 1:,}: {web.splices_in(bar):,}; the limit is {limit:,}"
             return
     if different > _MOST_BARS_FOLLOWED:
         yield f": a roll may have {web.splice_ceiling:,} splices; the limit is {limit:,}. Give from_reel_m"

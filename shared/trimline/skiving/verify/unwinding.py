@@ -132,6 +132,7 @@ class Unwinding:
             else:
                 draws.append(Draw(stock, length, position[stock.id], per_bar[stock.id]))
             position[stock.id] += length
+        self._move_part_reels(layout, place)
         return Web(layout.count, draws)
 
     def _take(self, piece: ReelLength, times: int, place: str) -> None:
@@ -149,14 +150,27 @@ class Unwinding:
             self.faults.append(f"{place}: takes {piece.length_m:,.15g} m from {piece.from_reel_m:,.15g} m")
         if on_reel == reel:
             use.started += times
-        elif use.named_parts[on_reel] < times:
-            self.faults.append(
-                f'{place}: needs {times:,} × "{piece.stock}" with {piece.from_reel_m:,.15g} m left, '
-                f"but the lengths before it leave {use.named_parts[on_reel]:,}"
-            )
-        else:
-            use.named_parts[on_reel] -= times
-        use.named_parts[on_reel - length] += times
+
+    def _move_part_reels(self, layout: RollBar, place: str) -> None:
+        """Each bar changes the part reels by the same amount, so the first or the last bar finds fewest."""
+        change: Counter[tuple[str, int]] = Counter()
+        needs = []
+        for index, piece in enumerate(layout.reels):
+            if piece.from_reel_m is not None:
+                on_reel = millionths(piece.from_reel_m)
+                if on_reel != millionths(self.stock[piece.stock].length_m):
+                    change[piece.stock, on_reel] -= 1
+                    needs.append((index, piece, on_reel, -change[piece.stock, on_reel]))
+                change[piece.stock, on_reel - millionths(piece.length_m)] += 1
+        for index, piece, on_reel, for_one_bar in needs:
+            needed = for_one_bar + (layout.count - 1) * max(0, -change[piece.stock, on_reel])
+            if needed > (there := self.uses[piece.stock].named_parts[on_reel]):
+                self.faults.append(
+                    f'{place}.reels[{index}]: needs {needed:,} × "{piece.stock}" with '
+                    f"{piece.from_reel_m:,.15g} m left, but the layouts before it leave {max(0, there):,}"
+                )
+        for (name, length), difference in change.items():
+            self.uses[name].named_parts[length] += layout.count * difference
 
 
 def _sum_of_floors(terms: int, step: int, start: int, divisor: int) -> int:
