@@ -66,13 +66,17 @@ def _side_by_side(options: Options, chosen: Iterable[Instance]) -> dict[str, lis
     return results
 
 
+def _seconds(results: list[tuple[Instance, Result]]) -> float:
+    return sum(result.seconds for _, result in results)
+
+
 def optima(options: Options) -> None:
     for side, results in _side_by_side(options, instances.with_proven_optimum(options.data)).items():
         excess = [(result.cost or float("inf")) - (instance.best_known or 0) for instance, result in results]
         proven = sum(result.cost is not None and result.cost == result.bound for _, result in results)
         print(
             f"{side}: {excess.count(0)} of {len(results)} optima, {proven} proven, at worst "
-            f"{max(excess, default=0):.0f} over; {sum(result.seconds for _, result in results):.0f} s in all; "
+            f"{max(excess, default=0):.0f} over; {_seconds(results):.0f} s in all; "
             f"at most {max((result.peak_mb for _, result in results), default=0):.0f} MB."
         )
     print("Target: at least 49 optima, none more than one roll over, in no more time than PackingSolver.")
@@ -81,7 +85,7 @@ def optima(options: Options) -> None:
 def belov(options: Options) -> None:
     for side, results in _side_by_side(options, instances.belov(options.data)).items():
         total = sum(result.cost or float("inf") for _, result in results)
-        print(f"{side}: cost {total:,.0f} in all, in {sum(result.seconds for _, result in results):.0f} s.")
+        print(f"{side}: cost {total:,.0f} in all, in {_seconds(results):.0f} s.")
 
 
 def greycon(options: Options) -> None:

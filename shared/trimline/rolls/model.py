@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from trimline.core.fields import exact
+from trimline.core.fields import SIZE_DECIMALS, exact
 from trimline.core.problem import urgency_tiers
 from trimline.optimise.integers import Grid
 from trimline.rolls.problem import Quantity, RollsProblem, RollStock
@@ -157,6 +157,11 @@ class Model:
         """The width of leftover stock that is used up."""
         return round(float(self.used(cutting) @ self.leftover_widths), 6)
 
+    def kept(self, cutting: Cutting) -> int:
+        """The room that comes back as leftovers."""
+        rooms = ((self.room(pattern), runs) for pattern, runs in cutting.items())
+        return sum(room * runs for room, runs in rooms if room >= self.leftover_room)
+
     def is_met(self, cutting: Cutting) -> bool:
         return bool((self.made(cutting) >= self.least).all())
 
@@ -193,9 +198,9 @@ def build_model(problem: RollsProblem) -> Model:
         if order.width_mm <= widest and (quantity := problem.quantity(order)).most:
             claims[order.width_mm].append(Claim(order.id, tier, quantity))
     widths = sorted(claims, reverse=True)
-    pitches = [exact(width) + kerf for width in widths]
-    step = Fraction(Grid.of(map(float, pitches)).millionths, 10**6)
-    sizes = [int(pitch / step) for pitch in pitches]
+    grid = Grid.of(width + problem.settings.kerf_mm for width in widths)
+    sizes = [grid.steps(width + problem.settings.kerf_mm) for width in widths]
+    step = Fraction(grid.millionths, 10**SIZE_DECIMALS)
     sources = []
     for line, limit in limits:
         capacity = math.floor((limit.usable_width + kerf) / step)

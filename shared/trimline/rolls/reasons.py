@@ -14,7 +14,7 @@ _LINES_NAMED = 3
 
 
 def _mm(width: Fraction) -> str:
-    return f"{number(float(max(width, 0)), SIZE_DECIMALS)} mm"
+    return f"{number(max(float(width), 0.0), SIZE_DECIMALS)} mm"
 
 
 def unplanned_orders(problem: RollsProblem, layouts: Sequence[RollLayout]) -> list[Unplanned]:

@@ -24,14 +24,14 @@ from trimline.rolls.milp.setups import trade_setups
 from trimline.rolls.model import Pattern, build_model
 from trimline.rolls.patterns.pricing import Pricer
 from trimline.rolls.patterns.relaxation import LISTED_PATTERNS
-from trimline.rolls.patterns.residual import Residual
+from trimline.rolls.patterns.residual import Residual, Valuation
 from trimline.rolls.plan import RollsPlan
 from trimline.rolls.problem import RollsProblem
 
 _NUMBERS_HANDED_ON = 30_000
 _PRICES_HANDED_ON = 4000
 _PATTERNS_PER_ITEM = 4
-_MAX_PATIENCE = 10**9
+_COOLINGS = 13
 
 
 class RollPatterns(Document):
@@ -43,13 +43,13 @@ class RollPatterns(Document):
 
 def first_plan(problem: RollsProblem) -> RollsPlan:
     model = build_model(problem)
-    return plan_of(problem, model, complete_greedily(model, Counter()).items())
+    cutting = complete_greedily(model, Counter())
+    bound = Valuation.by_material(model).bound(Residual.whole(model.rationed(cutting)))
+    return plan_of(problem, model, cutting.items()).model_copy(update={"bound": model.round_up(bound)})
 
 
 def generate_patterns(problem: RollsProblem, search: Search[RollsPlan]) -> RollPatterns:
-    incumbent = Incumbent(problem, search)
-    if not incumbent.model.least.any():
-        incumbent.prove(0.0)
+    if (incumbent := _work_on(problem, search)) is None:
         return RollPatterns(patterns=[])
     descent = Descent(incumbent, (), None, search.deadline.share(0.7))
     root, items = descent.root.in_money(descent.whole), len(incumbent.model.sizes)
@@ -65,9 +65,8 @@ def generate_patterns(problem: RollsProblem, search: Search[RollsPlan]) -> RollP
 
 
 def draft(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsPlan]) -> bool:
-    incumbent = Incumbent(problem, search)
-    if not incumbent.model.least.any():
-        return True
+    if (incumbent := _work_on(problem, search)) is None:
+        return not search.deadline.expired()
     deadline = _cost_deadline(incumbent)
     descent = _resume(incumbent, patterns, deadline.share(0.5))
     if search.method == "annealing":
@@ -86,8 +85,7 @@ def draft(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsPla
 
 
 def improve(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsPlan]) -> None:
-    incumbent = Incumbent(problem, search)
-    if not incumbent.model.least.any() or search.method == "annealing":
+    if (incumbent := _work_on(problem, search)) is None:
         return
     deadline = _cost_deadline(incumbent)
     descent = _resume(incumbent, patterns, deadline.share(0.5))
@@ -99,6 +97,14 @@ def improve(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsP
     finish(incumbent)
     if not _is_final(incumbent) and incumbent.model.setup_cost:
         trade_setups(incumbent, search.deadline.share(0.9))
+
+
+def _work_on(problem: RollsProblem, search: Search[RollsPlan]) -> Incumbent | None:
+    """None if there is no time left, or nothing that must be cut."""
+    if search.deadline.expired():
+        return None
+    incumbent = Incumbent(problem, search)
+    return incumbent if incumbent.model.least.any() else None
 
 
 def _cost_deadline(incumbent: Incumbent) -> Deadline:
@@ -126,10 +132,10 @@ def _ration_if_short(incumbent: Incumbent, descent: Descent, deadline: Deadline)
 
 def _anneal(incumbent: Incumbent, deadline: Deadline) -> None:
     """Cools again and again, more slowly each time, until the bound is met."""
-    patience = 1
-    while not incumbent.proven and incumbent.best.total() > 1 and not deadline.expired():
-        incumbent.offer(anneal(incumbent.model, incumbent.best, patience, incumbent.search.seed, deadline))
-        patience = min(2 * patience, _MAX_PATIENCE)
+    for cooling in range(_COOLINGS):
+        if incumbent.proven or deadline.expired():
+            return
+        incumbent.offer(anneal(incumbent.model, incumbent.best, 2**cooling, incumbent.search.seed, deadline))
 
 
 def _is_final(incumbent: Incumbent) -> bool:

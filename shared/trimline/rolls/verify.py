@@ -15,8 +15,8 @@ from trimline.rolls.problem import RollOrder, RollsProblem
 _PER_MM: int = 10**SIZE_DECIMALS
 
 
-def _whole(size: Fraction) -> int:
-    return int(size * _PER_MM)
+def _whole(size: float | Fraction) -> int:
+    return round(size * _PER_MM)
 
 
 def _mm(size: int) -> str:
@@ -29,10 +29,10 @@ class Ruler:
     def __init__(self, problem: RollsProblem) -> None:
         self.stock = {line.id: line for line in problem.stock}
         self.limits = {line.id: problem.limits(line) for line in problem.stock}
-        self.widths = {order.id: _whole(exact(order.width_mm)) for order in problem.orders}
-        self._kerf = _whole(exact(problem.settings.kerf_mm))
+        self.widths = {order.id: _whole(order.width_mm) for order in problem.orders}
+        self._kerf = _whole(problem.settings.kerf_mm)
         least = problem.settings.min_leftover_mm
-        self._min_leftover = None if least is None else _whole(exact(least))
+        self._min_leftover = None if least is None else _whole(least)
 
     def sold(self, layout: RollLayout) -> int:
         return sum(self.widths[order] for order in layout.pieces)

@@ -18,10 +18,9 @@ def finish(incumbent: Incumbent, *, hasty: bool = False) -> None:
     deadline = search.deadline.within(search.deadline.left() - min(0.3, 0.1 * search.time_limit))
     cutting = incumbent.best
     settings = SettingSearch(incumbent.model.rationed(cutting), cutting, search.seed, deadline)
-    publish_in_order(incumbent, cutting, _HASTY)
     work = effort * search.time_limit * _STEPS_PER_SECOND * max(0.1, incumbent.model.repetition**4)
     for cutting in settings.improvements(int(work)):
-        publish_in_order(incumbent, cutting, _HASTY)
+        publish_in_order(incumbent, cutting, effort=0.0)
     publish_in_order(incumbent, cutting, effort * min(1.0, search.time_limit / 5))
 
 

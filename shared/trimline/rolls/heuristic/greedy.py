@@ -42,9 +42,9 @@ class _Packer:
         self._cutting = Counter(start)
         self._negated_sizes: list[int] = (-model.sizes).tolist()
         self._available = model.available - model.used(start)
-        old = [not source.line.leftover for source in model.sources]
+        fresh = model.leftover_widths == 0
         self._cheapest_first = np.lexsort(
-            (-model.capacities, old, (model.costs / model.capacities).round(12))
+            (-model.capacities, fresh, (model.costs / model.capacities).round(12))
         )
         made = model.made(start)
         tiers: dict[int, Counter[int]] = defaultdict(Counter)
@@ -73,7 +73,7 @@ class _Packer:
     def _cut_widest(self, item: int) -> bool:
         model, order = self._model, self._cheapest_first
         fitting = order[(self._available[order] > 0) & (model.capacities[order] >= model.sizes[item])]
-        options = []
+        options: list[tuple[float, int, int, _Picks]] = []
         for source in fitting[:_SOURCES_TRIED].tolist():
             picks, fill = self._fill(source)
             if fill >= model.sources[source].min_fill:

@@ -96,5 +96,5 @@ class LongRunDive:
             if point.floors[pattern.source] - point.prices[list(pattern.pieces)].sum() <= allowed:
                 finished = sum(0 < needed[item] <= copies for item, copies in Counter(pattern.pieces).items())
                 score = self._finishing * int(finished) + share * items + 0.3 * self._generator.random()
-                scored.append((score, pattern, runs))
+                scored.append((float(score), pattern, runs))
         return scored

@@ -18,7 +18,7 @@ _LOOKAHEAD = 50
 
 def in_running_order(cutting: Cutting, steps: int, seed: int) -> list[Run]:
     patterns = sorted(cutting)
-    if 2 < len(patterns) <= _MAX_SEARCHED:
+    if steps and 2 < len(patterns) <= _MAX_SEARCHED:
         patterns = [patterns[position] for position in _good_order(patterns, steps, seed)]
     return [
         (arranged, cutting[pattern]) for pattern, arranged in zip(patterns, _arranged(patterns), strict=True)

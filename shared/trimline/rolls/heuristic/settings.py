@@ -22,6 +22,7 @@ from trimline.rolls.patterns.residual import Residual
 _STEPS_PER_CALL = 2_000_000
 _STEPS_PER_SETTING = 100_000
 """The length of one turn of local search."""
+_LOOKS_PER_TURN = 10
 _PATIENCE = 300_000
 """Steps without a gain before giving up, for each pair of a setting and one that might still be saved."""
 _MIN_DIVED, _MAX_DIVED = 6, 100
@@ -51,8 +52,9 @@ class SettingSearch:
             before, after = self._rank(self._best), self._rank(found)
             if after <= before:
                 self._best = found
-            if after < before:
+            if after[:-1] < before[:-1]:
                 last_gain = self._spent
+            if after < before:
                 yield found
             turn += 1
 
@@ -61,9 +63,10 @@ class SettingSearch:
         settings = len(self._best)
         return int(_PATIENCE * (settings - self._floor) * max(1.0, settings * self._model.repetition**3))
 
-    def _rank(self, cutting: Cutting) -> tuple[float, float, int]:
+    def _rank(self, cutting: Cutting) -> tuple[float, float, int, int]:
         model = self._model
-        return model.cost(cutting) + model.setup_cost * len(cutting), -model.reused(cutting), len(cutting)
+        total = model.cost(cutting) + model.setup_cost * len(cutting)
+        return total, -model.reused(cutting), len(cutting), -model.kept(cutting)
 
     def _wandered(self, cutting: Cutting, work: int) -> Cutting:
         """Every other turn may split a setting, to get out of a corner."""
@@ -71,7 +74,7 @@ class SettingSearch:
         memory, settings = memory_for(self._model, cutting, len(cutting) + spare), len(cutting)
         limit = self._spent + max(1, work)
         while self._spent < limit and settings > self._floor and not self._deadline.expired():
-            steps, seed = min(_STEPS_PER_CALL, limit - self._spent), self._generator.getrandbits(31)
+            steps, seed = min(_STEPS_PER_CALL, work // _LOOKS_PER_TURN + 1), self._generator.getrandbits(31)
             settings, done = wander(
                 memory, settings, len(cutting), spare, float(self._model.setup_cost), steps, seed
             )

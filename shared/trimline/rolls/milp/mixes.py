@@ -7,6 +7,7 @@ give a bound well above the linear one, and tell a dive exactly how much it may 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from pyscipopt import SCIP_PARAMSETTING, quicksum
@@ -44,7 +45,7 @@ def choose_mix(
     pieces = int(residual.least.sum())
     counts = [program.addVar(vtype="I", ub=min(limit, pieces)) for limit in residual.available.tolist()]
 
-    def total(weights: Sequence[float]) -> object:
+    def total(weights: Sequence[float]) -> Any:
         return quicksum(weight * count for weight, count in zip(weights, counts, strict=True))
 
     for cut in cuts:

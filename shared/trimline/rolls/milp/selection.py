@@ -121,7 +121,7 @@ class Selection:
         outcome = optimise(self.program, deadline, nodes=nodes)
         if not outcome.found:
             return None, outcome
-        solution = self.program.getBestSol()
+        solution: Any = self.program.getBestSol()
         cutting = +Counter({pattern: round(solution[runs]) for pattern, runs in self._runs.items()})
         # On huge counts SCIP's relative tolerance can hide a piece too many.
         overdrawn = (self._model.used(cutting) > self._model.available).any()
