@@ -3,6 +3,9 @@
 import random
 
 import trimline
+from trimline import steps
+from trimline.optimise.deadline import Deadline
+from trimline.optimise.search import Search
 
 
 def order(name, width, height, thickness=10, count=1, **more):
@@ -21,6 +24,35 @@ slab = order
 
 def problem(orders, stock, **settings):
     return trimline.load_problem({"kind": "plates", "orders": orders, "stock": stock, "settings": settings})
+
+
+def search_for(problem, effort=1, **options):
+    """A search with the budgets of a limit of `effort` seconds, on however slow a machine."""
+    return Search(problem, Deadline(3600), time_limit=effort, **options)
+
+
+def solve(problem, effort=1, **options):
+    search = search_for(problem, effort, **options)
+    patterns = steps.enumerate_patterns(problem, search)
+    patterns = type(patterns).model_validate_json(patterns.model_dump_json())
+    if not steps.draft_plan(problem, patterns, search):
+        steps.improve_plan(problem, patterns, search)
+    assert trimline.check(problem, search.best.to_dict()).ok
+    return search.best
+
+
+def piece(name, x, y, width, height):
+    return {"order": name, "x_mm": x, "y_mm": y, "width_mm": width, "height_mm": height}
+
+
+def part(x, y, width, height, thickness=10, z=0):
+    sides = {"width_mm": width, "height_mm": height, "thickness_mm": thickness}
+    return {"x_mm": x, "y_mm": y, "z_mm": z, **sides}
+
+
+def check_layout(problem, pieces, leftovers=(), stock="s", **more):
+    layout = {"stock": stock, "count": 1, "pieces": pieces, "leftovers": list(leftovers), **more}
+    return trimline.check(problem, {"kind": "plates", "layouts": [layout]})
 
 
 def random_problem(seed, orders=3, most=2, **fixed):
@@ -63,4 +95,6 @@ def random_problem(seed, orders=3, most=2, **fixed):
         "cost_per_thickness_cut": pick.choice([0, 0, 2]),
         "cost_per_slab": pick.choice([0, 0, 4]),
     }
-    return problem(lines, stock, **{**settings, **fixed})
+    settings |= fixed
+    settings["merge_leftovers"] |= settings["stages"] == 3
+    return problem(lines, stock, **settings)

@@ -86,9 +86,9 @@ def _steps(layout: Layout, sawn: SawnSlab, kerf: int) -> Iterator[Row]:
     for number, (part, axis, at) in enumerate(sawn.strokes, 1):
         start, end = part.low[axis], part.high[axis]
         near, far = part.between(axis, start, at), part.between(axis, at + kerf, end)
-        first, *others = [side for side in (near, far) if side.side(axis) > 0] or [None]
-        yield _row(number, _ACTIONS[axis], at - start, first, fates, orders)
-        for other in others:
+        sides = [side for side in (near, far) if side.side(axis) > 0]
+        yield _row(number, _ACTIONS[axis], at - start, sides[0] if sides else None, fates, orders)
+        for other in sides[1:]:
             yield _row(None, "and the rest", None, other, fates, orders)
 
 

@@ -85,6 +85,14 @@ class View:
         return np.asarray(volume * rates)
 
     @property
+    def filled_cost(self) -> float:
+        """What a slab costs if pieces fill it."""
+        return (
+            self.fixed_cost
+            - self.scrap_rate * (self.length - self.kerf) * (self.depth - self.kerf) * self.thickness
+        )
+
+    @property
     def keeps_leftovers(self) -> bool:
         return self.least[2] <= self.thickness and max(self.rates) > 0
 
@@ -129,6 +137,7 @@ class Instance:
         rooms = [(view.length, view.depth)[:: -1 if view.turned else 1] for view in self.views[:: self.ways]]
         self.slab_width, self.slab_height = np.array(rooms, np.int64).reshape(-1, 2).T.copy()
         self.slab_thickness: Ints = np.array([view.thickness for view in self.views[:: self.ways]], np.int64)
+        self.values_remnants = any(view.keeps_leftovers or view.cut_cost for view in self.views)
         self.demand: Ints = self.ordered * self._fits_any_slab()
 
     def lines_for(self, order: int) -> Flags:

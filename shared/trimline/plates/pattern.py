@@ -45,6 +45,29 @@ def without_surplus(pattern: Pattern, wanted: Ints) -> Pattern:
     return pattern_of(pattern.view, shelves)
 
 
+def take_up(instance: Instance, wishes: Iterable[tuple[Pattern, int]], start: Cutting) -> Cutting:
+    """`start` and the patterns in turn, each up to its count, within the stock and without surplus pieces."""
+    cutting = start.copy()
+    wanted, left = instance.demand - pieces_made(instance, start), slabs_left(instance, start)
+    for pattern, wish in wishes:
+        line = pattern.view // instance.ways
+        while wish > 0 and left[line] and (pattern := without_surplus(pattern, wanted)).shelves:
+            count = book(pattern, min(wish, int(left[line])), wanted)
+            cutting[pattern] += count
+            left[line] -= count
+            wish -= count
+    return cutting
+
+
+def book(pattern: Pattern, most: int, wanted: Ints) -> int:
+    """Deducts as many copies of the pattern from `wanted` as it has use for, up to `most`. Says how many."""
+    uses = Counter(pattern.orders())
+    count = int(min(most, *(wanted[order] // used for order, used in uses.items())))
+    for order, used in uses.items():
+        wanted[order] -= count * used
+    return count
+
+
 def pieces_made(instance: Instance, cutting: Cutting) -> Ints:
     made = [0] * len(instance.demand)
     for pattern, count in cutting.items():

@@ -27,8 +27,14 @@ class Planner:
         if pattern not in self._costs:
             if len(self._costs) >= _MOST_REMEMBERED:
                 self._costs.clear()
-            self._costs[pattern] = Remnants(self.instance, pattern).cost
+            self._costs[pattern] = self._work_out_cost(pattern)
         return self._costs[pattern]
+
+    def _work_out_cost(self, pattern: Pattern) -> float:
+        view = self.instance.views[pattern.view]
+        if view.keeps_leftovers or view.face_cost:
+            return Remnants(self.instance, pattern).cost
+        return view.fixed_cost - view.scrap_rate * float(self.instance.volume[list(pattern.orders())].sum())
 
     def total(self, cutting: Cutting) -> float:
         return sum(count * self.cost(pattern) for pattern, count in cutting.items())

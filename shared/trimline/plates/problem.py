@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal, TypeVar
+from typing import Annotated, Literal, Self, TypeVar
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from trimline.core.fields import (
     Count,
@@ -18,6 +18,8 @@ from trimline.core.fields import (
     exact,
 )
 from trimline.core.problem import Order, Problem, Stock
+
+MAX_WEIGHT_CLASSES = 20
 
 _Value = TypeVar("_Value")
 
@@ -38,7 +40,9 @@ def _lightest_first(classes: list[WeightClass]) -> list[WeightClass]:
     return sorted(classes, key=lambda weight_class: weight_class.from_kg)
 
 
-WeightClasses = Annotated[list[WeightClass], Field(max_length=50), AfterValidator(_lightest_first)]
+WeightClasses = Annotated[
+    list[WeightClass], Field(max_length=MAX_WEIGHT_CLASSES), AfterValidator(_lightest_first)
+]
 
 
 def _published_classes() -> list[WeightClass]:
@@ -91,6 +95,12 @@ class PlatesSettings(Document):
     cost_per_cut: NonNegative = 0
     cost_per_thickness_cut: NonNegative = 0
     cost_per_slab: NonNegative = 0
+
+    @model_validator(mode="after")
+    def _unmerged_remnants_have_two_stages(self) -> Self:
+        if not self.merge_leftovers and self.stages != 2:
+            raise ValueError("merge_leftovers: false keeps the remnants of two stages, so stages must be 2")
+        return self
 
 
 @dataclass(frozen=True)

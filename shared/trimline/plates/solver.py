@@ -1,18 +1,18 @@
-"""The steps by which plates are planned."""
+"""The steps by which plates are planned. Those after the first plan load Numba and SCIP when they start."""
 
 from collections import Counter
 
-from trimline.core.fields import Document
+from trimline.kinds import example_of
+from trimline.optimise.deadline import Deadline
+from trimline.optimise.search import Search
 from trimline.optimise.solver import Solver
 from trimline.plates.heuristic.greedy import complete
 from trimline.plates.instance import Instance
+from trimline.plates.patterns.handover import PlatesPatterns
 from trimline.plates.plan import PlatesPlan
 from trimline.plates.planner import Planner
 from trimline.plates.problem import PlatesProblem
-
-
-class PlatesPatterns(Document):
-    """What the first step hands on."""
+from trimline.plates.progress import Progress
 
 
 def first_plan(problem: PlatesProblem) -> PlatesPlan:
@@ -20,11 +20,36 @@ def first_plan(problem: PlatesProblem) -> PlatesPlan:
     return planner.plan(complete(planner, Counter()))
 
 
-SOLVER = Solver[PlatesProblem, PlatesPlan, PlatesPatterns](
-    patterns_type=PlatesPatterns,
-    first_plan=first_plan,
-    patterns=lambda problem, search: PlatesPatterns(),
-    heuristic=lambda problem, patterns, search: True,
-    milp=lambda problem, patterns, search: None,
-    warm_up=lambda: None,
-)
+def patterns(problem: PlatesProblem, search: Search[PlatesPlan]) -> PlatesPatterns:
+    from trimline.plates.patterns.step import find_patterns
+
+    return PlatesPatterns() if search.deadline.expired() else find_patterns(Progress(problem, search, None))
+
+
+def heuristic(problem: PlatesProblem, handed: PlatesPatterns, search: Search[PlatesPlan]) -> bool:
+    if search.best.status == "optimal" or search.deadline.expired():
+        return search.best.status == "optimal"
+    from trimline.plates.heuristic.step import draft
+
+    return draft(Progress(problem, search, handed.certificate), handed)
+
+
+def milp(problem: PlatesProblem, handed: PlatesPatterns, search: Search[PlatesPlan]) -> None:
+    from trimline.plates.milp import improve
+
+    if not search.deadline.expired():
+        improve(Progress(problem, search, handed.certificate), handed)
+
+
+def warm_up() -> None:
+    from trimline.plates.patterns.pricing import Pricer
+
+    problem = PlatesProblem.model_validate(example_of("plates"))
+    search: Search[PlatesPlan] = Search(problem, Deadline(3600), time_limit=2)
+    search.offer(first_plan(problem))
+    heuristic(problem, patterns(problem, search), search)
+    instance = Instance(problem)
+    Pricer(instance, 0).most_profit(instance.area)
+
+
+SOLVER = Solver(PlatesPatterns, first_plan, patterns, heuristic, milp, warm_up)

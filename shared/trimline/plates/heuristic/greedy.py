@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from trimline.plates.instance import MOST_PIECES_ON_A_SLAB, Floats, Instance, Ints
-from trimline.plates.pattern import Cutting, Pattern, pattern_of, pieces_made, slabs_left
+from trimline.plates.pattern import Cutting, Pattern, book, pattern_of, pieces_made, slabs_left
 from trimline.plates.planner import Planner
 
 _MOST_COMPANIONS = 120
-_TRIALS = 1500
+_TRIALS = 200
 """Orders times slabs tried for each: the fewer orders, the more slabs are compared."""
 
 
@@ -47,22 +47,19 @@ class _Builder:
         self._tiers = instance.tiers * policy.urgent_first
         longest = np.maximum(instance.along[::2], instance.across[::2])
         self._queue = np.lexsort((-instance.area * longest, -instance.thickness, self._tiers))
-        self._trials = int(np.clip(_TRIALS // max(1, np.count_nonzero(self._open)), 1, 8))
+        self._trials = min(1 + _TRIALS // (1 + int(np.count_nonzero(self._open))), 8)
         self._room: Floats = instance.slab_width * 1.0 * instance.slab_height
-        self._rates = _cost_rates(instance, self._room)
+        self._rates = cost_rates(instance)
         self._along, self._across = instance.along.tolist(), instance.across.tolist()
 
     def build(self) -> Cutting:
         cutting: Cutting = Counter()
         for position, order in enumerate(self._queue.tolist()):
             while self._open[order] and (pattern := self._best_pattern(position)):
-                uses = Counter(pattern.orders())
                 line = pattern.view // self._instance.ways
-                count = int(min(self._left[line], *(self._open[each] // used for each, used in uses.items())))
+                count = book(pattern, int(self._left[line]), self._open)
                 cutting[pattern] += count
                 self._left[line] -= count
-                for each, used in uses.items():
-                    self._open[each] -= count * used
         return cutting
 
     def _best_pattern(self, position: int) -> Pattern | None:
@@ -158,9 +155,7 @@ class _Shelves:
         return True
 
 
-def _cost_rates(instance: Instance, room: Floats) -> Floats:
+def cost_rates(instance: Instance) -> Floats:
     """What a square step of each stock line costs if the slab is filled."""
-    views = instance.views[:: instance.ways]
-    costs = np.array([view.fixed_cost for view in views])
-    rebates = np.array([view.scrap_rate * view.thickness for view in views])
-    return np.asarray(costs / np.maximum(room, 1) - rebates)
+    costs = np.array([view.filled_cost for view in instance.views[:: instance.ways]])
+    return np.asarray(costs / np.maximum(instance.slab_width * 1.0 * instance.slab_height, 1))

@@ -1,0 +1,54 @@
+"""Measures the plates kind on the paper's cases, on public instances beside PackingSolver, and at scale."""
+
+import argparse
+from pathlib import Path
+
+from benchmarks.harness import hardware
+from benchmarks.plates import instances, suites
+from trimline import steps
+
+_FOLDERS = {"paper": "cases", "cintra": "data", "macedo": "data", "leftovers": "data", "yard": None}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.plates", description=__doc__)
+    parser.add_argument("--cases", type=Path, help="the folder with plates-*.json and targets.csv")
+    parser.add_argument("--data", type=Path, help="the folder with the 2d_* sets of public instances")
+    parser.add_argument("--suite", nargs="+", action="extend", choices=_FOLDERS, help="default: all")
+    parser.add_argument("--peer-python", help="an interpreter that has packingsolver")
+    parser.add_argument("--only", choices=("trimline", "peer"), help="run one side alone")
+    parser.add_argument("--time-limit", type=float, default=10)
+    arguments = parser.parse_args()
+    if arguments.only == "peer" and not arguments.peer_python:
+        parser.error("--only peer needs --peer-python")
+    names = [
+        name for name in arguments.suite or _FOLDERS if arguments.only != "peer" or _FOLDERS[name] == "data"
+    ]
+    for name in names:
+        if (folder := _FOLDERS[name]) and getattr(arguments, folder) is None:
+            parser.error(f"the {name} suite needs --{folder}")
+    peer_python = None if arguments.only == "trimline" else arguments.peer_python
+    sides = suites.Sides(arguments.time_limit, arguments.only != "peer", peer_python)
+    if sides.trimline:
+        steps.warm_up(["plates"])
+    print(f"{hardware()}; {sides.time_limit:g} s limit")
+    for name in names:
+        print(f"\n### plates: {name}")
+        _run(name, arguments, sides)
+
+
+def _run(name: str, arguments: argparse.Namespace, sides: suites.Sides) -> None:
+    if name == "paper":
+        suites.paper(instances.paper_cases(arguments.cases), sides)
+    elif name == "cintra":
+        suites.against_best_known(instances.cintra(arguments.data), sides, tolerance=0.005)
+    elif name == "macedo":
+        suites.against_best_known(instances.macedo(arguments.data), sides, tolerance=0)
+    elif name == "leftovers":
+        suites.leftovers(instances.leftover_instances(arguments.data), sides)
+    else:
+        suites.yard(sides)
+
+
+if __name__ == "__main__":
+    main()

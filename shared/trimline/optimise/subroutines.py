@@ -1,0 +1,29 @@
+"""Compiles the small functions that kernels call."""
+
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar, cast
+
+from numba import njit
+from numba.extending import register_jitable
+
+_Parameters = ParamSpec("_Parameters")
+_Result = TypeVar("_Result")
+_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+
+def subroutine(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
+    """Lets a kernel call `function`, which must not allocate arrays. Called from Python, it stays Python.
+
+    With no Python wrapper and no reference counts it compiles and runs much faster than a kernel would.
+    It is cached as a part of each kernel that calls it.
+    """
+    return cast(Callable[_Parameters, _Result], register_jitable(**_OPTIONS)(function))
+
+
+def cached_subroutine(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
+    """A large `subroutine` that is cached by itself, so that a compilation cut short resumes after it."""
+    try:
+        compiled = njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # No cache folder is writable.
+        return subroutine(function)
+    return cast(Callable[_Parameters, _Result], compiled)

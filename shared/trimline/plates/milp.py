@@ -1,0 +1,105 @@
+"""The third step of a solve: SCIP recombines the patterns that column generation and annealing have found."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from pyscipopt import SCIP_PARAMSETTING, Model, quicksum
+
+from trimline.optimise.deadline import Deadline
+from trimline.optimise.scip import new_model, optimise, warm_start
+from trimline.plates.heuristic.greedy import complete
+from trimline.plates.heuristic.rounds import WORK_A_SECOND, Rounds
+from trimline.plates.pattern import Cutting, Pattern, take_up
+from trimline.plates.patterns.generation import PatternGenerator
+from trimline.plates.patterns.handover import PlatesPatterns
+from trimline.plates.patterns.program import money_scale, shortage_costs
+from trimline.plates.patterns.step import suits_a_program
+from trimline.plates.progress import Progress
+
+_MOST_COLUMNS = 600
+_NODES_A_SECOND = 30
+_SCIP_SHARE = 0.15
+"""Of the time limit, for one model."""
+
+
+def improve(progress: Progress, handed: PlatesPatterns) -> None:
+    """Anneals in ever longer rounds, and recombines between them, until the bound is met or nothing gains."""
+    rounds = Rounds(progress, salt=1)
+    recombining = progress.relaxation is not None and suits_a_program(progress.relaxation)
+    if handed.patterns and not progress.over:
+        recombine(progress, handed.patterns)
+    work_a_piece, since_scip = 2e5, 0.0
+    while not progress.over and not rounds.exhausted(effort=1):
+        since_scip += rounds.run(work_a_piece, 0.2 if recombining else 0.65)
+        work_a_piece = min(1.5 * work_a_piece, 3e6)
+        if (
+            recombining
+            and progress.best.total() > 3
+            and since_scip > 0.8 * WORK_A_SECOND
+            and not progress.over
+        ):
+            recombine(progress, [*handed.patterns, *rounds.pool])
+            since_scip = 0.0
+
+
+def recombine(progress: Progress, patterns: Sequence[Pattern]) -> None:
+    """Offers what SCIP can make of the best cutting's patterns and the most promising others."""
+    search = progress.search
+    deadline = search.deadline.within(_SCIP_SHARE * search.time_limit)
+    columns = list(dict.fromkeys([*progress.best, *_promising(progress, patterns, deadline)]))
+    model = new_model(search.seed)
+    model.setSeparating(SCIP_PARAMSETTING.FAST)
+    model.setPresolve(SCIP_PARAMSETTING.FAST)
+    scale = money_scale(progress.instance)
+    counts = {
+        pattern: model.addVar(vtype="I", obj=progress.planner.cost(pattern) / scale) for pattern in columns
+    }
+    missing = _add_demand_rows(model, progress, counts)
+    _add_stock_rows(model, progress, counts)
+    warm_start(model, [*((counts[pattern], count) for pattern, count in progress.best.items()), *missing])
+    if optimise(model, deadline, gap=1e-7, nodes=int(_NODES_A_SECOND * search.time_limit)).found:
+        wishes = [(pattern, round(model.getVal(count))) for pattern, count in counts.items()]
+        wishes.sort(key=lambda wish: -wish[1])
+        progress.offer(complete(progress.planner, take_up(progress.instance, wishes, Cutting())))
+
+
+def _promising(progress: Progress, patterns: Sequence[Pattern], deadline: Deadline) -> Sequence[Pattern]:
+    """Those of least reduced cost."""
+    if len(patterns) <= _MOST_COLUMNS or progress.relaxation is None:
+        return patterns
+    generator = PatternGenerator(progress.planner, progress.relaxation, deadline, [*progress.best, *patterns])
+    duals = generator.optimise(seconds=0)
+    return generator.ranked(duals)[:_MOST_COLUMNS] if duals else []
+
+
+def _add_demand_rows(model: Model, progress: Progress, counts: dict[Pattern, Any]) -> list[tuple[Any, int]]:
+    """Returns the variables for unplanned pieces, with their values in the best cutting.
+
+    Where a piece too many costs nothing, rows are covered rather than met, and the surplus is dropped later.
+    """
+    instance = progress.instance
+    uses: dict[int, dict[Pattern, int]] = defaultdict(lambda: defaultdict(int))
+    for pattern in counts:
+        for order in pattern.orders():
+            uses[order][pattern] += 1
+    covering = not instance.values_remnants and not any(view.scrap_rate for view in instance.views)
+    penalties, missing = shortage_costs(instance), []
+    for order, used in uses.items():
+        made, demand = (
+            quicksum(times * counts[pattern] for pattern, times in used.items()),
+            int(instance.demand[order]),
+        )
+        if not progress.complete:
+            missing.append((model.addVar(obj=float(penalties[order])), demand - int(progress.made[order])))
+            made += missing[-1][0]
+        model.addCons(made >= demand if covering else made == demand)
+    return missing
+
+
+def _add_stock_rows(model: Model, progress: Progress, counts: dict[Pattern, Any]) -> None:
+    by_line = defaultdict(list)
+    for pattern, count in counts.items():
+        by_line[pattern.view // progress.instance.ways].append(count)
+    for line, used in by_line.items():
+        model.addCons(quicksum(used) <= int(progress.instance.supply[line]))
