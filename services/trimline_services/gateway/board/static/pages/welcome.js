@@ -49,7 +49,7 @@ function ownFiles(materials) {
     },
     {
       title: "Upload your stock",
-      text: "The coils, reels or slabs to cut from, as CSV or XLSX.",
+      text: "What there is to cut from, as CSV or XLSX. Coil still to be bought for rounds needs none.",
       done: total("stock_lines") && counted(total("stock_lines"), "stock line"),
       action: ["Upload stock", "upload-stock", { from: "welcome" }],
     },
