@@ -4,10 +4,14 @@ import pytest
 
 import trimline
 from benchmarks.books.skiving import make_problem
-from tests.skiving.problems import drafted, problem, solved
+from tests.skiving.problems import bar, drafted, problem, solved
+from tests.skiving.problems import plan as plan_of
+from trimline import steps
 from trimline.checking import certify
+from trimline.skiving.book import Book
 from trimline.skiving.heuristic.draft import first_plan
 from trimline.skiving.kind import KIND
+from trimline.skiving.milp.shortage import top_up
 
 
 @pytest.mark.parametrize("method", KIND.methods)
@@ -114,3 +118,17 @@ def test_a_large_book_gets_a_complete_first_plan():
 def test_a_bad_setting_is_named(settings):
     with pytest.raises(trimline.InputError, match=f"settings.{next(iter(settings))}"):
         problem([], [], **settings)
+
+
+def test_reels_that_a_plan_leaves_go_to_the_orders_still_short():
+    case = problem(
+        [(500, 100, 1, {"priority": 2}), (400, 100, 2), (300, 100, 1, {"priority": 1})], [(500, 100, 3)]
+    )
+    search = steps.new_search(case, time_limit=600)
+    search.offer(
+        trimline.load_plan(
+            plan_of(bar("A", ("r1", 100)), unplanned=[{"order": name, "reason": ""} for name in "BC"])
+        )
+    )
+    top_up(Book.of(case), search)
+    assert [line.planned for line in search.best.fulfilment] == [1, 1, 1]

@@ -1,6 +1,7 @@
 """The first plan, and step two: the chosen method's heuristics."""
 
 import math
+from collections import Counter
 
 from trimline.optimise.deadline import Deadline
 from trimline.optimise.search import Search
@@ -28,7 +29,7 @@ def first_plan(problem: SkivingProblem) -> SkivingPlan:
     if book.made_by(bars_in(runs)) != book.demand:
         runs = greedy_runs(book, new_rack(book), book.demand)
     if book.made_by(bars_in(runs)) != book.demand and len({order.urgency for order in problem.orders}) > 1:
-        runs = runs_by_urgency(book)
+        runs = runs_by_urgency(book, Counter())
     return plan_as_picked(book, runs)
 
 

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import groupby
 
-from trimline.skiving.book import MOST_ROLLS_ACROSS, Book
-from trimline.skiving.rack import Rack, Run, new_rack
+from trimline.skiving.book import MOST_ROLLS_ACROSS, Bars, Book
+from trimline.skiving.rack import Rack, Run, bars_in, new_rack, supply
 
 _TRIALS_IN_ALL = 20_000
 
@@ -48,9 +48,12 @@ def greedy_runs(book: Book, rack: Rack, demand: Sequence[int]) -> list[Run]:
     return _place(book, rack, waiting, waiting)
 
 
-def runs_by_urgency(book: Book) -> list[Run]:
-    """For short stock: each tier of orders is served before the next."""
-    rack, everything, runs = new_rack(book), _Waiting(book, enumerate(book.demand)), []
+def runs_by_urgency(book: Book, bars: Bars) -> list[Run]:
+    """For short stock: makes `bars`, and then serves what each tier of orders lacks before the next."""
+    rack = new_rack(book)
+    runs = supply(rack, bars)
+    made = book.made_by(bars_in(runs))
+    everything = _Waiting(book, ((item, wanted - made[item]) for item, wanted in enumerate(book.demand)))
     claims = sorted(
         (claim.tier, index, claim.count) for index, item in enumerate(book.items) for claim in item.claims
     )

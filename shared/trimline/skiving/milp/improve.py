@@ -12,7 +12,7 @@ from trimline.skiving.book import Book
 from trimline.skiving.heuristic.diving import dive
 from trimline.skiving.heuristic.draft import is_settled
 from trimline.skiving.milp.exact import ExactSearch, Result
-from trimline.skiving.milp.shortage import reduce_shortage
+from trimline.skiving.milp.shortage import reduce_shortage, top_up
 from trimline.skiving.milp.splices import SpliceModel
 from trimline.skiving.milp.whole_reels import join_best
 from trimline.skiving.patterns.generation import Relaxation
@@ -37,30 +37,31 @@ def improve(problem: SkivingProblem, patterns: Patterns, search: Search[SkivingP
     if search.method != "default" or not can_price(book):
         return
     bars = patterns.of(book)
-    if short := not book.is_met_by(search.best):
-        reduce_shortage(book, bars, search, search.deadline.share(0.6))
+    if book.is_met_by(search.best):
+        _take_turns(relax(book, bars, search, search.deadline.share(0.4)), search, search.deadline)
+        return
+    reduce_shortage(book, bars, search, search.deadline.share(0.6))
+    prove_simple_bounds(book, search)
+    if can_price(planned := book.cut_down_to(search.best)):
+        bars = [bar for bar in bars if all(copies <= planned.demand[item] for item, copies in bar.rolls)]
+        deadline = search.deadline.share(0.9)
+        relaxation = relax(planned, bars, search, deadline.share(0.4))
+        search.offer(join_best(planned, dive(relaxation, deadline.share(0.3)), deadline.share(0.2)))
+        _take_turns(relaxation, search, deadline)
+    top_up(book, search)
+    if search.best.bound is None:
         prove_simple_bounds(book, search)
-        book = book.cut_down_to(search.best)
-        if not can_price(book):
-            return
-        bars = [bar for bar in bars if all(copies <= book.demand[item] for item, copies in bar.rolls)]
-    relaxation = relax(book, bars, search, search.deadline.share(0.4))
-    if short:
-        search.offer(
-            join_best(book, dive(relaxation, search.deadline.share(0.3)), search.deadline.share(0.2))
-        )
-    _take_turns(relaxation, search)
 
 
-def _take_turns(relaxation: Relaxation, search: Search[SkivingPlan]) -> None:
-    book, deadline = relaxation.book, search.deadline
+def _take_turns(relaxation: Relaxation, search: Search[SkivingPlan], deadline: Deadline) -> None:
+    book = relaxation.book
     exact = ExactSearch(relaxation, search.seed)
     tree_helps = len(book.items) <= _MOST_ITEMS_IN_A_TREE[book.divisible and not book.splices_matter]
     # Small problems end in these first turns, before any kernel is loaded.
     for _ in range(2 if SpliceModel.suits(book) else 1):
         if tree_helps and not is_settled(search) and not exact.exhausted:
             _record(search, exact.turn(search.best, 0, deadline))
-    if _is_done(search, exact, 0):
+    if deadline.expired() or _is_done(search, exact, 0):
         return
     improvers = _improvers(book, search)
     with ThreadPoolExecutor(min(search.workers, 1 + len(improvers))) as pool:
@@ -78,13 +79,13 @@ def _take_turns(relaxation: Relaxation, search: Search[SkivingPlan]) -> None:
                 _record(search, result)
             if turn == 1 and not book.divisible and not is_settled(search):
                 _prove_whole_reel_bound(relaxation, search)
-            if not tasks or _is_done(search, exact, turn):
+            if not tasks or deadline.expired() or _is_done(search, exact, turn):
                 return
 
 
 def _is_done(search: Search[SkivingPlan], exact: ExactSearch, turn: int) -> bool:
     """Within the tolerance of `optimal`, only a tree that could close the gap is worth a few more turns."""
-    if is_settled(search) or search.deadline.expired():
+    if is_settled(search):
         return True
     near = search.best.gap is not None and search.best.gap < 0.99e-4
     return near and (not exact.lists_all or exact.exhausted or 2 ** (turn + 2) > search.time_limit)

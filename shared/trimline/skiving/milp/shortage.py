@@ -7,12 +7,15 @@ import numpy as np
 from trimline.optimise.deadline import Deadline
 from trimline.optimise.search import Search
 from trimline.skiving.book import Bar, Book
+from trimline.skiving.heuristic.greedy import runs_by_urgency
+from trimline.skiving.joining import plan_as_picked
 from trimline.skiving.milp.cutting_model import make_most
 from trimline.skiving.milp.pyramid import PyramidModel
 from trimline.skiving.milp.splices import SpliceModel
 from trimline.skiving.patterns.enumeration import list_bars
 from trimline.skiving.patterns.prices import Prices
 from trimline.skiving.plan import SkivingPlan
+from trimline.skiving.rack import bars_in
 
 _MOST_BARS = 3000
 _RESPLICING_WORK = 300_000
@@ -26,6 +29,7 @@ def reduce_shortage(book: Book, bars: list[Bar], search: Search[SkivingPlan], de
     singles = (book.bar({item: 1}) for item in range(len(book.items)))
     model = PyramidModel(book, [*listing.bars, *bars, *singles, *book.bars_of(search.best)], search.seed)
     make_most(model, search, deadline if book.max_splices is None else deadline.share(0.3))
+    top_up(book, search)
     if book.max_splices is None or book.is_met_by(search.best):
         return
     if SpliceModel.suits(book):
@@ -36,3 +40,11 @@ def reduce_shortage(book: Book, bars: list[Bar], search: Search[SkivingPlan], de
     if Resplicer.suits(book):
         work = int(_RESPLICING_WORK * min(search.time_limit, 60))
         search.offer(Resplicer(book, search.seed).improve(search.best, work, deadline))
+
+
+def top_up(book: Book, search: Search[SkivingPlan]) -> None:
+    """Makes what the unused reels still allow, as after a search that was cut short or that saved reel."""
+    bars = book.bars_of(search.best)
+    runs = runs_by_urgency(book, bars)
+    if bars_in(runs) != bars:
+        search.offer(plan_as_picked(book, runs))

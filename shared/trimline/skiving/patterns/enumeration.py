@@ -12,6 +12,7 @@ from trimline.skiving.patterns.prices import Prices
 
 _Ints = NDArray[np.int64]
 _MOST_STATES = 6_000_000
+_MOST_TABLE_CELLS = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,8 @@ class Listing:
 
 def list_bars(book: Book, prices: Prices, reach: float, most: int, deadline: Deadline) -> Listing:
     """At most `most` maximal bars: those to which no roll can be added without a wider reel."""
+    if max(map(len, book.groups.values())) * book.rooms[-1] // cell_width(book) > _MOST_TABLE_CELLS:
+        return Listing([], 0.0)
     found: list[tuple[float, Bar]] = []
     for length in book.groups:
         tree = _Tree(book, prices, length, reach, most)
