@@ -1,6 +1,7 @@
 """`trimline service NAME`: runs one service, as the `TRIMLINE_*` variables say."""
 
 import argparse
+import gc
 from importlib import import_module
 
 from trimline_services.runtime import logs
@@ -15,6 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     settings = load_settings()
     logs.configure(arguments.name, settings)
+    gc.set_threshold(100_000, 20, 20)  # Bulk intake makes many objects, and hardly any cycles.
     # Each process loads its own service alone: the gateway needs no Faust, and a solver no SQL.
     if arguments.name == "gateway":
         from trimline_services.gateway.server import serve

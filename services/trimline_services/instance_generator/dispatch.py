@@ -94,7 +94,7 @@ def _advance(database: Database, task: Row) -> None:
             tasks.c.number == task.number, tasks.c.rounds == task.rounds, ~tasks.c.done
         )
         if not connection.execute(unchanged.values(rounds=task.rounds + 1, progressed=False)).rowcount:
-            return None
+            return
         if not made.instances and not made.unsuited:
             _end_task(connection, task)
             return

@@ -22,17 +22,17 @@ from trimline_services.store.tables import positions
 NAME = "instance-generator"
 
 
-def take_orders(deliveries: Sequence[Delivery], database: Database) -> None:
+def take_orders(deliveries: Sequence[Delivery], database: Database, topic_id: str = "") -> None:
     """A bad message becomes a dead letter, and holds up no other."""
     try:
         with database.writing() as connection:
-            taken = _apply(connection, _advance(connection, deliveries))
+            taken = _apply(connection, _advance(connection, deliveries, topic_id))
     except UnavailableError:
         raise
     except Exception as error:
         if len(deliveries) > 1:
-            take_orders(deliveries[: len(deliveries) // 2], database)
-            take_orders(deliveries[len(deliveries) // 2 :], database)
+            take_orders(deliveries[: len(deliveries) // 2], database, topic_id)
+            take_orders(deliveries[len(deliveries) // 2 :], database, topic_id)
             return
         with database.writing() as connection:
             dead_letters.bury(connection, reject(deliveries[0], NAME, error))
@@ -41,11 +41,14 @@ def take_orders(deliveries: Sequence[Delivery], database: Database) -> None:
         metrics.MESSAGES.labels(topics.ORDERS, "handled").inc(taken)
 
 
-def _advance(connection: Connection, deliveries: Sequence[Delivery]) -> list[Delivery]:
-    """Those not seen before. A topic made anew repeats offsets, but with later timestamps."""
+def _advance(connection: Connection, deliveries: Sequence[Delivery], topic_id: str) -> list[Delivery]:
+    """Those not seen before. A topic made anew repeats offsets, but has another id.
+
+    Where the broker gives no ids, a later timestamp is the only sign of that.
+    """
     reached = {
         row.partition: (row.last_offset, row.latest_timestamp)
-        for row in connection.execute(select(positions))
+        for row in connection.execute(select(positions).where(positions.c.topic_id == topic_id))
     }
     fresh = []
     for delivery in deliveries:
@@ -55,7 +58,7 @@ def _advance(connection: Connection, deliveries: Sequence[Delivery]) -> list[Del
             fresh.append(delivery)
     connection.execute(positions.delete())
     rows = [
-        {"partition": number, "last_offset": at[0], "latest_timestamp": at[1]}
+        {"partition": number, "topic_id": topic_id, "last_offset": at[0], "latest_timestamp": at[1]}
         for number, at in reached.items()
     ]
     insert_all(connection, positions, rows)
@@ -71,7 +74,7 @@ def _apply(connection: Connection, deliveries: Sequence[Delivery]) -> int:
             readable.append(delivery)
         except InputError as error:
             dead_letters.bury(connection, reject(delivery, NAME, error))
-    faults = Faults("orders", lines)
+    faults = Faults("orders", lines, all_or_none=False)
     changes = read_changes(connection, lines, faults, may_wait=True)
     apply_changes(connection, changes.values())
     for position, causes in sorted(faults.by_line.items()):

@@ -7,6 +7,7 @@ from trimline_services.instance_generator import dispatch, recovery
 from trimline_services.instance_generator.intake import NAME, take_orders
 from trimline_services.instance_generator.schedule import request_daily_run
 from trimline_services.runtime import metrics, topics
+from trimline_services.runtime.kafka.admin import id_of_topic
 from trimline_services.runtime.messages import Delivery, Message
 from trimline_services.runtime.service import Chore, Service, Subscription
 from trimline_services.runtime.settings import Settings
@@ -18,11 +19,12 @@ _ORDERS_A_TRANSACTION = 2000
 
 
 def build(settings: Settings) -> Service:
+    topic_id = id_of_topic(topics.ORDERS, settings)
     database = open_database(settings)
     metrics.start_generator_series()
 
     def on_orders(deliveries: Sequence[Delivery]) -> list[Message]:
-        take_orders(deliveries, database)
+        take_orders(deliveries, database, topic_id)
         return []
 
     chores = [

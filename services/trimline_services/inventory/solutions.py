@@ -111,7 +111,7 @@ def _take_up(
         reasons |= {line.order: line.reason for line in plan.unplanned}
     if not plan.layouts and not reasons:
         return None
-    name = "p-" + instance.id.removeprefix("i-")
+    name = f"p-{instance.id.removeprefix('i-')}"
     _insert_plan(connection, name, instance, plan)
     made = [line for line in plan.fulfilment if line.planned > 0 or line.met]
     shares = [{"plan": name, "order_id": line.order, "amount": line.planned} for line in made]

@@ -23,7 +23,7 @@ class Member:
         self._environment = environment
         self._process: subprocess.Popen[bytes] | None = None
         self._started_at = 0.0
-        self._early_deaths = 0
+        self.early_deaths = 0
         self.restart_at: float | None = None
         self.answered_at = 0.0
 
@@ -54,8 +54,8 @@ class Member:
     def schedule_restart(self) -> None:
         """At once, or later and later if it keeps dying young."""
         young = time.monotonic() - self._started_at < _STEADY_AFTER_S
-        self._early_deaths = min(self._early_deaths + 1, 10) if young else 0
-        self.restart_at = time.monotonic() + min(_LONGEST_PAUSE_S, 0.1 * (2**self._early_deaths - 1))
+        self.early_deaths = min(self.early_deaths + 1, 10) if young else 0
+        self.restart_at = time.monotonic() + min(_LONGEST_PAUSE_S, 0.1 * (2**self.early_deaths - 1))
 
     def ask_to_stop(self) -> None:
         if self._process:

@@ -19,6 +19,7 @@ _PROBE_EVERY_S = 2.0
 _SILENT_S = 30.0
 _STOP_S = 5.0
 _BAD_SETTINGS = 2
+_TRIES_TO_START = 3
 
 
 class Supervisor:
@@ -86,7 +87,8 @@ class Supervisor:
                 self._start(member)
 
     def _mourn(self, member: Member) -> None:
-        if not self._ready and member.status in (1, _BAD_SETTINGS):
+        hopeless = member.status == _BAD_SETTINGS or member.early_deaths >= _TRIES_TO_START
+        if hopeless and not self._ready:
             raise InputError(f"{member.name} could not start; {member.log} ends:\n{member.last_words()}")
         _say(f"{member.name} ended with status {member.status}; starting it again")
         member.schedule_restart()

@@ -1,7 +1,6 @@
 """Reads JSON that comes from outside, within the limits."""
 
 import json
-import re
 from typing import Any
 
 from trimline import InputError
@@ -10,18 +9,21 @@ from trimline_services.runtime.limits import MAX_LINES, MAX_NESTING
 
 _MAX_VALUES = 20 * MAX_LINES
 _MAX_CONTAINERS = 4 * MAX_LINES
-_SURROGATE = re.compile(rb"\\u[dD][89a-fA-F]|\xed[\xa0-\xbf]|\x00")
+_SIGNS_OF_SURROGATES = (b"\\ud", b"\\uD", b"\xed", b"\0")
 """Escaped, in UTF-8, or possibly in UTF-16 or UTF-32."""
 
 
 def read_json(content: bytes) -> Any:
     """The value in `content`. Raises `InputError` if it is malformed, too intricate or nested too deeply."""
     # Counted first, since parsing 64 MB of empty lists would take gigabytes.
-    if content.count(b",") > _MAX_VALUES or content.count(b"{") + content.count(b"[") > _MAX_CONTAINERS:
+    containers = content.count(b"{") + content.count(b"[")
+    if containers > _MAX_CONTAINERS or content.count(b",") > _MAX_VALUES:
         raise InputError(f"the JSON holds too many values; send at most {MAX_LINES:,} lines at a time")
     document = parse_json(content)
-    _check_nesting(document)
-    if _SURROGATE.search(content):
+    lines = sum(type(line) is dict for line in document) if isinstance(document, list) else 0
+    if containers - lines >= MAX_NESTING:  # With fewer it cannot be too deep.
+        _check_nesting(document)
+    if any(sign in content for sign in _SIGNS_OF_SURROGATES):
         _check_text(document)
     return document
 

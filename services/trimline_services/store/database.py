@@ -18,6 +18,14 @@ from trimline_services.runtime.settings import Settings
 _LOCK_WAIT_S = 30
 _WRITERS_LOCK = 0x7472696D6C696E65  # "trimline" in ASCII.
 _POSTGRESQL_OPTIONS = {"connect_timeout": 5, "keepalives_idle": 10, "tcp_user_timeout": 30_000}
+_WRITER_SETTINGS = (
+    f"SELECT set_config('lock_timeout', '{_LOCK_WAIT_S}s', true),"
+    # By default the server would let a writer whose machine has vanished keep the lock for two hours.
+    " set_config('tcp_keepalives_idle', '10', true), set_config('tcp_keepalives_interval', '5', true),"
+    " set_config('tcp_user_timeout', '30s', true)"
+)
+_READ_ONLY = "25006"
+"""The SQLSTATE with which a standby refuses a change, as during a failover."""
 
 
 class Database:
@@ -33,9 +41,7 @@ class Database:
         """Commits at the end of the block. Raises `UnavailableError` if the database is away or locked."""
         if self._sqlite:
             return self._transaction("BEGIN IMMEDIATE")
-        return self._transaction(
-            f"SET LOCAL lock_timeout = '{_LOCK_WAIT_S}s'", f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})"
-        )
+        return self._transaction(_WRITER_SETTINGS, f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})")
 
     def problems(self) -> list[str]:
         try:
@@ -52,9 +58,19 @@ class Database:
                 for statement in opening:
                     connection.exec_driver_sql(statement)
                 yield connection
-        except (exc.OperationalError, exc.InterfaceError, exc.TimeoutError) as error:
+        except exc.SQLAlchemyError as error:
+            if not _will_pass(error):
+                raise
             cause = str(getattr(error, "orig", error)).partition("\n")[0]
             raise UnavailableError(f"the database is away: {cause}") from error
+
+
+def _will_pass(error: exc.SQLAlchemyError) -> bool:
+    if isinstance(error, exc.OperationalError | exc.InterfaceError | exc.TimeoutError):
+        return True
+    return isinstance(error, exc.DBAPIError) and (
+        error.connection_invalidated or getattr(error.orig, "sqlstate", None) == _READ_ONLY
+    )
 
 
 def open_database(settings: Settings) -> Database:
@@ -62,8 +78,11 @@ def open_database(settings: Settings) -> Database:
     from trimline_services.store.migrations import migrate
 
     database = Database(settings.database_url.get_secret_value())
-    with database.writing() as connection:
-        migrate(connection)
+    try:
+        with database.writing() as connection:
+            migrate(connection)
+    except exc.DatabaseError as error:
+        raise InputError(f"the database cannot be used: {error.orig}") from None
     return database
 
 

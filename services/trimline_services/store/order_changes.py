@@ -1,6 +1,7 @@
 """Reads order lines and withdrawals, from HTTP or Kafka, against their materials."""
 
 from collections import defaultdict
+from collections.abc import Container
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -8,10 +9,8 @@ from typing import Any
 from pydantic import ConfigDict
 from sqlalchemy import Connection
 
-from trimline import InputError
 from trimline.core.fields import Document, Flag, Id, StockCount
 from trimline.core.problem import Order
-from trimline.core.validation import validate
 from trimline_services.store import materials
 from trimline_services.store.errors import quoted
 from trimline_services.store.faults import Faults
@@ -53,32 +52,42 @@ def read_changes(
     changes: dict[int, OrderChange] = {}
     grouped: dict[str, dict[int, int | None]] = defaultdict(dict)
     for position, line in enumerate(lines):
-        try:
-            envelope = validate(OrderEnvelope, line)
-        except InputError as error:
-            faults.add(position, *error.faults)
-            continue
-        if envelope.withdrawn:
-            changes[position] = OrderChange(envelope.id, "withdrawn", envelope.revision)
-        elif envelope.material is None:
-            faults.add(position, "material: is required")
-        else:
-            grouped[envelope.material][position] = envelope.revision
+        if _is_plain(line, grouped):
+            grouped[line["material"]][position] = None
+        elif envelope := faults.validated(position, OrderEnvelope, line):
+            if envelope.withdrawn:
+                changes[position] = OrderChange(envelope.id, "withdrawn", envelope.revision)
+            elif envelope.material is None:
+                faults.add(position, "material: is required")
+            else:
+                grouped[envelope.material][position] = envelope.revision
     known = materials.find(connection, grouped)
     for name, revisions in grouped.items():
         if name in known:
             changes |= _read_orders(known[name], revisions, lines, faults)
             continue
-        for position, revision in revisions.items():
-            if may_wait:
-                line = _own_fields(lines[position])
-                order = str(line["id"])
-                changes[position] = OrderChange(
-                    order, "waiting", revision, name, json_text(line), search=searchable(order)
-                )
-            else:
+        for position in revisions:
+            if not may_wait:
                 faults.add(position, f"material: {quoted(name)} is not defined")
+            elif envelope := faults.validated(position, OrderEnvelope, lines[position]):
+                changes[position] = _waiting(envelope, lines[position])
     return dict(sorted(changes.items()))
+
+
+def _is_plain(line: object, checked_materials: Container[str]) -> bool:
+    """Whether the line's envelope holds nothing that has still to be checked, as in most of a long list."""
+    return (
+        isinstance(line, dict)
+        and isinstance(material := line.get("material"), str)
+        and material in checked_materials
+        and "revision" not in line
+        and "withdrawn" not in line
+    )
+
+
+def _waiting(envelope: OrderEnvelope, line: dict[str, Any]) -> OrderChange:
+    name, text = envelope.id, json_text(_own_fields(line))
+    return OrderChange(name, "waiting", envelope.revision, envelope.material, text, search=searchable(name))
 
 
 def _own_fields(line: dict[str, Any]) -> dict[str, Any]:
@@ -90,10 +99,8 @@ def _read_orders(
 ) -> dict[int, OrderChange]:
     orders: dict[int, Order] = {}
     for position in revisions:
-        try:
-            orders[position] = validate(material.kind.order_type, _own_fields(lines[position]))
-        except InputError as error:
-            faults.add(position, *error.faults)
+        if order := faults.validated(position, material.kind.order_type, _own_fields(lines[position])):
+            orders[position] = order
     positions = list(orders)
     for index, cause in material.misfits("orders", list(orders.values())):
         faults.add(positions[index], cause)

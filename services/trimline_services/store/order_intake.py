@@ -66,7 +66,7 @@ def admit_waiting(connection: Connection, material: Material) -> None:
     waiting = (orders.c.state == "waiting") & (orders.c.material == material.id)
     rows = connection.execute(select(orders).where(waiting)).all()
     lines = [{**json.loads(row.line), "material": material.id} for row in rows]
-    faults = Faults("orders", lines)
+    faults = Faults("orders", lines, all_or_none=False)
     apply_changes(connection, read_changes(connection, lines, faults, may_wait=False).values())
     for position, causes in faults.by_line.items():
         delivery = Delivery(ORDERS, -1, position, now().timestamp(), json_text(lines[position]).encode())

@@ -10,7 +10,7 @@ from trimline_services.store.database import Database
 from trimline_services.store.rows import insert_all
 from trimline_services.store.tables import outbox
 
-POLL_SECONDS = 0.05
+POLL_SECONDS = 0.08
 _BATCH = 100
 
 

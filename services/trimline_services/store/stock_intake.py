@@ -6,10 +6,8 @@ from typing import Any
 from pydantic import BaseModel, ConfigDict
 from sqlalchemy import Connection
 
-from trimline import InputError
 from trimline.core.fields import Document, Id
 from trimline.core.problem import Stock
-from trimline.core.validation import validate
 from trimline_services.store import ledger, materials, stock_queries
 from trimline_services.store.database import Database
 from trimline_services.store.errors import ConflictError, quoted
@@ -69,10 +67,8 @@ def _read_lines(connection: Connection, lines: list[Any], faults: Faults) -> dic
     """Each good line with its position. Of two with one id, the later counts."""
     grouped: dict[str, list[int]] = defaultdict(list)
     for position, line in enumerate(lines):
-        try:
-            grouped[validate(StockEnvelope, line).material].append(position)
-        except InputError as error:
-            faults.add(position, *error.faults)
+        if envelope := faults.validated(position, StockEnvelope, line):
+            grouped[envelope.material].append(position)
     known = materials.find(connection, grouped)
     read: dict[Key, tuple[int, Stock]] = {}
     for name, positions in grouped.items():
@@ -90,11 +86,8 @@ def _read_material(
     read: dict[Key, tuple[int, Stock]] = {}
     for position in positions:
         fields = {field: value for field, value in lines[position].items() if field != "material"}
-        try:
-            line = validate(material.kind.stock_type, fields)
+        if line := faults.validated(position, material.kind.stock_type, fields):
             read[material.id, line.id] = position, line
-        except InputError as error:
-            faults.add(position, *error.faults)
     good = list(read.values())
     for index, cause in material.misfits("stock", [line for _, line in good]):
         faults.add(good[index][0], cause)

@@ -5,9 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BaseModel, Field
 from sqlalchemy import Connection, select
 
-from trimline import InputError
 from trimline.core.fields import Document, Id, Text
-from trimline.core.validation import validate
 from trimline_services.store import ledger, stock_queries, tables
 from trimline_services.store.errors import ConflictError, quoted
 from trimline_services.store.faults import Faults, require_list
@@ -37,10 +35,8 @@ def post_movements(connection: Connection, lines: object) -> MovementCounts:
     faults = Faults("movements", listed)
     movements: dict[int, Movement] = {}
     for position, line in enumerate(listed):
-        try:
-            movements[position] = validate(Movement, line)
-        except InputError as error:
-            faults.add(position, *error.faults)
+        if read := faults.validated(position, Movement, line):
+            movements[position] = read
     rows = stock_queries.rows_of(connection, [(one.material, one.id) for one in movements.values()])
     for position, movement in movements.items():
         if fault := _fault(movement, rows.get((movement.material, movement.id))):

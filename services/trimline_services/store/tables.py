@@ -233,6 +233,7 @@ positions = Table(
     "positions",
     metadata,
     Column("partition", Integer, primary_key=True, autoincrement=False),
+    _required("topic_id", Text),
     _required("last_offset", BigInteger),
     _required("latest_timestamp", Double),
 )

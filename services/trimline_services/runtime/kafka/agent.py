@@ -3,10 +3,10 @@
 import asyncio
 from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
+from typing import Any, cast
 
 import faust
-from faust.types import EventT, StreamT
+from faust.types import EventT
 
 from trimline_services.runtime import metrics
 from trimline_services.runtime.health import Health
@@ -22,19 +22,19 @@ class Agent:
         self._subscription = subscription
         self._link = link
         self._health = health
-        self._arrived: asyncio.Queue[EventT] = asyncio.Queue(subscription.batch)
-        self._started: asyncio.Queue[tuple[list[EventT], asyncio.Task[None]]] = asyncio.Queue()
+        self._arrived: asyncio.Queue[EventT[Any]] = asyncio.Queue(subscription.batch)
+        self._started: asyncio.Queue[tuple[list[EventT[Any]], asyncio.Task[None]]] = asyncio.Queue()
         self._lanes = asyncio.Semaphore(subscription.lanes)
         self._threads = ThreadPoolExecutor(subscription.lanes, thread_name_prefix=subscription.topic)
         for outcome in ("handled", "dead"):
             metrics.MESSAGES.labels(subscription.topic, outcome)
 
-        async def receive(stream: StreamT[Any]) -> None:
-            events: AsyncIterator[EventT] = aiter(stream.noack().events())
+        async def receive(stream: faust.Stream[Any]) -> None:
+            events: AsyncIterator[EventT[Any]] = aiter(stream.noack().events())
             async for event in events:
                 await self._arrived.put(event)
 
-        app.agent(app.topic(subscription.topic), name=subscription.topic)(receive)
+        app.agent(app.topic(subscription.topic), name=subscription.topic)(cast(Any, receive))
 
     async def run(self) -> None:
         await asyncio.gather(self._start_batches(), self._finish_batches())
@@ -50,7 +50,7 @@ class Agent:
                 events.append(self._arrived.get_nowait())
             self._started.put_nowait((events, asyncio.create_task(self._handle(events))))
 
-    async def _handle(self, events: list[EventT]) -> None:
+    async def _handle(self, events: list[EventT[Any]]) -> None:
         topic, handle = self._subscription.topic, self._subscription.handle
         deliveries = [
             Delivery(topic, one.partition, one.offset, one.timestamp or 0.0, one.value or b"")

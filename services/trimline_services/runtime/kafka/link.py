@@ -67,7 +67,7 @@ class Link:
     async def end_offsets(self, topic: str) -> dict[TP, int]:
         numbers = await self._partitions_of(topic)
         partitions = [TopicPartition(topic, number) for number in numbers]
-        return await _answered(self.consumer.ask(lambda consumer: consumer.end_offsets(partitions)))
+        return dict(await _answered(self.consumer.ask(lambda consumer: consumer.end_offsets(partitions))))
 
     def send(self, messages: Sequence[Message]) -> None:
         self._wait_for(self.publish(messages))

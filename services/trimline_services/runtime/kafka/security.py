@@ -42,7 +42,7 @@ def faust_credentials(settings: Settings) -> CredentialsT | None:
 
 def client_options(settings: Settings) -> dict[str, Any]:
     """Keyword arguments for any kafka-python client."""
-    options = {
+    options: dict[str, Any] = {
         "bootstrap_servers": list(settings.kafka_brokers),
         "security_protocol": settings.kafka_security_protocol,
         "ssl_context": tls_context(settings),

@@ -25,6 +25,7 @@ from trimline_services.runtime.settings import Settings
 log = logging.getLogger(__name__)
 
 _STOP_SECONDS = 3.0
+_JOIN_SECONDS = 60.0
 _CHORE_SECONDS = 300.0
 
 
@@ -86,7 +87,7 @@ class Worker:
 
     async def _run_once_joined(self, service: Service, link: Link) -> None:
         try:
-            async with asyncio.timeout(120):
+            async with asyncio.timeout(_JOIN_SECONDS):
                 while link.consumer.polled_at is None:
                     await asyncio.sleep(0.02)
         except TimeoutError:

@@ -14,7 +14,6 @@ from trimline.optimise.search import Search
 from trimline_services.runtime.parent import die_with_parent
 from trimline_services.runtime.solving.protocol import Outcome, Request
 
-_WARM_UP_NICENESS = 5
 _GRACE_SECONDS = 0.7
 """How long a step gets, past the deadline, to hand in what it has."""
 
@@ -50,6 +49,7 @@ def _in_thread(work: Callable[[], None], outcome: Outcome) -> threading.Thread:
 
 def solve(request: Request) -> Outcome:
     """Runs the step in a thread, so that its best plan is handed in even if it overruns."""
+    solver_for(request.kind)  # Importing it is off the clock.
     started = time.monotonic()
     outcome = Outcome()
     try:
@@ -75,13 +75,7 @@ def solve(request: Request) -> Outcome:
 def warm_up(kind: str, answers: BinaryIO) -> Outcome:
     """Writes an empty line each second, by which the parent tells a long compilation from a hang."""
     outcome = Outcome()
-
-    def load() -> None:
-        if sys.platform == "linux":  # Where this lowers the priority of this thread alone.
-            os.nice(_WARM_UP_NICENESS)
-        steps.warm_up([kind])
-
-    thread = _in_thread(load, outcome)
+    thread = _in_thread(lambda: steps.warm_up([kind]), outcome)
     while thread.is_alive():
         answers.write(b"\n")
         answers.flush()

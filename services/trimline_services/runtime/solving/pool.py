@@ -1,25 +1,24 @@
 """Warm, persistent solver children, each tended by a thread."""
 
-import logging
 import queue
 import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import nullcontext
 from pathlib import Path
 
 from trimline.kinds import KIND_NAMES
 from trimline_services.runtime import metrics
 from trimline_services.runtime.solving import turns
+from trimline_services.runtime.solving.kernels import Kernels
 from trimline_services.runtime.solving.process import SolverProcess
 from trimline_services.runtime.solving.protocol import Outcome, Request
 
-log = logging.getLogger(__name__)
-
-_WARM_UP_SILENCE_S = 20.0
 _OVERRUN_S = 4.0
-_READY_AFTER_S = 8.0
+_COLD_TRY_S = 1.0
+"""How long a step gets while its kernels are being compiled. A small problem needs neither."""
+_READY_AFTER_S = 10.0
 """Loading cached kernels takes less than this. Compiling takes more, and does not hold up readiness."""
 
 
@@ -38,12 +37,12 @@ class SolverPool:
         self._folder = shared_folder
         self._preload = preload
         self._spawn = spawn
+        self._kernels = Kernels(shared_folder)
         self._requests: queue.Queue[tuple[Request, Future[Outcome]] | None] = queue.Queue()
         self._ready_at = time.monotonic() + _READY_AFTER_S
         self._warmed: set[int] = set()
-        self._threads = [threading.Thread(target=self._tend, daemon=True) for _ in range(size)]
-        for thread in self._threads:
-            thread.start()
+        for work in [*[self._tend] * size, lambda: self._kernels.fill_cache(preload, spawn)]:
+            threading.Thread(target=work, daemon=True).start()
 
     def run(self, request: Request) -> Outcome:
         """Takes one step on the next free child, within a hard deadline."""
@@ -56,14 +55,12 @@ class SolverPool:
         return outcome
 
     def problems(self) -> list[str]:
-        if not all(thread.is_alive() for thread in self._threads):
-            return ["a solver child cannot be started"]
         loading = len(self._warmed) < self._size and time.monotonic() < self._ready_at
         return ["loading the solvers"] if loading else []
 
     def close(self) -> None:
         """Ends the children once they are idle."""
-        for _ in self._threads:
+        for _ in range(self._size):
             self._requests.put(None)
 
     def _tend(self) -> None:
@@ -73,41 +70,53 @@ class SolverPool:
             if not cold:
                 self._warmed.add(threading.get_ident())
             try:
-                job = self._requests.get(timeout=0.02 if cold else 1)
+                job = self._requests.get(timeout=0.05 if cold else 1)
             except queue.Empty:
                 child = self._living(child)
-                any(self._warm(child, kind, wait=False) for kind in cold)
+                if kind := next(filter(self._kernels.are_cached, cold), None):
+                    self._kernels.load(child, kind)
                 continue
             if job is None:
-                return child.kill()
+                child.kill()
+                return
             request, answer = job
-            child = self._living(child)
-            answer.set_result(self._step(child, request))
+            outcome = self._try_cold(child, request) if child.alive else None
+            if outcome is None:
+                child = self._living(child)
+                outcome = self._warm_step(child, request)
+            answer.set_result(outcome)
 
     def _living(self, child: SolverProcess) -> SolverProcess:
-        if child.alive:
-            return child
-        child.kill()
-        return self._spawn()
+        while not child.alive:
+            child.kill()
+            try:
+                child = self._spawn()
+            except OSError:  # The machine is out of memory or processes, for now.
+                time.sleep(1)
+        return child
 
-    def _step(self, child: SolverProcess, request: Request) -> Outcome:
+    def _try_cold(self, child: SolverProcess, request: Request) -> Outcome | None:
+        """The outcome of a step that turns out not to need the kernels that are still being compiled."""
+        if request.kind not in self._preload or self._kernels.are_cached(request.kind):
+            return None
+        spent_s = max(request.spent_s, request.time_limit_s - _COLD_TRY_S)
+        outcome = self._step(child, request.model_copy(update={"spent_s": spent_s}))
+        unhurried = outcome.seconds < (request.time_limit_s - spent_s) / 4
+        return outcome if not outcome.failure and (unhurried or _is_optimal(outcome)) else None
+
+    def _warm_step(self, child: SolverProcess, request: Request) -> Outcome:
+        """Loading is off the instance's clock."""
         if request.kind not in child.warm_kinds:
-            self._warm(child, request.kind, wait=True)
+            self._kernels.load(child, request.kind)
         if not child.alive:
             return Outcome(failure="crash", cause="the solver process was lost while it loaded")
+        return self._step(child, request)
+
+    def _step(self, child: SolverProcess, request: Request) -> Outcome:
         left = max(0.0, request.time_limit_s - request.spent_s)
         with turns.core(self._folder, self._size) if self._folder else nullcontext():
             return child.ask(request, 1.1 * left + _OVERRUN_S)
 
-    def _warm(self, child: SolverProcess, kind: str, *, wait: bool) -> bool:
-        """Off the clock, and one child at a time for each kind: the first compiles, and the rest load."""
-        turn: AbstractContextManager[bool] = nullcontext(True)
-        if self._folder:
-            turn = turns.locked(self._folder / f"{kind}.lock", wait=wait)
-        with turn as my_turn:
-            if my_turn:
-                outcome = child.ask(Request(step="warm-up", kind=kind), _WARM_UP_SILENCE_S)
-                child.warm_kinds.add(kind)
-                if outcome.failure:
-                    log.warning("a solver did not load", extra={"kind": kind, "cause": outcome.cause})
-        return my_turn
+
+def _is_optimal(outcome: Outcome) -> bool:
+    return outcome.plan is not None and outcome.plan.get("status") == "optimal"

@@ -144,6 +144,7 @@ def upgrade() -> None:
     op.create_table(
         "positions",
         sa.Column("partition", sa.Integer(), autoincrement=False, nullable=False),
+        sa.Column("topic_id", sa.Text(), nullable=False),
         sa.Column("last_offset", sa.BigInteger(), nullable=False),
         sa.Column("latest_timestamp", sa.Double(), nullable=False),
         sa.PrimaryKeyConstraint("partition", name="positions_key"),
