@@ -62,7 +62,14 @@ def test_from_tables_to_a_cut_plan_and_its_leftover(command, material):
     assert [entry["reason"] for entry in history] == ["receipt", "reserved", "cut"]
     assert "cut" in command("plans", "cancel", plan, status=2)
 
-    assert "row 2" in load(command, "stock", material, "id,width_mm,count\nS,2000,-1\n", status=2)
+
+def test_what_the_gateway_refuses_is_named_by_row(command, material):
+    refusal = load(command, "stock", material, "id,width_mm,count\nS,2000,1\nT,2000,-1\n", status=2)
+    assert "stock.csv, row 3, column C (count): must be greater" in refusal
+    assert command("stock", "list", "--material", material, "--json") == []
+    refusal = load(command, "orders", material, f"id,width_mm,weight_kg\n\n{material}-A,500,900\n", status=2)
+    assert "orders.csv, row 3" in refusal
+    assert "diameter" in refusal
 
 
 def test_a_run_that_leaves_an_order_open_ends_with_status_1(command, material):

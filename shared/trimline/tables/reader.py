@@ -61,13 +61,15 @@ def read_table(
     materials: Mapping[str, str],
     material: str | None = None,
     options: ReadOptions | None = None,
+    validate: bool = True,
 ) -> Table:
     """Lines for the running system, whose `materials` each have a kind. Bad content never raises.
 
-    `material` is that of the rows that name none.
+    `material` is that of the rows that name none. Without `validate`, a table whose cells can all be read is
+    not held to the kind's rules. That saves time if the lines go to the gateway, which applies them.
     """
     reader = TableReader(file, role, options or ReadOptions())
-    reader.read_materials(materials, material)
+    reader.read_materials(materials, material, validate=validate)
     return reader.table()
 
 
@@ -100,8 +102,9 @@ class TableReader:
         if self.sheet:
             self._read({kind: self.sheet}, self.sheet, ids_optional=True)
             check_ids(self._groups, self._lines, {}, self.remarks)
+            self._validate()
 
-    def read_materials(self, kinds: Mapping[str, str], default: str | None) -> None:
+    def read_materials(self, kinds: Mapping[str, str], default: str | None, *, validate: bool) -> None:
         if not self.sheet:
             return
         with self._stopping():
@@ -114,6 +117,8 @@ class TableReader:
             self._read(parts, self.sheet, ids_optional=False)
             by_row = dict(zip(self.sheet.numbers, materials, strict=True))
             check_ids(self._groups, self._lines, by_row if self.role == "stock" else {}, self.remarks)
+            if validate or self.remarks.faults.items:
+                self._validate()
             for number, line in self._lines.items():
                 line["material"] = by_row[number]
 
@@ -149,8 +154,11 @@ class TableReader:
                 cause = "no column gives an id, so each line is named after its row"
                 self.remarks.notes.add(cause, option="columns", choices=["id"])
                 self._lines = {row: {"id": f"row-{row}", **line} for row, line in self._lines.items()}
-            validate_lines(group, self._lines, self.remarks)
         self._note_what_is_unread(sheet)
+
+    def _validate(self) -> None:
+        for group in self._groups:
+            validate_lines(group, self._lines, self.remarks)
 
     def _group(self, kind: str, sheet: Sheet, ids_optional: bool) -> Group:
         fields = fields_of(kind, self.role)

@@ -1,7 +1,10 @@
 """Loads a table of orders or stock into the system: all of it, or none."""
 
 import argparse
+import gc
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from trimline import InputError, tables
@@ -25,20 +28,37 @@ def _load(role: tables.Role, client: Client, arguments: argparse.Namespace) -> N
     kinds = {material["id"]: material["kind"] for material in client.get("materials")}
     if not kinds:
         raise InputError("the system has no materials yet; define one with `trimline materials set`")
-    read = tables.read_table(file, role, materials=kinds, material=arguments.material, options=options)
+    read_file = partial(
+        tables.read_table, file, role, materials=kinds, material=arguments.material, options=options
+    )
+    with _without_collecting():
+        read = read_file(validate=False)
     if faults := [*map(str, read.faults), *unmatched_columns(options.columns, [read])]:
         raise InputError(*faults, f"{file.name}: nothing was loaded")
     show_notes(read.notes)
     try:
         counts = client.post(role, read.lines, dry_run=arguments.dry_run or None)
     except InputError as error:
-        faults = [_by_row(fault, file.name, read.rows) for fault in error.faults]
+        # The reader can name the column, and every row; the gateway also knows the settings and the stock.
+        faults = [*map(str, read_file().faults)] or [
+            _by_row(fault, file.name, read.rows) for fault in error.faults
+        ]
         raise InputError(*faults, f"{file.name}: nothing was loaded") from None
     outcome = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count) or "no lines"
     if arguments.dry_run:
         print_answer(arguments, counts, f"{_mapping(read)}\n\n{file.name} would give: {outcome}")
     else:
         print_answer(arguments, counts, f"{file.name}: {outcome}")
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Reading makes millions of objects and no garbage cycles, so searching them only costs time."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
 
 
 def _mapping(read: tables.Table) -> str:
