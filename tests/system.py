@@ -6,12 +6,15 @@ import subprocess
 import sys
 import time
 from contextlib import closing, suppress
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
 import httpx
 import psutil
 from kafka import KafkaConsumer, KafkaProducer, TopicPartition
+
+from trimline_services.runtime.parent import die_with_parent
 
 TRIMLINE = [sys.executable, "-m", "trimline_services.cli"]
 PATIENCE_S = 240
@@ -65,10 +68,16 @@ class System:
         self.stop()
 
     def start(self):
+        """Call it from the main thread: the system dies with that thread, even if the tests are killed."""
         self.folder.mkdir(parents=True, exist_ok=True)
         with (self.folder / "up.log").open("ab") as log:
             self.process = subprocess.Popen(
-                self.command, cwd=self.folder, env=self.environment, stdout=log, stderr=log
+                self.command,
+                cwd=self.folder,
+                env=self.environment,
+                stdout=log,
+                stderr=log,
+                preexec_fn=partial(die_with_parent, os.getpid()),
             )
         facts = wait_for(self._facts_once_ready, "trimline up")
         self.url, self.broker = facts["url"], facts["broker"]
