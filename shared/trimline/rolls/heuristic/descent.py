@@ -67,6 +67,8 @@ class Descent:
         """A dive that always ends in a cutting, and a few that aim at the bound."""
         if self._tight:
             self.dive_again(1, deadline.share(0.6))
+            if self._incumbent.target <= self._incumbent.bound:
+                return
         if not self._incumbent.proven:
             self._incumbent.offer(dive(self.relaxation, self.whole, self.root, deadline))
         self.dive_again(_FIRST_DIVES, deadline.share(0.5))

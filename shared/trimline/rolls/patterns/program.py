@@ -16,6 +16,8 @@ from trimline.rolls.patterns.residual import Residual
 _SHORTFALL_PENALTY = 20.0
 """What a missing piece of the narrowest item costs, in pieces of the dearest stock."""
 _URGENCY_RANGE = 1000.0
+_COLUMNS_PER_ROW, _SPARE_COLUMNS = 4, 400
+_BASIC = 1
 
 
 @dataclass(frozen=True)
@@ -41,13 +43,36 @@ class Program:
         self._model, self._pool = model, pool
         self._unit = float(model.costs.max()) or 1.0
         self._sides = np.tile([-math.inf, math.inf], (len(model.sizes) + len(model.sources), 1))
+        self._shortfalls = shortfall_columns(model)
+        self._first = len(self._shortfalls)
+        self._crowded = _COLUMNS_PER_ROW * len(self._sides) + _SPARE_COLUMNS
+        self._changed = False
+        self._clear()
+
+    def _clear(self) -> None:
         self._master = Master(self._sides.tolist())
-        for item, penalty, limit in shortfall_columns(model):
+        for item, penalty, limit in self._shortfalls:
             self._master.add_column(penalty, [(item, 1.0)], upper=limit)
-        self._first = int(self._master.lp.ncols())
         self.columns = np.empty(0, np.int64)
         self.enabled = np.empty(0, np.bool_)
-        self._changed = False
+
+    def thin_out(self, point: Point) -> None:
+        """Every pivot pays for every column, so a crowded program is rebuilt from its more promising half."""
+        if len(self.columns) < self._crowded:
+            return
+        column_status, row_status = self._master.lp.getBase()
+        status = np.array(column_status[self._first :])
+        losses = (point.floors[self._pool.sources] - self._pool.worth(point.prices))[self.columns]
+        losses[~self.enabled] = math.inf
+        losses[status == _BASIC] = -math.inf
+        kept = np.sort(np.argsort(losses, kind="stable")[: self._crowded // 2])
+        columns, enabled = self.columns[kept], self.enabled[kept]
+        self._clear()
+        self.add(columns)
+        self._enable(enabled)
+        self._master.lp.setBase(column_status[: self._first] + status[kept].tolist(), row_status)
+        # Growing a little each time rules out cycling.
+        self._crowded += self._crowded // 50
 
     def add(self, columns: Ints) -> None:
         patterns = [self._pool.patterns[column] for column in columns.tolist()]
@@ -71,10 +96,13 @@ class Program:
         sides = np.column_stack((lower, np.concatenate((most, np.where(limited, available, math.inf)))))
         for row in np.flatnonzero((sides != self._sides).any(axis=1)).tolist():
             self._master.set_row_sides(row, *sides[row].tolist())
-        enabled = usable[self.columns]
+        self._sides, self._changed = sides, True
+        self._enable(usable[self.columns])
+
+    def _enable(self, enabled: NDArray[np.bool_]) -> None:
         for column in np.flatnonzero(enabled != self.enabled).tolist():
             self._master.set_column_bounds(self._first + column, 0.0, math.inf if enabled[column] else 0.0)
-        self._sides, self.enabled, self._changed = sides, enabled, True
+        self.enabled = enabled
 
     def solve(self, deadline: Deadline) -> Point | None:
         solution = self._master.solve(deadline, dual=self._changed)

@@ -18,7 +18,7 @@ from trimline.rolls.patterns.residual import Residual, Valuation
 LISTED_PATTERNS = 3000
 """A problem with no more patterns than this has them all listed, and needs no compiled code for its bound."""
 _WORK_PER_SOLVE, _WORK_PER_COLUMN = 20_000, 60
-_SMOOTHING = 0.7
+_SMOOTHING = 0.8
 _COLUMNS_PER_ROUND = 60
 _SLACK_GIVEN_UP = 0.1
 """Generation stops when the optimum is known to within this share of its distance from the cost aimed at."""
@@ -39,6 +39,7 @@ class Relaxation:
         self.pool = Pool(model)
         self.pricer = Pricer()
         self._work = 0
+        self._batch = max(_COLUMNS_PER_ROUND, len(model.sizes) // 3)
         self.running: list[Pattern] = []
         listed = all_patterns(model, Residual.whole(model).most, LISTED_PATTERNS)
         self.complete = listed is not None
@@ -80,7 +81,7 @@ class Relaxation:
                 break
             columns = self._promising(point, usable)
             for smoothing in (_SMOOTHING, 0.0) if 0 < bound < math.inf and not self.complete else (0.0,):
-                if len(columns) >= (_COLUMNS_PER_ROUND // 4 if smoothing else 1):
+                if len(columns) >= (self._batch // 4 if smoothing else 1):
                     break
                 prices = smoothing * best.prices + (1 - smoothing) * point.prices
                 floors = (
@@ -93,6 +94,7 @@ class Relaxation:
                 columns = self._promising(point, usable)
             if not len(columns):
                 break
+            self._program.thin_out(point)
             self._program.add(columns)
         if point is not None:
             self.running = [self.pool.patterns[column] for column in point.columns]
@@ -113,7 +115,7 @@ class Relaxation:
             usable, yields = self.pool.usable(residual), np.zeros(len(floors))
             np.maximum.at(yields, self.pool.sources[usable], self.pool.worth(prices)[usable])
             return Valuation(prices, yields)
-        patterns, valuation = self.pricer.best(residual, prices, floors * (1 + 1e-10), 2 * _COLUMNS_PER_ROUND)
+        patterns, valuation = self.pricer.best(residual, prices, floors * (1 + 1e-10), 2 * self._batch)
         self.pool.add(patterns)
         return valuation
 
@@ -123,7 +125,7 @@ class Relaxation:
         gains[~usable] = 0
         gains[self._program.columns] = 0
         columns = np.flatnonzero(gains > 1e-8 * (float(self.model.costs.max()) or 1.0))
-        return columns[np.argsort(-gains[columns], kind="stable")[:_COLUMNS_PER_ROUND]]
+        return columns[np.argsort(-gains[columns], kind="stable")[: self._batch]]
 
 
 def exceeds(cost: float, target: float) -> bool:
