@@ -30,5 +30,5 @@ def open_board(chromium):
 
 
 @pytest.fixture
-def board(open_board, system):
+def board(system, open_board):
     return open_board(system.url)

@@ -21,7 +21,7 @@ def sign_in(board, token):
     board.button("Sign in").click()
 
 
-def test_from_signing_in_to_a_plan_that_a_reader_can_only_look_at(open_board, new_system):
+def test_from_signing_in_to_a_plan_that_a_reader_can_only_look_at(new_system, open_board):
     board = open_board(new_system.url)
     board.expected_statuses = {401}
     board.open()
