@@ -22,7 +22,8 @@ from benchmarks.harness import hardware, print_header, print_row
 MATERIALS = [f"paper-{number:02}" for number in range(20)]
 CHROMIUM_FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-gpu"]
 # Waiting inside the page avoids Playwright's polling, whose steps are longer than most of these timings.
-SHOWN = """text => new Promise(resolve => {
+SHOWN = """text => new Promise((resolve, reject) => {
+  setTimeout(() => reject(new Error(`the page never showed "${text}"`)), 300000);
   const look = () => document.querySelector("main")?.textContent.includes(text)
     ? requestAnimationFrame(resolve) : setTimeout(look, 5);
   look();
