@@ -134,4 +134,6 @@ def test_solvers_and_verifier_agree_on_the_cost_of_larger_plans(seed):
     assert certify(book, progress.planner.plan(cutting)).objective == pytest.approx(
         progress.planner.total(cutting)
     )
-    assert plan.bound <= progress.planner.total(cutting) + 1e-6 <= plan.objective + 2e-6
+    assert plan.bound <= progress.planner.total(cutting) + 1e-6
+    if book.settings.stages == 2:  # With stacks, the same pieces can be read as other shelves.
+        assert progress.planner.total(cutting) <= plan.objective + 1e-6

@@ -113,7 +113,7 @@ def test_leftovers_inherit_their_parents_terms():
 @pytest.mark.parametrize("urgency", [{"priority": 1}, {"due": "2030-01-01"}])
 def test_short_stock_goes_to_the_urgent_order(count, urgency):
     orders = [order("large", 100, 100, count=count), order("urgent", 60, 60, count=count, **urgency)]
-    (line,) = solve(problem(orders, [slab("s", 100, 100, count=count + 1)])).unplanned
+    (line,) = solve(problem(orders, [slab("s", 100, 100, count=count + 1)]), effort=0.1).unplanned
     assert (line.order, line.missing) == ("large", count - 1)
     assert "not enough stock" in line.reason
 

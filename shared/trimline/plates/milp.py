@@ -19,35 +19,31 @@ from trimline.plates.progress import Progress
 
 _MOST_COLUMNS = 600
 _NODES_A_SECOND = 30
-_SCIP_SHARE = 0.15
-"""Of the time limit, for one model."""
+_MOST_VALUED_PIECES = 6000
+_SCIP_SHARE = 0.2
+"""Of the time that is left, for one model."""
 
 
 def improve(progress: Progress, handed: PlatesPatterns) -> None:
     """Anneals in ever longer rounds, and recombines between them, until the bound is met or nothing gains."""
     rounds = Rounds(progress, salt=1)
     recombining = progress.relaxation is not None and suits_a_program(progress.relaxation)
-    if handed.patterns and not progress.over:
-        recombine(progress, handed.patterns)
+    unhurried = not handed.patterns or progress.over or recombine(progress, handed.patterns, [])
     work_a_piece, since_scip = 2e5, 0.0
-    while not progress.over and not rounds.exhausted(effort=1):
+    # A solve that ends early must be repeatable, which it is not once the clock has cut SCIP short.
+    while not progress.over and not (unhurried and rounds.exhausted(effort=1)):
         since_scip += rounds.run(work_a_piece, 0.2 if recombining else 0.65)
         work_a_piece = min(1.5 * work_a_piece, 3e6)
-        if (
-            recombining
-            and progress.best.total() > 3
-            and since_scip > 0.8 * WORK_A_SECOND
-            and not progress.over
-        ):
-            recombine(progress, [*handed.patterns, *rounds.pool])
+        if recombining and progress.best.total() > 3 and since_scip > WORK_A_SECOND and not progress.over:
+            unhurried &= recombine(progress, handed.patterns, _newest(progress, rounds.pool))
             since_scip = 0.0
 
 
-def recombine(progress: Progress, patterns: Sequence[Pattern]) -> None:
-    """Offers what SCIP can make of the best cutting's patterns and the most promising others."""
+def recombine(progress: Progress, generated: Sequence[Pattern], annealed: Sequence[Pattern]) -> bool:
+    """Offers what SCIP makes of the best cutting and the most promising patterns. False if time ran out."""
     search = progress.search
-    deadline = search.deadline.within(_SCIP_SHARE * search.time_limit)
-    columns = list(dict.fromkeys([*progress.best, *_promising(progress, patterns, deadline)]))
+    deadline = search.deadline.share(_SCIP_SHARE)
+    columns = list(dict.fromkeys([*progress.best, *_promising(progress, generated, annealed, deadline)]))
     model = new_model(search.seed)
     model.setSeparating(SCIP_PARAMSETTING.FAST)
     model.setPresolve(SCIP_PARAMSETTING.FAST)
@@ -62,15 +58,25 @@ def recombine(progress: Progress, patterns: Sequence[Pattern]) -> None:
         wishes = [(pattern, round(model.getVal(count))) for pattern, count in counts.items()]
         wishes.sort(key=lambda wish: -wish[1])
         progress.offer(complete(progress.planner, take_up(progress.instance, wishes, Cutting())))
+    return not deadline.expired()
 
 
-def _promising(progress: Progress, patterns: Sequence[Pattern], deadline: Deadline) -> Sequence[Pattern]:
-    """Those of least reduced cost."""
-    if len(patterns) <= _MOST_COLUMNS or progress.relaxation is None:
-        return patterns
-    generator = PatternGenerator(progress.planner, progress.relaxation, deadline, [*progress.best, *patterns])
-    duals = generator.optimise(seconds=0)
-    return generator.ranked(duals)[:_MOST_COLUMNS] if duals else []
+def _newest(progress: Progress, pool: dict[Pattern, None]) -> list[Pattern]:
+    """Where remnants count, pricing a pattern takes time for each of its pieces, so fewer are taken."""
+    pieces_a_slab = progress.made.sum() / progress.best.total()
+    count = int(_MOST_VALUED_PIECES / pieces_a_slab) if progress.instance.values_remnants else len(pool)
+    return list(reversed(pool))[:count]
+
+
+def _promising(
+    progress: Progress, generated: Sequence[Pattern], annealed: Sequence[Pattern], deadline: Deadline
+) -> list[Pattern]:
+    if len(generated) + len(annealed) <= _MOST_COLUMNS or progress.relaxation is None:
+        return [*generated, *annealed]
+    generator = PatternGenerator(
+        progress.planner, progress.relaxation, deadline, [*progress.best, *generated]
+    )
+    return generator.sift(annealed, _MOST_COLUMNS)
 
 
 def _add_demand_rows(model: Model, progress: Progress, counts: dict[Pattern, Any]) -> list[tuple[Any, int]]:

@@ -24,6 +24,10 @@ class Progress:
         self.planner = Planner(self.instance)
         self.best = self.planner.cutting(search.best)
         self.made = pieces_made(self.instance, self.best)
+        # Read with its shelves the other way, a layout may leave better remnants.
+        objective = search.best.objective or 0.0
+        if self.planner.total(self.best) < objective - 1e-9 * abs(objective):
+            search.offer(self.planner.plan(self.best))
 
     @cached_property
     def relaxation(self) -> Relaxation | None:

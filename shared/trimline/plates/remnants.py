@@ -68,7 +68,7 @@ class Remnants:
             shelf: self._row([self._stack(stack) for stack in shelf]) for shelf in set(pattern.shelves)
         }
         self.slab = self._row([shelves[shelf] for shelf in pattern.shelves])
-        volume = sum(instance.volume[order] for order in pattern.orders())
+        volume = instance.volume[list(pattern.orders())].sum()
         pieces = sum(len(stack) for shelf in pattern.shelves for stack in shelf)
         gain = self.divide(self.slab, self.view.depth, self.view.length, upright=True).gain
         self.cost = float(
@@ -115,7 +115,7 @@ class Remnants:
         """`to_the_end` is the length left for the last run, whose gain includes the row's end; else 0."""
         size, reach, final = sum(member.size for member in run), run[0].reach, run[-1]
         end = self._gain(to_the_end - size, ceiling, upright)
-        singly = [self._inside(member, member.size, ceiling, upright) for member in run]
+        singly = self._insides(run, ceiling, upright)
         options = [(sum(singly) + end, Take.SINGLY)]
         if not self._merges:
             return options[0]
@@ -123,7 +123,7 @@ class Remnants:
         if len(run) > 1 and not (fixed_way and size == self.view.depth):
             beside = self._gain(size, ceiling - reach, upright) + end
             if ceiling > reach:
-                tight = sum(self._inside(member, member.size, reach, upright) for member in run)
+                tight = sum(self._insides(run, reach, upright))
                 options.append((beside + tight, Take.TOGETHER))
             if final.solid:
                 options.append((beside + self._face_gain(size, reach, final.solid, upright), Take.FACED))
@@ -135,6 +135,10 @@ class Remnants:
             widened = self._inside(final, to_the_end - size + final.size, ceiling, upright)
             options.append((sum(singly[:-1]) + widened, Take.WITH_THE_END))
         return max(options, key=lambda option: option[0])
+
+    def _insides(self, run: tuple[Block, ...], ceiling: int, upright: bool) -> list[float]:
+        gains = {member: self._inside(member, member.size, ceiling, upright) for member in dict.fromkeys(run)}
+        return [gains[member] for member in run]
 
     def _inside(self, member: Block, size: int, ceiling: int, upright: bool) -> float:
         if member.runs:

@@ -128,7 +128,7 @@ def run(chain: Chain, work: int, temperature: float, tolerance: float) -> None:
             _count_missing(shapes, chain.loose, state.loose - retried, state.loose, -1, shortfall[_TRIAL])
             _count_missing(shapes, chain.taken, 0, state.unplaced, 1, shortfall[_TRIAL])
             missing = _more_missing(shortfall, _TRIAL, _NOW)
-            state.work += shortfall.shape[1] // 4
+            state.work += 15 * state.taken + shortfall.shape[1] // 4
         if (
             not placed
             or missing > luck * tolerance

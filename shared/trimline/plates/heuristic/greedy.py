@@ -10,8 +10,8 @@ from trimline.plates.pattern import Cutting, Pattern, book, pattern_of, pieces_m
 from trimline.plates.planner import Planner
 
 _MOST_COMPANIONS = 120
-_TRIALS = 200
-"""Orders times slabs tried for each: the fewer orders, the more slabs are compared."""
+_TRIALS = 250
+"""Orders times the slabs compared for each. A very large book takes the first slab without comparing."""
 
 
 @dataclass(frozen=True)
@@ -47,10 +47,11 @@ class _Builder:
         self._tiers = instance.tiers * policy.urgent_first
         longest = np.maximum(instance.along[::2], instance.across[::2])
         self._queue = np.lexsort((-instance.area * longest, -instance.thickness, self._tiers))
-        self._trials = min(1 + _TRIALS // (1 + int(np.count_nonzero(self._open))), 8)
+        self._trials = min(round(_TRIALS / (1 + int(np.count_nonzero(self._open)))), 8)
         self._room: Floats = instance.slab_width * 1.0 * instance.slab_height
         self._rates = cost_rates(instance)
         self._along, self._across = instance.along.tolist(), instance.across.tolist()
+        self._thickness, self._rotates = instance.thickness.tolist(), instance.rotates.tolist()
 
     def build(self) -> Cutting:
         cutting: Cutting = Counter()
@@ -71,19 +72,19 @@ class _Builder:
         wanted = float(instance.area[companions] @ self._open[companions])
         waste = np.maximum(self._room[lines] / wanted, 1) ** 0.25
         by_promise = lines[np.lexsort((self._room[lines], self._rates[lines] * waste))]
-        patterns = [
-            pattern
-            for line in by_promise[: self._trials].tolist()
+        fills = (
+            self._fill(view, companions.tolist(), flat=flat)
+            for line in by_promise[: max(self._trials, 1)].tolist()
             for view in range(line * instance.ways, (line + 1) * instance.ways)
             for flat in ((True, False) if self._trials > 1 else (True,))
-            if (pattern := self._fill(view, companions.tolist(), flat=flat))
-        ]
-        return patterns[0] if len(patterns) == 1 else min(patterns, key=self._merit)
+        )
+        patterns = filter(None, fills)
+        return min(patterns, key=self._merit) if self._trials else next(patterns)
 
     def _merit(self, pattern: Pattern) -> tuple[float, float]:
         instance = self._instance
         view = instance.views[pattern.view]
-        volume = sum(instance.volume[order] for order in pattern.orders())
+        volume = float(instance.volume[list(pattern.orders())].sum())
         if self._policy.crowded:
             return -volume / (view.length * view.depth * view.thickness), view.reluctance
         return float(f"{self._planner.cost(pattern) / volume:.9g}"), view.reluctance / volume
@@ -102,11 +103,12 @@ class _Builder:
 
     def _fill(self, view_index: int, companions: list[int], *, flat: bool) -> Pattern | None:
         """First fit, in the order given. A piece that opens a shelf lies `flat` or stands, if it can."""
-        instance, view = self._instance, self._instance.views[view_index]
+        view = self._instance.views[view_index]
         slab = _Shelves(view.length, view.depth, self._along, self._across)
         for order in companions:
-            if instance.thickness[order] <= view.thickness:
-                shapes = [2 * order, 2 * order + 1] if instance.rotates[order] else [2 * order + view.turned]
+            shape = 2 * order + view.turned
+            if self._thickness[order] <= view.thickness and slab.may_hold(shape):
+                shapes = [shape, shape ^ 1] if self._rotates[order] else [shape]
                 shapes.sort(key=self._across.__getitem__, reverse=not flat)
                 slab.add(shapes, int(self._open[order]))
             if not slab.shelves:
@@ -119,7 +121,10 @@ class _Shelves:
         self.shelves: list[list[int]] = []
         self._ends: list[int] = []
         self._length, self._depth, self._along, self._across = length, depth, along, across
-        self._places = MOST_PIECES_ON_A_SLAB
+        self._places, self._largest_gap = MOST_PIECES_ON_A_SLAB, length * depth
+
+    def may_hold(self, shape: int) -> bool:
+        return self._along[shape] * self._across[shape] <= self._largest_gap
 
     def add(self, shapes: list[int], count: int) -> None:
         """Places up to `count` pieces, each as one of `shapes`."""
@@ -141,6 +146,8 @@ class _Shelves:
                 self._places -= copies
                 count -= copies
             index += 1
+        ends = (end * self._across[shelf[0]] for end, shelf in zip(self._ends, self.shelves, strict=True))
+        self._largest_gap = max([self._length * self._depth, *ends])
 
     def _openers(self, shapes: list[int]) -> list[int]:
         return [

@@ -5,6 +5,7 @@ the piece begins.
 """
 
 from collections.abc import MutableSequence, Sequence
+from functools import cache
 from typing import Any, NamedTuple, get_type_hints
 
 import numpy as np
@@ -127,6 +128,11 @@ class Chain(NamedTuple):
 
 def table(record: type, length: int) -> Any:
     """Zeroed records, as an array that reads the same in Python and in a kernel."""
+    return np.zeros(length, _layout(record)).view(np.recarray)
+
+
+@cache
+def _layout(record: type) -> np.dtype[np.void]:
     formats: dict[object, object] = {
         int: "i8",
         float: "f8",
@@ -134,4 +140,5 @@ def table(record: type, length: int) -> Any:
         Sequence[float]: ("f8", MAX_WEIGHT_CLASSES),
     }
     fields: Any = [(name, formats[hint]) for name, hint in get_type_hints(record).items()]
-    return np.zeros(length, np.dtype(fields, align=True)).view(np.recarray)
+    layout: np.dtype[np.void] = np.dtype(fields, align=True)
+    return layout

@@ -11,7 +11,7 @@ _DIVE_SHARE, _ROUND_SHARE = 0.1, 0.06
 
 
 def draft(progress: Progress, handed: PlatesPatterns) -> bool:
-    """Rounds the linear program and anneals briefly. True if there is nothing for SCIP to gain."""
+    """Rounds the linear program, or else anneals briefly. True if there is nothing for SCIP to gain."""
     search = progress.search
     if handed.patterns and progress.relaxation and not progress.over:
         patterns = [*handed.patterns, *progress.best]
@@ -19,6 +19,7 @@ def draft(progress: Progress, handed: PlatesPatterns) -> bool:
             progress.planner, progress.relaxation, search.deadline.share(0.5), patterns
         )
         progress.offer(complete(progress.planner, generator.dive(_DIVE_SHARE * search.time_limit)))
+        return progress.proven
     if progress.proven or (handed.exact and (progress.made.sum() < 2 or progress.meets_its_bound)):
         return True
     rounds = Rounds(progress, salt=0)

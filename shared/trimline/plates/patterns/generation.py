@@ -1,6 +1,7 @@
 """Column generation, twice: over relaxed loads for a bound, and over true patterns for plans."""
 
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from trimline.plates.planner import Planner
 
 _TOLERANCE = 1e-7
 _COLUMNS_A_ROUND = 6
+_SIFTINGS = 3
 _SMOOTHING = 0.7
 """Wentges' smoothing: prices are taken this far from the program's duals towards the best so far."""
 
@@ -120,6 +122,19 @@ class PatternGenerator(_Generator):
             self.loads, key=lambda pattern: (pattern not in used, self._reduced_cost(pattern, duals))
         )
 
+    def sift(self, candidates: Iterable[Pattern], count: int) -> list[Pattern]:
+        """The `count` best patterns, once the most promising candidates have joined the program."""
+        waiting = [pattern for pattern in candidates if pattern not in self.loads]
+        for _ in range(_SIFTINGS):
+            if (duals := self._solve()) is None:
+                return []
+            waiting.sort(key=partial(self._reduced_cost, duals=duals))
+            for pattern in waiting[: count // _SIFTINGS]:
+                self._add(pattern)
+            del waiting[: count // _SIFTINGS]
+        duals = self._solve()
+        return self.ranked(duals)[:count] if duals else []
+
     def dive(self, seconds: float) -> Cutting:
         """Fixes the whole counts of the optimum, or else its largest, and solves the rest again."""
         instance = self._instance
@@ -172,13 +187,11 @@ class PatternGenerator(_Generator):
         return added > 0
 
     def _reduced_cost(self, pattern: Pattern, duals: Prices) -> float:
-        load = self.loads[pattern] if pattern in self.loads else self._load(pattern)
-        return self._planner.cost(pattern) - float(
-            load @ duals.orders + duals.lines[pattern.view // self._instance.ways]
-        )
+        earned = duals.orders[list(pattern.orders())].sum() + duals.lines[pattern.view // self._instance.ways]
+        return self._planner.cost(pattern) - float(earned)
 
     def _add(self, pattern: Pattern) -> None:
         if pattern.shelves and pattern not in self.loads:
             self.loads[pattern] = load = self._load(pattern)
             self._program.add(pattern.view // self._instance.ways, self._planner.cost(pattern), load)
-            self._seconds += 4e-5 + 2e-5 * load.sum() * self._instance.values_remnants
+            self._seconds += 4e-5 + 3e-5 * load.sum() * self._instance.values_remnants

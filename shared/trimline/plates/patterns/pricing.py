@@ -120,7 +120,7 @@ class Pricer:
     def _pack(
         self, values: Floats, sizes: Ints, limits: Ints, members: Ints, ends: Floats
     ) -> tuple[Floats, Ints]:
-        self.seconds += 1.5e-4 + 1e-9 * ends.shape[1] * (values.size + len(members))
+        self.seconds += 2e-4 + 1e-9 * ends.shape[1] * (values.size + len(members))
         return pack(np.ascontiguousarray(values), sizes, limits, members, np.ascontiguousarray(ends))
 
 

@@ -24,7 +24,8 @@ class Box(NamedTuple):
 
     @property
     def volume(self) -> int:
-        return self.side(X) * self.side(Y) * self.side(Z)
+        low, high = self
+        return (high[X] - low[X]) * (high[Y] - low[Y]) * (high[Z] - low[Z])
 
     @property
     def sides_mm(self) -> list[float]:
@@ -58,9 +59,9 @@ def whole(millimetres: float) -> int:
     return round(millimetres * PER_MM)
 
 
-def box_at(corner_mm: Iterable[float], sides_mm: Iterable[float]) -> Box:
-    low = tuple(map(whole, corner_mm))
-    return Box(low, tuple([start + whole(side) for start, side in zip(low, sides_mm, strict=True)]))
+def box_at(corner_mm: tuple[float, float, float], sides_mm: tuple[float, float, float]) -> Box:
+    x, y, z = whole(corner_mm[X]), whole(corner_mm[Y]), whole(corner_mm[Z])
+    return Box((x, y, z), (x + whole(sides_mm[X]), y + whole(sides_mm[Y]), z + whole(sides_mm[Z])))
 
 
 def box_of(part: Cuboid) -> Box:
