@@ -1,6 +1,9 @@
 """Books of a realistic size."""
 
+import json
 import random
+import subprocess
+import sys
 from collections import Counter
 
 import pytest
@@ -79,3 +82,16 @@ def test_with_no_time_left_every_step_returns_and_the_first_plan_is_whole(docume
     steps.improve_plan(loaded, patterns, search)
     assert not search.best.unplanned
     assert 0 < search.best.bound <= search.best.objective
+
+
+def test_a_small_book_has_its_bound_without_compiled_code():
+    script = (
+        "import json, sys, trimline; from trimline import steps;"
+        "problem = trimline.load_problem(json.load(sys.stdin));"
+        "search = steps.new_search(problem, time_limit=600);"
+        "steps.enumerate_patterns(problem, search); print(search.best.bound, 'numba' in sys.modules)"
+    )
+    run = subprocess.run(
+        [sys.executable, "-c", script], input=json.dumps(MILL), capture_output=True, text=True
+    )
+    assert run.stdout.split() == ["430.0", "False"]

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from pyscipopt import LP, SCIP_LPPARAM
 
-from trimline.optimise.compiled import Floats
 from trimline.optimise.deadline import Deadline
 
 Entries = Iterable[tuple[int, float]]
@@ -19,8 +19,8 @@ Entries = Iterable[tuple[int, float]]
 @dataclass(frozen=True)
 class LpSolution:
     objective: float
-    values: Floats
-    duals: Floats
+    values: NDArray[np.float64]
+    duals: NDArray[np.float64]
 
 
 class Master:

@@ -1,4 +1,7 @@
-"""The steps by which rolls are planned."""
+"""The steps by which rolls are planned.
+
+Modules that load Numba are imported where they are first used, since a small problem is proven without them.
+"""
 
 from collections import Counter
 
@@ -6,23 +9,16 @@ import numpy as np
 
 from trimline.checking import OPTIMAL_GAP
 from trimline.core.fields import Document
-from trimline.kinds import example_of
 from trimline.optimise.deadline import Deadline
 from trimline.optimise.search import Search
 from trimline.optimise.solver import Solver
-from trimline.rolls.heuristic.annealing import anneal
 from trimline.rolls.heuristic.descent import Descent
-from trimline.rolls.heuristic.finishing import finish
 from trimline.rolls.heuristic.greedy import complete_greedily
-from trimline.rolls.heuristic.sequence import in_running_order
-from trimline.rolls.heuristic.settings import SettingSearch
 from trimline.rolls.incumbent import Incumbent
 from trimline.rolls.layouts import plan_of
 from trimline.rolls.milp.closing import close_gap
 from trimline.rolls.milp.rationing import serve_by_urgency
-from trimline.rolls.milp.setups import trade_setups
 from trimline.rolls.model import Pattern, build_model
-from trimline.rolls.patterns.pricing import Pricer
 from trimline.rolls.patterns.relaxation import LISTED_PATTERNS
 from trimline.rolls.patterns.residual import Residual, Valuation
 from trimline.rolls.plan import RollsPlan
@@ -69,19 +65,20 @@ def draft(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsPla
         return not search.deadline.expired()
     deadline = _cost_deadline(incumbent)
     descent = _resume(incumbent, patterns, deadline.share(0.5))
-    if search.method == "annealing":
-        _anneal(incumbent, deadline)
-    else:
+    annealing = search.method == "annealing"
+    if not annealing or not incumbent.met:
         descent.dive(deadline)
-        if not incumbent.met and descent.possible:
-            return False
-        descent = _ration_if_short(incumbent, descent, deadline)
-        if not incumbent.proven:
-            finish(incumbent, hasty=True)
-            return False
+    if not annealing and not incumbent.met and descent.possible:
+        return False
+    descent = _ration_if_short(incumbent, descent, deadline)
+    if annealing:
+        _anneal(incumbent, deadline)
+    elif not incumbent.proven:
+        _finish(incumbent, hasty=True)
+        return False
     descent.prefer_leftovers(deadline)
-    finish(incumbent)
-    return search.method == "annealing" or _is_final(incumbent)
+    _finish(incumbent)
+    return annealing or _is_final(incumbent)
 
 
 def improve(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsPlan]) -> None:
@@ -94,8 +91,10 @@ def improve(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsP
         descent = _ration_if_short(incumbent, descent, deadline)
     close_gap(incumbent, descent, deadline)
     descent.prefer_leftovers(search.deadline.share(0.3))
-    finish(incumbent)
-    if not _is_final(incumbent) and incumbent.model.setup_cost:
+    _finish(incumbent)
+    if not _is_final(incumbent):
+        from trimline.rolls.milp.setups import trade_setups
+
         trade_setups(incumbent, search.deadline.share(0.9))
 
 
@@ -132,10 +131,18 @@ def _ration_if_short(incumbent: Incumbent, descent: Descent, deadline: Deadline)
 
 def _anneal(incumbent: Incumbent, deadline: Deadline) -> None:
     """Cools again and again, more slowly each time, until the bound is met."""
+    from trimline.rolls.heuristic.annealing import anneal
+
     for cooling in range(_COOLINGS):
         if incumbent.proven or deadline.expired():
             return
         incumbent.offer(anneal(incumbent.model, incumbent.best, 2**cooling, incumbent.search.seed, deadline))
+
+
+def _finish(incumbent: Incumbent, *, hasty: bool = False) -> None:
+    from trimline.rolls.heuristic.finishing import finish
+
+    finish(incumbent, hasty=hasty)
 
 
 def _is_final(incumbent: Incumbent) -> bool:
@@ -143,13 +150,9 @@ def _is_final(incumbent: Incumbent) -> bool:
 
 
 def warm_up() -> None:
-    model = build_model(RollsProblem.model_validate(example_of("rolls")))
-    cutting, deadline = complete_greedily(model, Counter()), Deadline(3600)
-    whole, prices = Residual.whole(model), model.sizes.astype(np.float64)
-    Pricer().best(whole, prices, model.costs, 1)
-    anneal(model, cutting, 1, 0, deadline)
-    list(SettingSearch(model, cutting, 0, deadline).improvements(1))
-    in_running_order(cutting, 1, 0)
+    from trimline.rolls import warming
+
+    warming.warm_up()
 
 
 SOLVER = Solver(

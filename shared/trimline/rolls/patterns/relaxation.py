@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,9 +12,11 @@ from trimline.optimise.deadline import Deadline
 from trimline.rolls.model import Floats, Model, Pattern
 from trimline.rolls.patterns.listing import all_patterns
 from trimline.rolls.patterns.pool import Pool
-from trimline.rolls.patterns.pricing import Pricer
 from trimline.rolls.patterns.program import Point, Program
 from trimline.rolls.patterns.residual import Residual, Valuation
+
+if TYPE_CHECKING:
+    from trimline.rolls.patterns.pricing import Pricer
 
 LISTED_PATTERNS = 3000
 """A problem with no more patterns than this has them all listed, and needs no compiled code for its bound."""
@@ -37,7 +40,7 @@ class Relaxation:
     def __init__(self, model: Model, patterns: Iterable[Pattern]) -> None:
         self.model = model
         self.pool = Pool(model)
-        self.pricer = Pricer()
+        self._pricer: Pricer | None = None
         self._work = 0
         self._batch = max(_COLUMNS_PER_ROUND, len(model.sizes) // 3)
         self.running: list[Pattern] = []
@@ -49,9 +52,16 @@ class Relaxation:
         self.pool.add(listed or ())
 
     @property
+    def pricer(self) -> "Pricer":
+        from trimline.rolls.patterns.pricing import Pricer  # Loads Numba.
+
+        self._pricer = self._pricer or Pricer()
+        return self._pricer
+
+    @property
     def work(self) -> int:
         """The effort so far, in steps that take about as long as those of the local search."""
-        return self._work + self.pricer.work
+        return self._work + (self._pricer.work if self._pricer else 0)
 
     def solve(
         self,
