@@ -16,10 +16,10 @@ from datetime import date, timedelta
 from pathlib import Path
 
 import openpyxl
-from trimline_services.cli.demo.system import running_system
 
 from benchmarks.harness import Run, hardware, measure, print_header, print_row
 from trimline.tables import MAX_BYTES
+from trimline_services.cli.demo.system import running_system
 from trimline_services.cli.remote.client import Client
 
 TARGET_SECONDS = 10
