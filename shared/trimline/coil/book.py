@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from trimline.coil.problem import CoilProblem, CoilStock
+from trimline.coil.problem import WEIGHT_SLACK_KG, CoilProblem, CoilStock
 from trimline.core.problem import urgency_tiers
 
 Ints = NDArray[np.int64]
@@ -32,7 +32,10 @@ def nanometres(millimetres: float) -> int:
 
 @dataclass(frozen=True)
 class Orders:
+    """Solvers aim for the `least` area. After rounding the lengths, `enough` still meets the order."""
+
     width: Ints
+    enough: Floats
     least: Floats
     nominal: Floats
     most: Floats
@@ -121,11 +124,13 @@ def _orders(problem: CoilProblem) -> Orders:
     orders, settings = problem.orders, problem.settings
     nominal = np.array([problem.order_size(order) for order in orders], float)
     tolerance = np.array([order.tolerance for order in orders], float)
+    least = nominal * (1 - tolerance)
     default = settings.prices.over_nominal_kg
     prices = [default if order.over_nominal_price is None else order.over_nominal_price for order in orders]
     return Orders(
         width=np.array([nanometres(order.width_mm) for order in orders], np.int64),
-        least=nominal * (1 - tolerance),
+        enough=least - np.minimum(WEIGHT_SLACK_KG / settings.kg_m2, 1e-4 * least) / 2 - 5e-13 * least,
+        least=least,
         nominal=nominal,
         most=nominal * (1 + tolerance),
         shortest=np.array([max(order.min_length_m, SHORTEST_SECTION) for order in orders], float),

@@ -18,9 +18,8 @@ from trimline.optimise.search import Search
 _TASKS_PER_SECOND = 15
 """On one core, roughly: it turns the time limit into a count of work."""
 _DRAFT_SHARE, _LONGEST_DRAFT_SECONDS = 0.25, 1.5
-_OPENING_SLICES = 25
+_OPENING_PATTERNS = 3000
 _PATIENCE_PER_ORDER = 4
-_RECOMBINE_AFTER = 60
 
 
 class Campaign:
@@ -45,26 +44,24 @@ class Campaign:
         tasks = math.ceil(seconds * _TASKS_PER_SECOND)
         if search.method == "heuristic":
             tasks = math.ceil(search.time_limit * _TASKS_PER_SECOND / 2)
-        elif self.prover.families:
-            slices = iter(range(min(tasks, _OPENING_SLICES)))
-            take_turns(
-                lambda: (
-                    None
-                    if self.proven or self.prover.starts or next(slices, None) is None
-                    else self.prover.task()
-                ),
-                1,
-                search.deadline,
-            )
+        elif 0 < sum(len(family.patterns) for family in self.prover.families or ()) <= _OPENING_PATTERNS:
+            self._open_with_proof(tasks)
         take_turns(lambda: self._drafting_task(tasks * search.workers), search.workers, search.deadline)
         self._finish()
         return self.proven or search.method == "heuristic"
 
     def improve(self) -> None:
         """Until the plan is proven, or the proofs have ended and the search has stalled, or the deadline."""
-        self.layouts.on_result = lambda draft, orders: self._pool.add(draft.coils, orders)
+        self.layouts.on_result = self._pool.add
         take_turns(self._improving_task, self.search.workers, self.search.deadline)
         self._finish()
+
+    def _open_with_proof(self, slices: int) -> None:
+        """The tree search solves most small problems at once, and is quick to compile on a first run."""
+        for _ in range(slices):
+            if self.proven or self.search.deadline.expired() or not (task := self.prover.task()):
+                return
+            task()()
 
     def _drafting_task(self, most_tasks: int) -> Task | None:
         if task := self._polishing_task():
@@ -80,7 +77,7 @@ class Campaign:
         self._proof_had_turn = not self._proof_had_turn
         if (self._proof_had_turn or self.search.workers > 1) and (task := self.prover.task()):
             return task
-        if self._pool.fresh >= _RECOMBINE_AFTER and not self._recombining:
+        if self._pool.ripe and not self._recombining:
             return self._recombining_task()
         if self.prover.idle and self.layouts.fruitless > self._patience():
             return self.prover.task()

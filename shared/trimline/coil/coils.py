@@ -13,8 +13,6 @@ Pattern = tuple[tuple[int, int], ...]
 """Pairs of an order and its number of strips, sorted by order."""
 
 LEAST_END = 1e-3
-MET = 1 - 1e-9
-"""The share of an order's least area that counts as all of it."""
 
 
 class Cut(NamedTuple):
@@ -92,7 +90,10 @@ def charges(book: Book, coil: Coil) -> float:
 
 @dataclass(frozen=True)
 class Account:
-    """`excess` is the loss in m² beyond the cap: negative while there is room, and zero without a cap."""
+    """`short` is what an order that is not met lacks of its nominal area.
+
+    `excess` is the loss in m² beyond the cap: negative while there is room, and zero without a cap.
+    """
 
     made: Floats
     short: Floats
@@ -126,7 +127,7 @@ def account(book: Book, coils: Sequence[Coil]) -> Account:
     income -= float(orders.over_nominal_price @ np.maximum(made - orders.nominal, 0))
     return Account(
         made=made,
-        short=np.where(made < MET * orders.least, orders.least - made, 0.0),
+        short=np.where(made < orders.enough, orders.nominal - made, 0.0),
         line_coils=line_coils,
         line_area=line_area,
         profit=income - sum(charges(book, coil) for coil in coils),

@@ -13,7 +13,8 @@ from trimline.optimise.deadline import Deadline
 class Question:
     """How much can a plan earn that makes the `required` areas?
 
-    `known_profit` gives that of the best such plan as a slice begins, or minus infinity.
+    `known_profit` gives that of the best such plan as a slice begins, or minus infinity. `known_bound` is
+    what an earlier step has proved.
     """
 
     book: Book
@@ -21,6 +22,7 @@ class Question:
     known_profit: Callable[[], float]
     deadline: Deadline
     seed: int
+    known_bound: float = math.inf
 
 
 @dataclass(frozen=True)

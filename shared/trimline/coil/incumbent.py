@@ -54,11 +54,12 @@ class Draft:
                 return bool(difference > 0)
         return self._tie_breaks() > other._tie_breaks()
 
-    def _tie_breaks(self) -> tuple[int, int, float, int]:
-        """Leftovers used; few coils with an end, and those ends large; few sections."""
+    def _tie_breaks(self) -> tuple[float, ...]:
+        """Leftovers used; loss at the ends, not the sides; few ends, and large ones; few sections."""
         with_end = [coil for coil in self.coils if coil.end >= LEAST_END]
         return (
             sum(coil.count for coil in self.coils if self.book.mothers.leftover[coil.mother]),
+            round(sum(coil.area * coil.end / coil.length for coil in with_end) / self.book.coil_area, 5),
             -sum(coil.count for coil in with_end),
             round(sum(coil.count * (coil.end / coil.length) ** 2 for coil in with_end), 4),
             -sum(coil.count * len(coil.cuts) for coil in self.coils),

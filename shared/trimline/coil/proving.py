@@ -12,7 +12,7 @@ from trimline.coil.findings import Finding, Proof, Question
 from trimline.coil.heuristic.layout_search import LayoutSearch
 from trimline.coil.heuristic.neighbourhood import Partners
 from trimline.coil.incumbent import Draft
-from trimline.coil.milp.exact import MOST_PATTERNS, search_tree, solve_families
+from trimline.coil.milp.exact import search_tree, solve_families
 from trimline.coil.milp.pooled import can_be_cut
 from trimline.coil.patterns.area_bound import required_areas
 from trimline.coil.patterns.enumeration import Family, list_families
@@ -22,10 +22,11 @@ from trimline.coil.turns import Action, Task
 _SETTLED_AFTER = 8
 """A partial plan gets a bound once this many tasks in a row have failed to better it."""
 _TREE_SLICES_FIRST = 30
+_MOST_PATTERNS, _PATTERNS_PER_SECOND = 12_000, 1200
 
 
 class Prover:
-    """The first question is about complete plans. If there is none, the next is about the best partial one."""
+    """The first question is about complete plans; if there is none, the next about the best partial one."""
 
     def __init__(self, layouts: LayoutSearch, patterns: Sequence[Pattern]) -> None:
         self.book, self.layouts, self.incumbent = layouts.book, layouts, layouts.incumbent
@@ -39,7 +40,9 @@ class Prover:
 
     @cached_property
     def families(self) -> list[Family] | None:
-        return list_families(self.book, MOST_PATTERNS)
+        return list_families(
+            self.book, min(_MOST_PATTERNS, int(_PATTERNS_PER_SECOND * self.incumbent.search.time_limit))
+        )
 
     @property
     def idle(self) -> bool:
@@ -65,7 +68,7 @@ class Prover:
 
     def _ask(self) -> None:
         book, search = self.book, self.incumbent.search
-        required = book.orders.least * book.plannable * (1 - 1e-9)
+        required = book.orders.enough * book.plannable
         if not (self._draft.meets(required) or (self.families and self._required is None)):
             if self.layouts.fruitless < _SETTLED_AFTER:
                 return
@@ -77,7 +80,11 @@ class Prover:
             return self._draft.totals.profit if self._draft.meets(required) else -math.inf
 
         self._required = required
-        self._proof = self._answer(Question(book, required, known_profit, search.deadline, search.seed))
+        bound = search.best.bound if self._draft.meets(required) else None
+        question = Question(
+            book, required, known_profit, search.deadline, search.seed, math.inf if bound is None else bound
+        )
+        self._proof = self._answer(question)
 
     def _answer(self, question: Question) -> Proof:
         """A tree that is slow to finish makes way for column generation, whose bound comes sooner."""

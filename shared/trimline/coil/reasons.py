@@ -10,9 +10,11 @@ from trimline.core.units import number
 
 
 def unplanned_orders(book: Book, totals: Account) -> list[Unplanned]:
+    weights = totals.made * book.problem.settings.kg_m2
     return [
-        Unplanned(order=book.problem.orders[order].id, reason=_reason(book, totals, order))
-        for order in np.flatnonzero(totals.short).tolist()
+        Unplanned(order=order.id, reason=_reason(book, totals, position))
+        for position, order in enumerate(book.problem.orders)
+        if not order.is_met_by(round(float(weights[position]), 6))
     ]
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from trimline.coil.book import MOST_COILS, NANOMETRES, Book, Floats, Ints
-from trimline.coil.coils import MET, Coil, Cut, account, smallest_coil
+from trimline.coil.coils import Coil, Cut, account, smallest_coil
 
 _PARTNERS = 40
 _MOTHERS = 60
@@ -66,8 +66,8 @@ class _Greedy:
             later = sequence[position + 1 :]
             later = later[:: 1 + len(later) // (2 * _PARTNERS)]
             fitting = np.flatnonzero(self.book.fitting(lead))
-            while self.made[lead] < MET * orders.least[lead]:
-                partners = later[self.made[later] < MET * orders.least[later]][:_PARTNERS]
+            while self.made[lead] < orders.enough[lead]:
+                partners = later[self.made[later] < orders.enough[later]][:_PARTNERS]
                 if not self._add_section(lead, np.append(lead, partners), fitting):
                     break
         return [smallest_coil(self.book, coil.mother, coil.count, coil.cuts) for coil in self.started]

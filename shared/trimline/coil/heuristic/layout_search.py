@@ -1,6 +1,6 @@
 """Large-neighbourhood search: anneals one part of the plan after another, and keeps what is better.
 
-While no complete plan keeps the loss cap there are two lines of search. The hopeful one is complete, and works
+While no complete plan keeps the loss cap there are two lines of search. The hopeful one is complete and works
 its loss down; the incumbent keeps the cap, and works its shortfall down.
 """
 
@@ -19,9 +19,9 @@ from trimline.coil.heuristic.neighbourhood import Neighbourhood, Partners
 from trimline.coil.incumbent import Draft, Incumbent
 from trimline.coil.turns import Action, Task
 
-_SIZES = (4, 5, 6, 7, 8)
+_SIZES = (4, 5, 6, 7, 8, 9)
 _STEPS_PER_ORDER = 1000
-_HOT, _COLD = (0.02, 0.03, 0.05), 0.004
+_HOT, _COLD = (0.04, 0.07, 0.1), 0.008
 _POLISH_HEAT = 0.002
 
 
@@ -29,7 +29,7 @@ class LayoutSearch:
     def __init__(self, incumbent: Incumbent, partners: Partners, seed: int) -> None:
         self.book, self.incumbent, self.partners = incumbent.book, incumbent, partners
         self.loss_price = 0.0
-        self.on_result: Callable[[Draft, set[int]], None] = lambda draft, orders: None
+        self.on_result: Callable[[list[Coil], set[int]], None] = lambda coils, orders: None
         self.tasks = self.fruitless = 0
         self._generator = random.Random(seed)
         self._busy: Counter[int] = Counter()
@@ -58,7 +58,7 @@ class LayoutSearch:
         return self._annealing(base, around.positions, around.orders, schedule)
 
     def polishing(self, coils: Sequence[Coil]) -> Task | None:
-        """A short, cool walk from these coils, for their lengths and the tie-breaks. None if they are many."""
+        """A short, cool walk from these coils, for their lengths and the tie-breaks. None for too many."""
         if not fits_records(coils, self._orders):
             return None
         schedule = Schedule(self._generator.getrandbits(62), 1500, _POLISH_HEAT, _POLISH_HEAT / 10)
@@ -83,18 +83,25 @@ class LayoutSearch:
         self._busy.update(orders)
 
         def work() -> Action:
-            new = Part(self.book, base.totals, old, sorted(orders), schedule).anneal() if orders else old
-            return lambda: self._apply(base, old, new, orders)
+            if not orders:
+                return lambda: None
+            part = Part(self.book, base.totals, old, sorted(orders), schedule)
+            best, last = part.anneal(), part.last_coils()
+
+            def apply() -> None:
+                self._busy.subtract(orders)
+                kept = [coil for position, coil in enumerate(base.coils) if position not in positions]
+                for coils in (best, last):
+                    self.on_result(kept + coils, orders)
+                self._apply(base, Draft.of(self.book, kept + best), old, best)
+
+            return apply
 
         return work
 
-    def _apply(self, base: Draft, old: list[Coil], new: list[Coil], orders: set[int]) -> None:
+    def _apply(self, base: Draft, result: Draft, old: list[Coil], new: list[Coil]) -> None:
         """The plan may have changed since the task was made, so the result is tried on both versions."""
-        self._busy.subtract(orders)
         self.fruitless += 1
-        result = _replaced(base, old, new)
-        assert result is not None
-        self.on_result(result, orders)
         latest = self._hopeful if self._hopeful and not base.totals.within_cap else self.incumbent.draft
         for draft in (result, None if latest is base else _replaced(latest, old, new)):
             if draft is not None:

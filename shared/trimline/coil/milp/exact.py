@@ -13,7 +13,6 @@ from trimline.optimise.scip import optimise
 
 CLOSED_GAP = 1e-6
 """In coil costs."""
-MOST_PATTERNS = 12_000
 
 _SLICE_WORK = 10**8
 _FIRST_DROP, _DROP_GROWTH, _LAST_DROP = 0.02, 1.4, 100.0
@@ -31,7 +30,7 @@ def search_tree(question: Question, families: Sequence[Family]) -> Proof:
         return
     root = Tree(model)
     root.explore(-math.inf, 1)
-    drop = _FIRST_DROP
+    drop = max(_FIRST_DROP, _DROP_GROWTH * (root.root_value - question.known_bound) / unit)
     while True:
         tree, level = Tree(model), root.root_value - drop * unit if drop < _LAST_DROP else -math.inf
         seen = cutoff = -math.inf

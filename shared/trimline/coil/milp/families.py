@@ -1,8 +1,8 @@
 """A model of the whole problem with one integer count for each family of coils.
 
 The coils of a family pool their lengths, knife settings and repeats. That is exact for a count of one and a
-relaxation beyond, so the model's bound holds for the whole problem. A family whose pooled answer does not split
-into real coils can be given several pools, of one coil each but for the last.
+relaxation beyond, so the model's bound holds for the whole problem. A family whose pooled answer does not
+split into real coils can be given several pools, of one coil each but for the last.
 """
 
 import math
@@ -154,7 +154,8 @@ class FamilyModel:
         return sold
 
     def _area(self, pools: Sequence[Pool]) -> Expr:
-        return quicksum(pool.family.width / NANOMETRES * pool.rolled_length for pool in pools)
+        area: Expr = quicksum(pool.family.width / NANOMETRES * pool.rolled_length for pool in pools)
+        return area
 
     def _add_stock_limits(self) -> None:
         by_line: dict[int, list[Pool]] = defaultdict(list)

@@ -19,7 +19,7 @@ class PooledCoils:
 
 
 def split(book: Book, pools: Sequence[PooledCoils]) -> list[Coil]:
-    """A start for the annealer. A section may not divide into legal product coils, or fit its coil, as it is."""
+    """A start for the annealer. As it is, a section may not fit its coil or divide into legal lengths."""
     return [coil for pool in pools if pool.count for coil in _split_pool(book, pool)]
 
 

@@ -1,7 +1,8 @@
 """Recombines the best pieces of many plans with SCIP.
 
 Scatter is dear, so a good plan falls into clusters of coils that have no order in common. Every cluster that
-the search meets is kept, and a set-partitioning model picks the most profitable ones that make each order once.
+the search meets is kept, and a set-partitioning model picks the most profitable ones that make each order
+once.
 """
 
 import math
@@ -19,6 +20,7 @@ from trimline.optimise.deadline import Deadline
 from trimline.optimise.scip import new_model, optimise, warm_start
 
 _MOST_CLUSTERS = 6000
+_LEAST_FRESH = 40
 _NODES = 50
 
 
@@ -47,8 +49,13 @@ def cluster_of(book: Book, coils: Sequence[Coil]) -> Cluster:
 
 class ClusterPool:
     def __init__(self, book: Book) -> None:
-        self.book, self.fresh = book, 0
+        self.book, self._fresh = book, 0
         self._clusters: dict[object, Cluster] = {}
+
+    @property
+    def ripe(self) -> bool:
+        """Whether enough is new since the last recombination to be worth another."""
+        return self._fresh >= _LEAST_FRESH + len(self._clusters) // 8
 
     def add(self, coils: Sequence[Coil], orders: set[int]) -> None:
         """Keeps the clusters that hold any of `orders`, unless there is a better one just like them."""
@@ -62,12 +69,12 @@ class ClusterPool:
                 known = self._clusters.pop(key, None)
                 better = known is None or cluster.profit > known.profit + 1e-6 * self.book.money_unit
                 self._clusters[key] = cluster if better or known is None else known
-                self.fresh += better
+                self._fresh += better
         while len(self._clusters) > _MOST_CLUSTERS:
             del self._clusters[next(iter(self._clusters))]
 
     def take(self) -> list[Cluster]:
-        self.fresh = 0
+        self._fresh = 0
         return list(self._clusters.values())
 
 

@@ -1,9 +1,9 @@
 """The pooled model of a problem with few orders, in the form that the tree search takes.
 
 A column is one coil of a family run from end to end with one pattern, or with none; a real coil is a blend of
-these. The sums that must be whole are the numbers of coils (in all, by mother, by order and by family), and each
-pattern's knife settings and repeats. Least lengths and the price of a coil with an end are left out, which
-keeps the bound.
+these. The sums that must be whole are the numbers of coils (in all, by mother, by order and by family), and
+each pattern's knife settings and repeats. Least lengths and the price of a coil with an end are left out,
+which keeps the bound.
 """
 
 import math
@@ -154,7 +154,7 @@ class TreeModel:
         extra = 2 * len(self.book.orders)
         return Sums(
             first=np.array(first + [len(index)] * extra, np.int64),
-            index=np.array(index, np.int64),
+            target=np.array(index, np.int64),
             weight=np.array(weights, float),
             priority=np.array([priority for priority, _, _ in indices], float),
             price=np.array([price / self.book.money_unit for _, _, price in indices], float),

@@ -2,7 +2,7 @@
 
 Every variable is at least zero, and each branch adds one row. A level of the stack is a whole tableau, from
 which the columns that cannot beat the cutoff are dropped, so the deep nodes take microseconds. Row 0 is the
-objective, and column 0 the constants: variable `basic[r]` equals `rates[r, 0] + rates[r, 1:] @ free variables`.
+objective and column 0 the constants: variable `basic[r]` is `rates[r, 0] + rates[r, 1:] @ free variables`.
 
 The things branched on are sums of columns that must be whole. A sum with a `price` counts something that is
 paid for by the piece, such as knife settings: it may be rounded up by paying for the difference.
@@ -27,14 +27,14 @@ _PIVOT = 1e-9
 
 
 class Sums(NamedTuple):
-    """Column j adds `weight[k]` to sum `index[k]`, for k from `first[j]` up to `first[j + 1]`.
+    """Column j adds `weight[k]` to sum `target[k]`, for k from `first[j]` up to `first[j + 1]`.
 
     A column's two `gates` are sums that are at least one if it is used at all: the first without a price, the
     second with one. Sum 0 stands for no gate.
     """
 
     first: Ints
-    index: Ints
+    target: Ints
     weight: Floats
     priority: Floats
     price: Floats
@@ -123,11 +123,11 @@ def _choose_sum(stack: Stack, sums: Sums, depth: int) -> bool:
             totals[-2 - basic[row]] += rates[row, 0]
         elif basic[row] >= 0:
             for entry in range(sums.first[basic[row]], sums.first[basic[row] + 1]):
-                totals[sums.index[entry]] += sums.weight[entry] * rates[row, 0]
+                totals[sums.target[entry]] += sums.weight[entry] * rates[row, 0]
     best = 0.0
     for row in range(1, level[ROWS]):
         for entry in range(sums.first[max(basic[row], 0)], sums.first[max(basic[row] + 1, 0)]):
-            index = sums.index[entry]
+            index = sums.target[entry]
             total, totals[index] = totals[index], 0.0
             part = total - math.floor(total)
             score = sums.priority[index] + (0.5 - 0.5 * part if sums.price[index] else min(part, 1 - part))
@@ -145,7 +145,7 @@ def _choose_sum(stack: Stack, sums: Sums, depth: int) -> bool:
 @subroutine
 def _weight(sums: Sums, variable: int, index: int) -> float:
     for entry in range(sums.first[max(variable, 0)], sums.first[max(variable + 1, 0)]):
-        if sums.index[entry] == index:
+        if sums.target[entry] == index:
             return float(sums.weight[entry])
     return 1.0 if variable == -2 - index else 0.0
 

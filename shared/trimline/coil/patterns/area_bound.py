@@ -7,8 +7,8 @@ from trimline.coil.coils import Account
 
 
 def required_areas(book: Book, totals: Account) -> Floats:
-    """What a plan must make to be compared with this one: the least of each order, or as much as this does."""
-    return np.where(totals.short > 0, totals.made, book.orders.least) * (1 - 1e-9)
+    """What a plan must make to be compared with this one: enough of each order, or as much as it does."""
+    return np.where(totals.short > 0, totals.made, book.orders.enough)
 
 
 def end_price(book: Book) -> float:

@@ -19,8 +19,11 @@ from trimline.optimise.master import LpSolution
 _MOST_ORDERS, _MOST_MOTHERS, _MOST_OPTIONS, _MOST_REPEATS = 400, 1000, 4000, 2000
 _BANDS = 4
 _SAMPLED_LENGTHS = 40
-_FULL_ROUND_EVERY = 25
-_CUT_RATE, _FINAL_RATE = 1e-2, 1e-6
+_FULL_ROUND_EVERY = 40
+_SMOOTHING = 0.7
+_STALL = 1e-3
+"""The gain over three rounds, in coil costs for each order, below which sampling has done its part."""
+_NEAR_RATE, _FINAL_RATE = 0.1, 1e-6
 _TABLE_SIZE = 200_000
 
 
@@ -40,32 +43,49 @@ def can_generate(book: Book) -> bool:
 
 
 def generate(question: Question, coils: Sequence[Coil], patterns: Sequence[Pattern]) -> Proof:
-    """Starts from the sections of `coils` and from full coils of `patterns`. One round is one slice."""
-    book, generator = question.book, np.random.default_rng(question.seed)
+    """Starts from the sections of `coils` and from full coils of `patterns`.
+
+    Most rounds price a sample of the lengths at a running average of the duals, which swing widely (Wentges,
+    1997). A full round prices every length at the duals themselves, and gives a bound.
+    """
+    book, sampler = question.book, np.random.default_rng(question.seed)
     relaxation = Relaxation(book, question.required, _bands(book))
     for column in _first_columns(book, coils, patterns):
         relaxation.add(column)
     pricers = [Pricer(relaxation, band) for band in relaxation.bands]
-    sampled = 0
+    columns_each = max(8, len(book.orders) // 3)
+    average, objectives = np.zeros(0), []
     while solution := relaxation.master.solve(question.deadline):
+        duals = solution.duals
+        objectives.append(solution.objective)
+        stalled = len(objectives) > 3 and objectives[-4] - objectives[-1] < _STALL * book.money_unit * len(
+            book.orders
+        )
+        if len(objectives) <= _FULL_ROUND_EVERY and not stalled:
+            average = _SMOOTHING * np.append(average, duals[len(average) :]) + (1 - _SMOOTHING) * duals
+            _add_columns(
+                relaxation,
+                [
+                    pricer.price(average, _sample(pricer, average, sampler), columns_each)
+                    for pricer in pricers
+                ],
+            )
+            yield Finding()
+            continue
         rounds = []
         for pricer in pricers:
-            for lengths in _batches(
-                pricer, solution.duals, generator if sampled < _FULL_ROUND_EVERY else None
-            ):
-                rounds.append(pricer.price(solution.duals, lengths, max(8, len(book.orders) // 3)))
-                if question.deadline.expired():
-                    return
-                if sampled >= _FULL_ROUND_EVERY:
-                    yield Finding()
-        full, rate = sampled >= _FULL_ROUND_EVERY, max(priced.rate for priced in rounds)
-        finding = _finding(question, relaxation, solution, rate) if full else Finding()
-        changes = relaxation.separate(solution) if rate < _CUT_RATE else 0
-        changes += _add_columns(relaxation, rounds) if rate > _FINAL_RATE else 0
+            for lengths in _batches(pricer, duals):
+                rounds.append(pricer.price(duals, lengths, columns_each))
+                yield Finding()
+        rate = max(priced.rate for priced in rounds)
+        finding = _finding(question, relaxation, solution, rate)
+        cuts = relaxation.separate(solution) if stalled else 0
+        columns = _add_columns(relaxation, rounds) if rate > _FINAL_RATE else 0
         yield finding
-        if full and not changes:
+        if not cuts and not columns and (stalled or not relaxation.separate(solution)):
             return
-        sampled = 0 if full else _FULL_ROUND_EVERY if changes < 3 else sampled + 1
+        if cuts > len(book.orders) // 8 or rate > _NEAR_RATE:
+            objectives.clear()
 
 
 def _bands(book: Book) -> list[Ints]:
@@ -77,12 +97,15 @@ def _bands(book: Book) -> list[Ints]:
     return np.array_split(by_width, min(len(useful), _BANDS))
 
 
-def _batches(pricer: Pricer, duals: Floats, sampler: np.random.Generator | None) -> list[Floats]:
-    """All the lengths worth pricing, in batches that bound the memory; or one batch with a sample of them."""
+def _sample(pricer: Pricer, duals: Floats, sampler: np.random.Generator) -> Floats:
     lengths = pricer.lengths(duals)
-    if sampler is None:
-        return np.array_split(lengths, 1 + len(lengths) * len(pricer.order) // _TABLE_SIZE)
-    return [np.union1d(sampler.choice(lengths, _SAMPLED_LENGTHS), lengths[-1:])]
+    return np.union1d(sampler.choice(lengths, _SAMPLED_LENGTHS), lengths[-1:])
+
+
+def _batches(pricer: Pricer, duals: Floats) -> list[Floats]:
+    """All the lengths worth pricing, in batches that keep a slice short and its tables small."""
+    lengths = pricer.lengths(duals)
+    return np.array_split(lengths, 1 + len(lengths) * len(pricer.order) // _TABLE_SIZE)
 
 
 def _first_columns(book: Book, coils: Sequence[Coil], patterns: Sequence[Pattern]) -> Iterable[Column]:

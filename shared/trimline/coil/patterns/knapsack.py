@@ -121,7 +121,7 @@ def _screen(
 def _extend(
     choices: Choices, values: Floats, order: int, price: float, floor: float, before: Floats, after: Floats
 ) -> bool:
-    """Adds an order to the table of best values by knives and cells, unless none of its options is worth it."""
+    """Adds an order to the table of best values by knives and cells, if any of its options is worth it."""
     extended, best = False, 0.0
     for option in range(choices.first[order], choices.first[order + 1]):
         value, cells, knives = values[option], choices.cells[option], choices.knives[option]

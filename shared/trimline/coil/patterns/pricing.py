@@ -16,15 +16,13 @@ from trimline.coil.patterns.relaxation import SCALE, Band, Column, Relaxation, c
 
 _MOST_CELLS = 2400
 _MOST_COUNTED_STRIPS = 8
-_MOST_BENDS = 64
 _OUT = -1e30
 
 
 @dataclass(frozen=True)
 class Priced:
-    """`rate` is the most that any section gains for each unit of its least cost (see `least_costs`)."""
+    """`rate` is the most that any section gains for each unit of its least cost."""
 
-    gains: list[float]
     columns: list[Column]
     rate: float
 
@@ -102,7 +100,7 @@ class Pricer:
         shared = duals[band.shared_area[self.order]] / SCALE * areas + duals[band.shared_pairs[self.order]]
         shared += duals[band.shared_length[self.order]] * lengths[:, None] / band.longest + too_short
         repeats = np.ceil(lengths[:, None] / book.orders.longest[self.sequence] - 1e-9)
-        gains, columns, rate = [], [], 0.0
+        columns, rate = [], 0.0
         for pooled, values in ((False, alone), (True, np.maximum(alone, shared))):
             base_costs, cell_costs = self._coil_costs(duals, lengths, pooled)
             found, mothers, taken = best_patterns(
@@ -113,11 +111,10 @@ class Pricer:
                 options = taken[row][taken[row] >= 0]
                 signs = np.where(values[row, options] > alone[row, options], -1, 1)
                 if len(options):
-                    gains.append(float(found[row]))
                     columns.append(
                         self._column(int(mothers[row]), pooled, float(lengths[row]), options, signs)
                     )
-        return Priced(gains, columns, rate)
+        return Priced(columns, rate)
 
     def _piece_values(self, duals: Floats, areas: Floats) -> Floats:
         values: Floats = duals[self.order] / SCALE * areas - self.book.prices.scatter
@@ -144,7 +141,7 @@ class Pricer:
     def _least_costs(self, lengths: Floats) -> Floats:
         prices, width = self.book.prices, self.book.mothers.narrowest[self.band.mothers].min() / NANOMETRES
         metre = (prices.material_m2 - prices.overproduction_m2) * width + prices.machine_m
-        return prices.knife_change + prices.repeat + metre * lengths
+        return prices.knife_change + prices.repeat + float(metre) * lengths
 
     def _column(self, member: int, pooled: bool, length: float, options: Ints, signs: Ints) -> Column:
         mother = int(self.band.mothers[member])

@@ -2,8 +2,9 @@
 
 A coil with one section is a column exactly as it is cut. Coils with several are pooled by band of mothers:
 their sections must average two to a coil and fit its length, with at most one longer than half. An order in
-just one section of a coil is a piece, with its scatter and its credit in the rounding cuts. An order in several
-is `shared`: its strips are pooled too, and make up separate piece columns of two sections or more each.
+just one section of a coil is a piece, with its scatter and its credit in the rounding cuts. An order in
+several is `shared`: its strips are pooled too, and make up separate piece columns of two sections or
+more each.
 """
 
 import math
@@ -21,12 +22,13 @@ from trimline.optimise.master import LpSolution, Master
 
 SCALE = 1000.0
 """Square metres to the unit of a row."""
+_AREA_CLASSES, _WIDTH_CLASSES = 10, 4
 _FREE = (-math.inf, math.inf)
 _AT_MOST, _AT_LEAST, _EQUAL = (-math.inf, 0.0), (0.0, math.inf), (0.0, 0.0)
 
 
 class Column(NamedTuple):
-    """A section on a coil of `width` metres, `pooled` if the coil has others. Shared strips count negative."""
+    """A section on a coil of `width` metres, `pooled` if the coil has others. Shared strips are negative."""
 
     mother: int
     pooled: bool
@@ -72,7 +74,7 @@ class Relaxation:
         self._penalty = 100 * book.money_unit * SCALE / book.coil_area
         self.cap_row = self._add_rows(1, _FREE if book.loss_cap is None else _AT_MOST)[0]
         self.master.add_column(self._penalty, [(self.cap_row, -1.0)])
-        self.count_rows = self._limit_rows(np.where(book.line_coils < MOST_COILS, book.line_coils, math.inf))
+        self.count_rows = self._add_count_rows()
         self.area_rows = self._limit_rows(book.line_area / SCALE)
         self.bands = [self._add_band(mothers) for mothers in bands]
         self._band_of = {mother: band for band in self.bands for mother in band.mothers.tolist()}
@@ -90,6 +92,26 @@ class Relaxation:
         rows = [self.master.add_row((), -math.inf, limit) if limit < math.inf else -1 for limit in limits]
         return np.array(rows, np.int64)
 
+    def _add_count_rows(self) -> Ints:
+        """In a large yard, lines of like area and width share a row: hundreds of duals are slow to settle."""
+        stock, coils = self.book.problem.stock, self.book.line_coils
+        lines = sorted(
+            np.flatnonzero((coils > 0) & (coils < MOST_COILS)), key=lambda line: stock[line].area_m2
+        )
+        groups = [[line] for line in lines]
+        if len(lines) > _AREA_CLASSES * _WIDTH_CLASSES:
+            groups = [
+                list(group)
+                for like_area in np.array_split(lines, _AREA_CLASSES)
+                for group in np.array_split(
+                    sorted(like_area, key=lambda line: stock[line].width_mm), _WIDTH_CLASSES
+                )
+            ]
+        rows = np.full(len(stock), -1, np.int64)
+        for group in groups:
+            rows[group] = self.master.add_row((), -math.inf, float(coils[group].sum()))
+        return rows
+
     def _add_band(self, members: Ints) -> Band:
         book, orders = self.book, len(self.book.orders)
         fits, halves = self._add_rows(2, _AT_MOST).tolist()
@@ -97,6 +119,8 @@ class Relaxation:
         longest, width = book.mothers.longest[members], book.mothers.narrowest[members] / NANOMETRES
         least_share = float((book.mothers.shortest[members] / longest).min())
         self.master.add_column(0.0, [(fits, -1.0), (halves, -1.0), (fills, -least_share), (pairs, -2.0)])
+        # Pricing skips strips that are worth nothing, so a section of such strips needs a column of its own.
+        self.master.add_column(book.prices.knife_change + book.prices.repeat, [(pairs, 1.0)])
         end_cost = ((book.prices.material_m2 - end_price(book)) * width + book.prices.machine_m) * longest
         self.master.add_column(
             end_cost.min(), [(fills, 1.0), (self.cap_row, (width * longest).min() / SCALE)]

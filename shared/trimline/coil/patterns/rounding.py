@@ -1,7 +1,7 @@
 """Mixed-integer rounding cuts on the pieces in which an order is made: one piece for each mother coil.
 
-An order of 2.3 coils cannot come from 2.3 coils: it takes three pieces, and the last is no use unless it makes
-up the 0.3. For any `step`, and `rest` the part of the amount beyond its whole steps, the pieces must satisfy
+An order of 2.3 coils cannot come from 2.3 coils: it takes three pieces, and the last is no use unless it
+makes up the 0.3. For any `step`, and `rest` the part of the amount beyond its whole steps, the pieces obey
 
     amount <= sum(credit(piece)) + whole steps * (step - rest)
 
@@ -11,6 +11,7 @@ sold, which keeps the relaxation from selling a large piece of a small order by 
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -25,15 +26,15 @@ class Rounding:
     amount: float
     limits_sales: bool
 
-    @property
+    @cached_property
     def whole_steps(self) -> int:
         return max(0, math.ceil(self.amount / self.step - 1e-9) - 1)
 
-    @property
+    @cached_property
     def rest(self) -> float:
         return min(self.step, self.amount - self.whole_steps * self.step)
 
-    @property
+    @cached_property
     def allowance(self) -> float:
         return self.whole_steps * (self.step - self.rest)
 

@@ -18,7 +18,7 @@ _STRIP_COUNTS = 8
 
 
 class CoilPatterns(Document):
-    """Each pattern is pairs of an order's position and its strips. They start pricing and guide the search."""
+    """Each pattern is pairs of an order's position and its strips. They seed pricing and the search."""
 
     patterns: Sequence[Annotated[tuple[tuple[int, int], ...], Field(min_length=1)]] = ()
 

@@ -8,8 +8,8 @@ from trimline.coil.heuristic.annealing.compiling import inlined, routine
 from trimline.coil.heuristic.annealing.records import FILL_UP, Record
 from trimline.coil.heuristic.annealing.simplex import WALL, maximise, shape
 
-_TIE = 1e-7
-"""The weight of a tie-break, as a share of a coil's cost."""
+_TIE = 1e-9
+"""The weight of the least tie-break, as a share of a coil's cost."""
 _SHORT_SLOPE = 300.0
 
 
@@ -18,12 +18,14 @@ def evaluate(part: Record, state: Record, scratch: Record) -> bool:
     """False if the layouts break a rule at any lengths. Short orders and excess loss are only recorded."""
     if not (_measure_sections(part, state, scratch) and _measure_coils(part, state, scratch)):
         return False
-    while True:
+    held = 1
+    while held:
         _load_coils(part, state, scratch)
         _load_orders(part, state, scratch.tableau)
         maximise(scratch.tableau, 1e-10 * part.unit / part.coil_area)
-        if _count_repeats(state, scratch):
-            break
+        held = _count_repeats(state, scratch)
+        if held < 0:
+            return False
     _score_coils(part, state, scratch)
     _score_orders(part, state, scratch.tableau)
     return True
@@ -106,8 +108,8 @@ def _load_coils(part: Record, state: Record, scratch: Record) -> None:
         for row in range(part.order_count, tableau.rows):
             tableau.rates[row, position] = row == room.row
         width, used = coil.width / NANOMETRES, min(room.used, room.room)
-        # The fuller coil gets the last metres, which gathers the end loss.
-        tie = _TIE * part.unit / part.coil_area * width * used / coil.length
+        # No metre is cut for nothing, and the fuller coil gets the last ones, which gathers the end loss.
+        tie = 100 * _TIE * part.unit / part.coil_area * width * (used / coil.length - 2)
         before = tie - part.end_leftover_m2 * width
         after = min(
             before, tie - _metre_cost(part, part.mothers[coil.mother], width) - part.loss_price * width
@@ -149,23 +151,26 @@ def _load_orders(part: Record, state: Record, tableau: Record) -> None:
 
 
 @inlined
-def _count_repeats(state: Record, scratch: Record) -> bool:
-    """False if a length does not divide into legal product coils; it is then held to a span that does."""
-    legal = True
+def _count_repeats(state: Record, scratch: Record) -> int:
+    """Holds each length that does not divide into legal product coils to a span that does.
+
+    Returns how many it held, or -1 if one no longer fits its coil.
+    """
+    held = 0
     for position in range(state.section_count):
         section, span = state.sections[position], scratch.spans[position]
         section.length = min(max(scratch.tableau.variables[position].value, span.low), span.high)
         section.repeats = max(1, math.ceil((section.length - 1e-7) / span.longest))
-        if (
-            section.length < section.repeats * span.shortest - 1e-7
-            and span.high > section.repeats * span.shortest
-        ):
-            legal, room = False, scratch.rooms[section.coil]
-            if room.low - span.low + section.repeats * span.shortest > room.room + 1e-9:
+        least, room = section.repeats * span.shortest, scratch.rooms[section.coil]
+        if section.length < least - 1e-7 and span.low < least:
+            held += 1
+            if room.low - span.low + least > room.room + 1e-9:
                 section.repeats -= 1
             room.low += section.repeats * span.shortest - span.low
             span.low, span.high = section.repeats * span.shortest, section.repeats * span.longest
-    return legal
+            if room.low > room.room + 1e-9:
+                return -1
+    return held
 
 
 @inlined
@@ -190,7 +195,8 @@ def _score_coils(part: Record, state: Record, scratch: Record) -> None:
         cost = _metre_cost(part, mother, width) * coil.length + part.short_coil - mother.bonus
         cost -= part.end_leftover_m2 * width * end + part.end_loss_gathering * steps * steps
         if end >= LEAST_END:
-            cost += part.end_loss_coil + _TIE * part.unit * (3 - (end / coil.length) ** 2)
+            share = width * end / part.coil_area
+            cost += part.end_loss_coil + _TIE * part.unit * (5 - share * share - 1000 * share)
         for order in range(part.order_count):
             cost += part.scatter * (coil.orders >> order & 1)
         value -= coil.count * cost
@@ -211,8 +217,8 @@ def _score_orders(part: Record, state: Record, tableau: Record) -> None:
         state.excess -= part.loss_factor * sold
         if short > order.slack:
             state.short_orders |= 1 << row
-            state.shortfall += order.urgency * short
-            ramp = min(1.0, short / min(order.least, 0.2 * part.coil_area))
+            state.shortfall += order.urgency * (order.nominal - made)
+            ramp = min(1.0, short / min(max(order.least, short), 0.2 * part.coil_area))
             state.short_penalty += part.unit * (
                 0.03 + 0.2 * ramp + 0.15 * order.urgency * short / part.coil_area
             )

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from trimline.coil.book import Book, Ints
-from trimline.coil.coils import LEAST_END, MET, Account, Coil, Cut, account, end_steps, pattern_width
+from trimline.coil.coils import LEAST_END, Account, Coil, Cut, account, end_steps, pattern_width
 from trimline.coil.heuristic.annealing import records
 from trimline.coil.heuristic.annealing.records import Record
 from trimline.coil.heuristic.annealing.walk import BEST, CURRENT, anneal
 
 _URGENCY_RATIO = 30.0
 _MOST_URGENCY = 1e5
-_LEFTOVER_BONUS = 1e-6
+_LEFTOVER_BONUS = 2e-6
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,10 @@ class Part:
         self._pack_coils(self._states[CURRENT])
 
     def anneal(self) -> list[Coil]:
-        """The best coils met on the walk, which may be no better than those it began with."""
+        """The best coils met on the walk, which may be no better than those it began with.
+
+        There are none if those cannot be cut at any lengths.
+        """
         if not len(self._mothers):
             return self.coils
         schedule, unit = self.schedule, self.book.money_unit
@@ -64,7 +67,13 @@ class Part:
         gain = anneal(
             self._parts, self._states, scratch, schedule.steps, schedule.hot * unit, schedule.cold * unit
         )
-        return self._unpack(self._states[BEST]) if np.isfinite(gain) else self.coils
+        if not np.isfinite(gain):
+            self._states.fill(0)
+        return self._unpack(self._states[BEST])
+
+    def last_coils(self) -> list[Coil]:
+        """Where the walk ended: often another good answer than the best, or good in part."""
+        return self._unpack(self._states[CURRENT])
 
     def _choose_mothers(self) -> Ints:
         """Those in use, and a sample of the others that any of the orders fit, from narrow to wide."""
@@ -98,7 +107,7 @@ class Part:
         # Aim a hair inside the tolerance, so that rounding the lengths cannot leave it.
         margin = np.minimum(1e-4 + 1e-8 * orders.least[chosen], (orders.nominal - orders.least)[chosen])
         packed["least"] = orders.least[chosen] + margin - elsewhere
-        packed["slack"] = margin + (1 - MET) / 2 * orders.least[chosen]
+        packed["slack"] = margin + (orders.least - orders.enough)[chosen] / 4
         packed["nominal"], packed["most"] = (
             orders.nominal[chosen] - elsewhere,
             orders.most[chosen] - elsewhere,

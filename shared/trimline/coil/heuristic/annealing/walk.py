@@ -31,11 +31,11 @@ def anneal(parts: Record, states: Record, scratches: Record, steps: int, hot: fl
         threshold = _appeal(part, current) + temperature * math.log(1 - uniform(part))
         assign(trial, current)
         if not step or _propose(part, trial, scratch, threshold):
-            fresh = not step or abs(trial.value - current.value) > 1e-9 * part.unit
+            fresh = not step or abs(trial.value - current.value) > 1e-11 * part.unit
             assign(states[CURRENT], trial)
             if fresh and _merit(part, current) > _merit(part, states[BEST]) - 2 * part.repeat:
                 _polish(part, states, scratch)
-        short_steps += current.short_orders != 0
+        short_steps += current.shortfall > states[BEST].shortfall * (1 + 1e-9)
         excess_steps += current.excess > 0
         if step % _ADAPT_EVERY == _ADAPT_EVERY - 1:
             part.pressure = _adapted(part.pressure, short_steps)

@@ -1,0 +1,1 @@
+"""Benchmarks of coil slitting: `python -m benchmarks.coil --help`."""
