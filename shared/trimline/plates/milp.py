@@ -1,6 +1,6 @@
 """The third step of a solve: SCIP recombines the patterns that column generation and annealing have found."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -44,6 +44,8 @@ def recombine(progress: Progress, generated: Sequence[Pattern], annealed: Sequen
     search = progress.search
     deadline = search.deadline.share(_SCIP_SHARE)
     columns = list(dict.fromkeys([*progress.best, *_promising(progress, generated, annealed, deadline)]))
+    if deadline.expired():
+        return False
     model = new_model(search.seed)
     model.setSeparating(SCIP_PARAMSETTING.FAST)
     model.setPresolve(SCIP_PARAMSETTING.FAST)
@@ -71,12 +73,19 @@ def _newest(progress: Progress, pool: dict[Pattern, None]) -> list[Pattern]:
 def _promising(
     progress: Progress, generated: Sequence[Pattern], annealed: Sequence[Pattern], deadline: Deadline
 ) -> list[Pattern]:
-    if len(generated) + len(annealed) <= _MOST_COLUMNS or progress.relaxation is None:
-        return [*generated, *annealed]
+    """The patterns of least reduced cost, of those that there is time to price."""
+    priced = []
+    for pattern in annealed:
+        if deadline.expired():
+            break
+        progress.planner.cost(pattern)
+        priced.append(pattern)
+    if len(generated) + len(priced) <= _MOST_COLUMNS or progress.relaxation is None:
+        return [*generated, *priced]
     generator = PatternGenerator(
         progress.planner, progress.relaxation, deadline, [*progress.best, *generated]
     )
-    return generator.sift(annealed, _MOST_COLUMNS)
+    return generator.sift(priced, _MOST_COLUMNS)
 
 
 def _add_demand_rows(model: Model, progress: Progress, counts: dict[Pattern, Any]) -> list[tuple[Any, int]]:
@@ -85,17 +94,14 @@ def _add_demand_rows(model: Model, progress: Progress, counts: dict[Pattern, Any
     Where a piece too many costs nothing, rows are covered rather than met, and the surplus is dropped later.
     """
     instance = progress.instance
-    uses: dict[int, dict[Pattern, int]] = defaultdict(lambda: defaultdict(int))
-    for pattern in counts:
-        for order in pattern.orders():
-            uses[order][pattern] += 1
+    terms = defaultdict(list)
+    for pattern, count in counts.items():
+        for order, times in Counter(pattern.orders()).items():
+            terms[order].append(times * count)
     covering = not instance.values_remnants and not any(view.scrap_rate for view in instance.views)
     penalties, missing = shortage_costs(instance), []
-    for order, used in uses.items():
-        made, demand = (
-            quicksum(times * counts[pattern] for pattern, times in used.items()),
-            int(instance.demand[order]),
-        )
+    for order, used in terms.items():
+        made, demand = quicksum(used), int(instance.demand[order])
         if not progress.complete:
             missing.append((model.addVar(obj=float(penalties[order])), demand - int(progress.made[order])))
             made += missing[-1][0]
