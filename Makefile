@@ -21,5 +21,6 @@ install: .venv/installed-dev
 .venv/installed-%: pyproject.toml constraints.txt
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[$*]'
+	$(BIN)/python -m compileall -q shared services
 	$(BIN)/trimline compile
 	touch $@

@@ -22,6 +22,8 @@ _WORDING = {
     "string_type": "must be text",
     "bool_type": "must be true or false",
     "list_type": "must be a list",
+    "sequence_str": "must be a list",
+    "is_instance_of": "must be a list",  # What pydantic says of a Sequence that is none.
     "model_type": "must be an object",
 }
 
