@@ -17,7 +17,8 @@ from trimline.rolls.patterns.residual import Residual, Valuation
 
 _CUT_ROUNDS = 25
 _DEAD_ENDS = 10
-_FIRST_DIVES = 2
+_FIRST_DIVES, _FIRST_DIVES_FOR_MIXES = 2, 12
+"""With several sources there are many mixes to aim at, and SCIP is slow to find one that works."""
 _TIGHT = 0.05
 """A bound is tight if it leaves less than this share of one piece of stock to waste."""
 _MARGINS = (0.0, 0.05, 0.0, 0.2, 0.0, 0.5)
@@ -71,7 +72,8 @@ class Descent:
                 return
         if not self._incumbent.proven:
             self._incumbent.offer(dive(self.relaxation, self.whole, self.root, deadline))
-        self.dive_again(_FIRST_DIVES, deadline.share(0.5))
+        several = len(self.whole.available) > 1
+        self.dive_again(_FIRST_DIVES_FOR_MIXES if several else _FIRST_DIVES, deadline.share(0.5))
 
     def dive_again(self, attempts: int, deadline: Deadline) -> None:
         incumbent = self._incumbent

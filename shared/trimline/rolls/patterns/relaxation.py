@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 LISTED_PATTERNS = 3000
 """A problem with no more patterns than this has them all listed, and needs no compiled code for its bound."""
-_WORK_PER_SOLVE, _WORK_PER_COLUMN = 20_000, 60
+_WORK_PER_SOLVE, _WORK_PER_COLUMN, _WORK_PER_NEW_PIECE = 20_000, 60, 200
 _SMOOTHING = 0.8
 _COLUMNS_PER_ROUND = 60
 _SLACK_GIVEN_UP = 0.1
@@ -126,12 +126,13 @@ class Relaxation:
             np.maximum.at(yields, self.pool.sources[usable], self.pool.worth(prices)[usable])
             return Valuation(prices, yields)
         patterns, valuation = self.pricer.best(residual, prices, floors * (1 + 1e-10), 2 * self._batch)
-        self.pool.add(patterns)
+        self._work += _WORK_PER_NEW_PIECE * sum(len(pattern.pieces) for pattern in self.pool.add(patterns))
         return valuation
 
     def _promising(self, point: Point, usable: NDArray[np.bool_]) -> NDArray[np.int64]:
         """The pool's patterns, outside the program, that would improve it most."""
         gains = self.pool.worth(point.prices) - point.floors[self.pool.sources]
+        self._work += 3 * len(gains)
         gains[~usable] = 0
         gains[self._program.columns] = 0
         columns = np.flatnonzero(gains > 1e-8 * (float(self.model.costs.max()) or 1.0))
