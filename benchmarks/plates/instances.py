@@ -47,10 +47,10 @@ def macedo(data: Path) -> Iterator[Case]:
 
 
 def leftover_instances(data: Path) -> Iterator[Case]:
-    """The ABM set: the least plate area, and among such plans the most leftover area.
+    """The ABM set: the least plate area, and then the most leftover area.
 
     The files give no least leftover, so it is the least width and the least height of the items. One unit of
-    area weighs 1 kg. The price makes all leftovers together worth less than one unit of plate area.
+    area weighs 1 kg. It costs 1 in a plate, and brings back a twentieth of that in a leftover.
     """
     folder = data / "2d_abm_leftovers"
     for row in _table(folder / "best_known.csv"):
@@ -63,7 +63,7 @@ def leftover_instances(data: Path) -> Iterator[Case]:
         settings = {
             "first_cut": "width",
             "density_kg_m3": 1e9,
-            "price_per_kg": 1 / sum(width * height * count for width, height, count in lines[:plates]),
+            "price_per_kg": 0.05,
             "weight_classes": [{"from_kg": 0, "factor": 1}],
             "min_leftover_width_mm": min(item[0] for item in items),
             "min_leftover_height_mm": min(item[1] for item in items),

@@ -42,7 +42,7 @@ def relaxed_bounds(book):
     generated = BoundGenerator(relaxation, progress.search.deadline, progress.best).improve(
         quick, 1, math.inf
     )
-    return [certificate.bound(progress.instance, demand) for certificate in (quick, generated)]
+    return [relaxation.bound(certificate, demand) for certificate in (quick, generated)]
 
 
 @pytest.mark.parametrize("seed", range(40))

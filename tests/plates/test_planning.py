@@ -179,6 +179,14 @@ def test_column_generation_proves_a_large_book_that_greedy_filling_misses():
     assert (plan.objective, plan.status) == (450, "optimal")
 
 
+def test_dear_slabs_are_packed_tightly_though_leftovers_are_kept():
+    sizes = [(51, 6), (27, 6), (26, 6), (23, 12)]
+    orders = [order(width, width, 50, count=count, rotate=False) for width, count in sizes]
+    stock = [slab("s", 100, 50, count=None, cost=1000)]
+    plan = solve(problem(orders, stock, first_cut="width"))
+    assert (plan.figures["slabs"], plan.status) == (9, "optimal")
+
+
 def test_a_solve_repeats_on_several_cores():
     book = trimline.load_problem(make_problem(3, 6))
     assert solve(book, effort=0.3, workers=2) == solve(book, effort=0.3, workers=2)

@@ -70,7 +70,9 @@ class Progress:
 
     def prove_by_area(self) -> Certificate | None:
         """Proves the quick bound, whose certificate it returns, and that of the certificate in hand."""
-        quick = self.relaxation.by_area(self.made) if self.relaxation else None
+        if self.relaxation is None:
+            return None
+        quick = self.relaxation.by_area(self.made)
         for certificate in filter(None, (quick, self.certificate)):
-            self.prove(certificate.bound(self.instance, self.made))
+            self.prove(self.relaxation.bound(certificate, self.made))
         return quick

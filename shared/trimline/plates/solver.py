@@ -2,7 +2,6 @@
 
 from collections import Counter
 
-from trimline.kinds import example_of
 from trimline.optimise.deadline import Deadline
 from trimline.optimise.search import Search
 from trimline.optimise.solver import Solver
@@ -42,14 +41,19 @@ def milp(problem: PlatesProblem, handed: PlatesPatterns, search: Search[PlatesPl
 
 
 def warm_up() -> None:
+    from trimline.plates.heuristic.rounds import Rounds
+    from trimline.plates.patterns.exact import solve_exactly
     from trimline.plates.patterns.pricing import Pricer
 
-    problem = PlatesProblem.model_validate(example_of("plates"))
-    search: Search[PlatesPlan] = Search(problem, Deadline(3600), time_limit=2)
+    sides = {"width_mm": 10, "height_mm": 10, "thickness_mm": 10}
+    lines = [{"id": "block", "count": 2, **sides}]
+    problem = PlatesProblem.model_validate({"orders": lines, "stock": lines})
+    search: Search[PlatesPlan] = Search(problem, Deadline(3600), time_limit=1)
     search.offer(first_plan(problem))
-    heuristic(problem, patterns(problem, search), search)
-    instance = Instance(problem)
-    Pricer(instance, 0).most_profit(instance.area)
+    progress = Progress(problem, search, None)
+    solve_exactly(progress.instance, search.time_limit, search.deadline)
+    Pricer(progress.instance, 0).most_profit(progress.instance.area)
+    Rounds(progress, salt=0).run(work_a_piece=1, share=1)
 
 
 SOLVER = Solver(PlatesPatterns, first_plan, patterns, heuristic, milp, warm_up)

@@ -3,7 +3,7 @@
 import math
 import random
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +15,7 @@ from trimline.plates.heuristic.chain import run
 from trimline.plates.heuristic.greedy import cost_rates
 from trimline.plates.heuristic.records import Chain, Slab, Stair, State, table
 from trimline.plates.heuristic.trials import MOST_DRAWN
-from trimline.plates.instance import MOST_PIECES_ON_A_SLAB, Instance, Ints
+from trimline.plates.instance import MOST_PIECES_ON_A_SLAB, Floats, Instance, Ints
 from trimline.plates.pattern import Cutting, Pattern, pieces_made
 
 _STAGES = 40
@@ -23,9 +23,10 @@ _LONGEST_CALL = 4e6
 _MOST_HARVESTED = 1500
 _LAST_SECONDS = 0.3
 """The share of the time limit in which a chain that is behind its schedule cools by the clock."""
-_GUIDE_WITH_LEFTOVERS, _GUIDE_WITHOUT = 0.001, 0.5
-"""As shares of a slab's cost."""
-_HEATS_WITH_LEFTOVERS, _HEATS_WITHOUT, _SQUEEZING_HEAT = (0.01, 0.0003), (0.1, 0.005), 0.02
+_MOSTLY_RECOVERED = 0.85
+_REFINING_GUIDE, _PACKING_GUIDE = 0.001, 0.5
+"""As shares of a slab's worth."""
+_REFINING_HEATS, _PACKING_HEATS, _SQUEEZING_HEAT = (0.01, 0.0003), (0.1, 0.005), 0.02
 """The first and last temperatures, as shares of an average piece's cost."""
 _TOLERANCES, _SQUEEZING_TOLERANCES = (0.1, 0.004), (0.03, 0.003)
 """The same for missing material, as shares of an average piece's volume."""
@@ -60,30 +61,60 @@ class Annealer:
         stocked[stock.line[used]] += bool(batch.cutting)
         orders = np.flatnonzero(pieces).tolist()
         self._candidates = tables.candidate_table(instance, orders, cost_rates(instance), stocked)
+        self._areas = np.maximum(stock.length * stock.depth, 1)
         keeps = np.array([view.keeps_leftovers for view in instance.views])
-        self.keeps_leftovers = bool(keeps[used].mean() > 0.5)
-        at_stake = np.maximum(stock.fixed_cost, 1e-3 * stock.fixed_cost.max())
-        areas = np.maximum(stock.length * stock.depth, 1)
-        stock.guide = at_stake / areas**2 * np.where(keeps, _GUIDE_WITH_LEFTOVERS, _GUIDE_WITHOUT)
-        self._piece_money = float(np.mean((at_stake / areas)[used]) * (pieces @ instance.area) / pieces.sum())
+        self._recoverable = keeps * stock.rates.max(axis=1) * self._areas * stock.thickness
+        self._at_stake = np.maximum(stock.fixed_cost, 1e-3 * stock.fixed_cost.max())
+        self._used = used
+        self._piece_area = float(pieces @ instance.area / pieces.sum())
         self._piece_urge = float(pieces @ self._shapes.urge[::2] / pieces.sum())
 
-    def anneal(self, work: float, seed: int) -> Annealed:
-        chain = self._new_chain(self._batch, seed)
-        heats = _HEATS_WITH_LEFTOVERS if self.keeps_leftovers else _HEATS_WITHOUT
+    @property
+    def methods(self) -> Sequence[Callable[[float, int], Annealed]]:
+        """Those that suit the batch: packing pays where leftovers bring back little of a slab's cost."""
+        recovered = np.minimum(self._recoverable / self._at_stake, 1)[self._used].mean()
+        if recovered > _MOSTLY_RECOVERED:
+            return [self.refine]
+        may_squeeze = not self._batch.loose.any() and self._batch.cutting.total() > 1
+        return [self.squeeze] * may_squeeze + [self.pack] + [self.refine] * bool(recovered)
+
+    def refine(self, work: float, seed: int) -> Annealed:
+        """Seeks more valuable leftovers."""
+        money = np.where(self._recoverable > 0, self._recoverable, self._at_stake)
+        guide = np.where(self._recoverable > 0, _REFINING_GUIDE, _PACKING_GUIDE)
+        return self._anneal(self._guided(guide * money), self._per_piece(money), _REFINING_HEATS, work, seed)
+
+    def pack(self, work: float, seed: int) -> Annealed:
+        """Seeks fewer and cheaper slabs."""
+        stock = self._guided(_PACKING_GUIDE * self._at_stake)
+        return self._anneal(stock, self._per_piece(self._at_stake), _PACKING_HEATS, work, seed)
+
+    def _guided(self, credits: Floats) -> Any:
+        stock = self._stock.copy()
+        stock.guide = credits / self._areas**2
+        return stock
+
+    def _per_piece(self, slab_money: Floats) -> float:
+        return float(np.mean((slab_money / self._areas)[self._used])) * self._piece_area
+
+    def _anneal(
+        self, stock: Any, money: float, heats: tuple[float, float], work: float, seed: int
+    ) -> Annealed:
+        chain = self._new_chain(self._batch, stock, seed)
         seen: dict[tuple[int, ...], None] = {}
         for step, progress in self._schedule(work):
-            self._advance(chain, step, _cooled(heats, progress), _cooled(_TOLERANCES, progress))
+            self._advance(chain, step, money * _cooled(heats, progress), _cooled(_TOLERANCES, progress))
             seen.update(dict.fromkeys(_rows(chain.slabs, chain.rows, chain.state[0].slabs)))
         return Annealed(_best_of(chain), _harvest(seen))
 
     def squeeze(self, work: float, seed: int) -> Annealed:
         """Gives up a slab and seeks room for its pieces on less stock than before, over and over."""
         best = self._batch.cutting
+        heat = _SQUEEZING_HEAT * self._per_piece(self._at_stake)
         chain = self._squeezed(best, seed)
         seen: dict[tuple[int, ...], None] = {}
         for step, progress in self._schedule(work):
-            self._advance(chain, step, _SQUEEZING_HEAT, _cooled(_SQUEEZING_TOLERANCES, progress))
+            self._advance(chain, step, heat, _cooled(_SQUEEZING_TOLERANCES, progress))
             seen.update(dict.fromkeys(_rows(chain.slabs, chain.rows, chain.state[0].slabs)))
             if not chain.state[0].loose:
                 best = _best_of(chain)
@@ -91,7 +122,7 @@ class Annealer:
         return Annealed(best, _harvest(seen))
 
     def _advance(self, chain: Chain, work: int, heat: float, tolerance: float) -> None:
-        run(chain, int(chain.state[0].work) + work, heat * self._piece_money, tolerance * self._piece_urge)
+        run(chain, int(chain.state[0].work) + work, heat, tolerance * self._piece_urge)
 
     def _squeezed(self, cutting: Cutting, seed: int) -> Chain:
         instance, outlay = self._instance, self._stock.outlay
@@ -102,7 +133,12 @@ class Annealer:
             for pattern, count in slabs.items():
                 left[pattern.view // instance.ways] += sign * count
         batch = Batch(rest, self._pieces - pieces_made(instance, rest), left)
-        return self._new_chain(batch, seed, budget=outlay[emptiest.view] * (1 - 1e-6) - 1e-12)
+        return self._new_chain(
+            batch,
+            self._guided(_PACKING_GUIDE * self._at_stake),
+            seed,
+            budget=outlay[emptiest.view] * (1 - 1e-6) - 1e-12,
+        )
 
     def _schedule(self, work: float) -> Iterator[tuple[int, float]]:
         """The work of each call, and how far the cooling has come."""
@@ -113,7 +149,7 @@ class Annealer:
                 return
             yield math.ceil(work / calls), max(call / (calls - 1), 1 - self._deadline.left() / window)
 
-    def _new_chain(self, batch: Batch, seed: int, budget: float = math.inf) -> Chain:
+    def _new_chain(self, batch: Batch, stock: Any, seed: int, budget: float = math.inf) -> Chain:
         instance, total = self._instance, int(self._pieces.sum())
         smallest_first = np.sort(np.repeat(instance.area, self._pieces)).cumsum()
         roomiest = (self._stock.length * self._stock.depth).max()
@@ -141,7 +177,7 @@ class Annealer:
         return Chain(
             state=state,
             shapes=self._shapes,
-            stock=self._stock,
+            stock=stock,
             candidates=self._candidates,
             left=batch.left.copy(),
             slabs=slabs,

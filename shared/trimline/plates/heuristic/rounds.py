@@ -1,5 +1,6 @@
 """Rounds of annealing: which slabs each one takes, for how long, and when more rounds are in vain."""
 
+import itertools
 import random
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
@@ -26,7 +27,7 @@ class Rounds:
     def __init__(self, progress: Progress, salt: int) -> None:
         self._progress, self._instance, self._search = progress, progress.instance, progress.search
         self._random = random.Random(2 * self._search.seed + salt)
-        self._count = 0
+        self._turns = itertools.count()
         self.pool: dict[Pattern, None] = {}
         self.idle_work = 0.0
 
@@ -58,20 +59,14 @@ class Rounds:
         return work
 
     def _run_chains(self, batch: Batch, work: float) -> list[Annealed]:
-        """Where slabs alone cost money, every other chain squeezes."""
+        """A chain for each core. The methods take turns."""
         search = self._search
-        annealer = Annealer(self._instance, batch, search.deadline, search.time_limit)
-        may_squeeze = not annealer.keeps_leftovers and not batch.loose.any() and batch.cutting.total() > 1
+        methods = Annealer(self._instance, batch, search.deadline, search.time_limit).methods
         chains = min(search.workers, _MOST_CHAINS)
-        self._count += 1
         with ThreadPoolExecutor(chains) as threads:
             running = [
-                threads.submit(
-                    annealer.squeeze if may_squeeze and (self._count + chain) % 2 else annealer.anneal,
-                    work,
-                    self._random.getrandbits(31),
-                )
-                for chain in range(chains)
+                threads.submit(methods[next(self._turns) % len(methods)], work, self._random.getrandbits(31))
+                for _ in range(chains)
             ]
             return [chain.result() for chain in running]
 

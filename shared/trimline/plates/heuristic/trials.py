@@ -8,7 +8,7 @@ import math
 from collections.abc import MutableSequence, Sequence
 
 from trimline.optimise.compiled import Floats, Ints
-from trimline.optimise.subroutines import subroutine
+from trimline.optimise.subroutines import cached_subroutine, subroutine
 from trimline.plates.heuristic.moves import MOST_TAKEN, NOWHERE, below, find_place, insert, sift, uniform
 from trimline.plates.heuristic.records import Chain, Shape, Slab, State, Stock
 
@@ -60,7 +60,7 @@ def _pick_neighbour(
     return pick
 
 
-@subroutine
+@cached_subroutine
 def ruin(chain: Chain) -> None:
     """Draws slabs. The first few lose some pieces, a shelf or everything, or move to other stock."""
     state, stock, left = chain.state[0], chain.stock, chain.left
@@ -113,7 +113,7 @@ def queue(state: State, shapes: Sequence[Shape], taken: Ints, keys: Floats, by_u
         keys[at], taken[at] = key, order
 
 
-@subroutine
+@cached_subroutine
 def recreate(chain: Chain, may_fail: bool) -> bool:
     """Puts the taken pieces back. If it `may_fail`, those without a place gather at the front of `taken`."""
     state, shapes, stock, slabs, rows = (

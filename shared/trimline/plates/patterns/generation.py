@@ -65,7 +65,7 @@ class BoundGenerator(_Generator):
         relaxation, demand = self._relaxation, self._instance.demand
         smoothing = _SMOOTHING
         while self.seconds < seconds and (duals := self._solve()):
-            proven = best.bound(self._instance, demand)
+            proven = relaxation.bound(best, demand)
             if proven >= min(enough, duals.objective - 1e-6 * abs(duals.objective)):
                 break
             prices = (smoothing * np.array(best.prices) + (1 - smoothing) * duals.orders) * (demand > 0)

@@ -6,13 +6,14 @@ for the orders, no plan costs less than its pieces' prices plus what each slab c
 """
 
 import math
+from collections import Counter
 
 import numpy as np
 
 from trimline.core.fields import Document
 from trimline.plates.instance import Floats, Instance, Ints, View
 
-_MOST_SUMS = 200_000
+_MOST_SUMS = 50_000
 _PRICING_CELLS = 2e7
 
 
@@ -24,13 +25,6 @@ class Certificate(Document):
 
     def value(self, made: Ints) -> float:
         return float(np.array(self.prices) @ made) - self.undercut
-
-    def bound(self, instance: Instance, made: Ints) -> float:
-        """For plans that cut at least `made` and at most the demand."""
-        prices = np.array(self.prices)
-        terms = prices * np.where(prices > 0, made, instance.demand)
-        rounding = 1e-11 * (np.abs(terms).sum() + self.undercut)
-        return reachable_cost(instance, float(terms.sum() - self.undercut - rounding))
 
 
 def recovery_rate(view: View, heaviest: Floats | float) -> Floats:
@@ -121,24 +115,43 @@ class Relaxation:
         prices = best_prices * (self.instance.demand > 0)
         return self.certificate(prices, self.fill_by_area(prices, self.instance.demand)[0])
 
+    def bound(self, certificate: Certificate, made: Ints) -> float:
+        """For plans that cut at least `made` and at most the demand.
 
-def reachable_cost(instance: Instance, bound: float) -> float:
-    """Where a plan costs just its slabs, the least sum of slab costs from `bound` up."""
-    views = instance.views[:: instance.ways]
-    if bound <= 0 or any(view.keeps_leftovers or view.scrap_rate or view.face_cost for view in views):
-        return bound
-    counts: dict[float, int] = {}
-    for view, supply in zip(views, instance.supply.tolist(), strict=True):
-        if view.fixed_cost > 0 and supply:
-            counts[view.fixed_cost] = counts.get(view.fixed_cost, 0) + supply
-    target, best, sums = bound * (1 - 1e-9), math.inf, np.zeros(1)
+        The charges of such a plan lie in a range. So its slabs' bases add up to at least the bound less the
+        top of that range, and they can only add up to certain sums.
+        """
+        demand, prices = self.instance.demand, np.array(certificate.prices)
+        terms = prices * np.where(prices > 0, made, demand)
+        bound = float(
+            terms.sum() - certificate.undercut - 1e-11 * (np.abs(terms).sum() + certificate.undercut)
+        )
+        if (self.base < 0).any():
+            return bound
+        most_charge = np.where(
+            demand > 0, np.where(np.isfinite(self.charge), self.charge, -np.inf).max(axis=0), 0
+        )
+        most = float(np.maximum(most_charge * made, most_charge * demand).sum())
+        least = float(np.minimum(self.least_charge * made, self.least_charge * demand).sum())
+        return max(bound, least + _least_sum(self.base, self.supply, bound - most - 1e-9 * abs(bound)))
+
+
+def _least_sum(costs: Floats, supply: Ints, target: float) -> float:
+    """The least sum of the costs from `target` up; or `target` itself if there are too many sums to list."""
+    if target <= 0:
+        return 0.0
+    counts: Counter[float] = Counter()
+    for cost, count in zip(costs.tolist(), supply.tolist(), strict=True):
+        if cost > 0:
+            counts[cost] += count
+    best, sums = math.inf, np.zeros(1)
     for position, (cost, count) in enumerate(sorted(counts.items(), reverse=True), 1):
         needed = np.ceil((target - sums) / cost)
         best = min(best, (sums + needed * cost)[needed <= count].min(initial=math.inf))
-        copies = min(count, int(target / cost)) + 1
+        copies = int(min(count, target / cost)) + 1
         if position < len(counts):
             if len(sums) * copies > _MOST_SUMS:
-                return bound
+                return target
             sums = np.unique(sums[:, None] + cost * np.arange(copies))
             sums = sums[sums < target]
-    return best if math.isfinite(best) else bound
+    return float(best) if math.isfinite(best) else target

@@ -41,7 +41,7 @@ def find_patterns(progress: Progress) -> PlatesPatterns:
     bounder = BoundGenerator(relaxation, search.deadline.share(0.4), [*progress.best, *patterns])
     enough = progress.planner.total(progress.best) if progress.complete else np.inf
     certificate = bounder.improve(quick, _BOUND_SHARE * search.time_limit, enough)
-    progress.prove(certificate.bound(instance, progress.made))
+    progress.prove(relaxation.bound(certificate, progress.made))
     return PlatesPatterns(patterns=patterns, certificate=certificate)
 
 
