@@ -125,7 +125,7 @@ def test_a_child_is_kept_until_it_crashes_or_hangs(monkeypatch):
 @pytest.mark.parametrize(("seconds", "steps"), [(0.01, ["milp"]), (0.9, ["milp", "warm-up", "milp"])])
 def test_while_kernels_compile_only_a_step_that_needs_them_waits(monkeypatch, seconds, steps):
     asked = []
-    child = SimpleNamespace(alive=True, warm_kinds=set(), kill=list)
+    child = SimpleNamespace(alive=True, imported_kinds={"rolls"}, warm_kinds=set(), kill=list)
     child.ask = lambda request, _: asked.append(request) or Outcome(plan={}, seconds=seconds)
     monkeypatch.setattr(pool.Kernels, "fill_cache", lambda *_: None)
     solvers = pool.SolverPool(1, preload=["rolls"], spawn=lambda: child)

@@ -11,6 +11,7 @@ from pathlib import Path
 from trimline_services.runtime.parent import die_with_parent
 
 _MAX_LOG_BYTES = 20 * 2**20
+_START_S = 180.0
 _STEADY_AFTER_S = 10.0
 _LONGEST_PAUSE_S = 5.0
 
@@ -25,7 +26,7 @@ class Member:
         self._started_at = 0.0
         self.early_deaths = 0
         self.restart_at: float | None = None
-        self.answered_at = 0.0
+        self.answer_due = 0.0
 
     @property
     def pid(self) -> int | None:
@@ -48,7 +49,8 @@ class Member:
                 process_group=0,  # Ctrl-C reaches the supervisor alone, which stops the members in order.
                 preexec_fn=partial(die_with_parent, os.getpid()),
             )
-        self._started_at = self.answered_at = time.monotonic()
+        self._started_at = time.monotonic()
+        self.answer_due = self._started_at + _START_S
         self.restart_at = None
 
     def schedule_restart(self) -> None:

@@ -108,9 +108,9 @@ class Supervisor:
             return
         asleep = time.monotonic() - self._probed_at > _SILENT_S  # As when the machine was suspended.
         for service in self._services:
-            if self._problems(service) is not None or asleep:
-                service.answered_at = time.monotonic()
-            elif service.pid and time.monotonic() - service.answered_at > _SILENT_S:
+            if self._problems(service) is not None or (asleep and self._probed_at):
+                service.answer_due = time.monotonic() + _SILENT_S
+            elif service.pid and time.monotonic() > service.answer_due:
                 _say(f"{service.name} has stopped answering")
                 service.kill()
         for member in (self._broker, *self._services):

@@ -49,7 +49,6 @@ def _in_thread(work: Callable[[], None], outcome: Outcome) -> threading.Thread:
 
 def solve(request: Request) -> Outcome:
     """Runs the step in a thread, so that its best plan is handed in even if it overruns."""
-    solver_for(request.kind)  # Importing it is off the clock.
     started = time.monotonic()
     outcome = Outcome()
     try:
@@ -72,10 +71,16 @@ def solve(request: Request) -> Outcome:
     return outcome
 
 
-def warm_up(kind: str, answers: BinaryIO) -> Outcome:
+def prepare(request: Request, answers: BinaryIO) -> Outcome:
     """Writes an empty line each second, by which the parent tells a long compilation from a hang."""
     outcome = Outcome()
-    thread = _in_thread(lambda: steps.warm_up([kind]), outcome)
+
+    def load() -> None:
+        solver = solver_for(request.kind)
+        if request.step == "warm-up":
+            solver.warm_up()
+
+    thread = _in_thread(load, outcome)
     while thread.is_alive():
         answers.write(b"\n")
         answers.flush()
@@ -89,7 +94,7 @@ def main() -> None:
     os.dup2(2, 1)  # Whatever a solver prints must not mix with the answers.
     for line in sys.stdin.buffer:
         request = Request.model_validate_json(line)
-        outcome = warm_up(request.kind, answers) if request.step == "warm-up" else solve(request)
+        outcome = prepare(request, answers) if request.step in ("import", "warm-up") else solve(request)
         answers.write(outcome.model_dump_json().encode() + b"\n")
         answers.flush()
     os._exit(0)

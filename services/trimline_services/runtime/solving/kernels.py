@@ -36,6 +36,19 @@ class Kernels:
             elif self._folder:
                 (self._folder / f"{kind}.cached").touch()
 
+    def import_solver(self, child: SolverProcess, kind: str) -> None:
+        """The part of loading that need not wait for the kernels."""
+        if kind not in child.imported_kinds:
+            child.ask(Request(step="import", kind=kind), _SILENCE_S)
+            child.imported_kinds.add(kind)
+
+    def load_next(self, child: SolverProcess, kinds: Sequence[str]) -> None:
+        """Does one piece of the loading of `kinds` that can be done without compiling."""
+        if cached := [kind for kind in kinds if self.are_cached(kind)]:
+            self.load(child, cached[0])
+        elif unimported := [kind for kind in kinds if kind not in child.imported_kinds]:
+            self.import_solver(child, unimported[0])
+
     def fill_cache(self, kinds: Sequence[str], spawn: Callable[[], SolverProcess]) -> None:
         """Compiles in a process of its own, so that no instance has to wait behind another kind."""
         with self._turn("cache"):

@@ -18,8 +18,9 @@ from trimline_services.runtime.solving.protocol import Outcome, Request
 _OVERRUN_S = 4.0
 _COLD_TRY_S = 1.0
 """How long a step gets while its kernels are being compiled. A small problem needs neither."""
-_READY_AFTER_S = 10.0
-"""Loading cached kernels takes less than this. Compiling takes more, and does not hold up readiness."""
+_COMPILING_AFTER_S = 10.0
+"""Kernels that are not in the cache by then are being compiled, which does not hold up readiness."""
+_LOADING_S = 60.0
 
 
 class SolverPool:
@@ -39,7 +40,8 @@ class SolverPool:
         self._spawn = spawn
         self._kernels = Kernels(shared_folder)
         self._requests: queue.Queue[tuple[Request, Future[Outcome]] | None] = queue.Queue()
-        self._ready_at = time.monotonic() + _READY_AFTER_S
+        self._started_at = time.monotonic()
+        self._ready = False
         self._warmed: set[int] = set()
         for work in [*[self._tend] * size, lambda: self._kernels.fill_cache(preload, spawn)]:
             threading.Thread(target=work, daemon=True).start()
@@ -55,8 +57,9 @@ class SolverPool:
         return outcome
 
     def problems(self) -> list[str]:
-        loading = len(self._warmed) < self._size and time.monotonic() < self._ready_at
-        return ["loading the solvers"] if loading else []
+        patience = _LOADING_S if all(map(self._kernels.are_cached, self._preload)) else _COMPILING_AFTER_S
+        self._ready |= len(self._warmed) == self._size or time.monotonic() - self._started_at > patience
+        return [] if self._ready else ["loading the solvers"]
 
     def close(self) -> None:
         """Ends the children once they are idle."""
@@ -73,8 +76,7 @@ class SolverPool:
                 job = self._requests.get(timeout=0.05 if cold else 1)
             except queue.Empty:
                 child = self._living(child)
-                if kind := next(filter(self._kernels.are_cached, cold), None):
-                    self._kernels.load(child, kind)
+                self._kernels.load_next(child, cold)
                 continue
             if job is None:
                 child.kill()
@@ -98,6 +100,9 @@ class SolverPool:
     def _try_cold(self, child: SolverProcess, request: Request) -> Outcome | None:
         """The outcome of a step that turns out not to need the kernels that are still being compiled."""
         if request.kind not in self._preload or self._kernels.are_cached(request.kind):
+            return None
+        self._kernels.import_solver(child, request.kind)
+        if not child.alive:
             return None
         spent_s = max(request.spent_s, request.time_limit_s - _COLD_TRY_S)
         outcome = self._step(child, request.model_copy(update={"spent_s": spent_s}))

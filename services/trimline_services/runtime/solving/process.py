@@ -26,6 +26,7 @@ class SolverProcess:
                 process_group=0,  # Ctrl-C is for the parent.
             )
         self._answers = self._channel.makefile("rb")
+        self.imported_kinds: set[str] = set()
         self.warm_kinds: set[str] = set()
 
     @property

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel
 
-Step = Literal["warm-up", "first-plan", "patterns", "heuristic", "milp", "whole"]
+Step = Literal["import", "warm-up", "first-plan", "patterns", "heuristic", "milp", "whole"]
 Failure = Literal["crash", "overrun", "error"]
 
 
