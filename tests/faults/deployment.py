@@ -1,0 +1,88 @@
+"""The services as a deployment runs them: each by `trimline service NAME`, on a given broker and database."""
+
+import json
+from contextlib import suppress
+
+import httpx
+import psutil
+
+from tests.system import PATIENCE_S, TRIMLINE, System, wait_for
+from trimline_services.local import ports
+from trimline_services.local.member import Member
+from trimline_services.runtime.service import NAMES
+
+_RESTART_ME = 1
+
+
+class Deployment(System):
+    """The three solving services are told of no database, as in docker-compose.yml."""
+
+    def __init__(self, folder, broker, database_url, environment):
+        super().__init__(folder, environment={"TRIMLINE_KAFKA_BROKERS": broker, **environment})
+        self.broker = broker
+        self._database_url = database_url
+        self._port = ports.choose("127.0.0.1", 0, "the gateway")
+        self.url = f"http://127.0.0.1:{self._port}"
+        self._members = {}
+        self._monitors = {}
+
+    def start(self):
+        (self.data / "logs").mkdir(parents=True, exist_ok=True)
+        self.http = httpx.Client(base_url=self.url, timeout=PATIENCE_S, trust_env=False)
+        for service in NAMES:
+            self.add(service, service)
+        self.wait_until_healthy()
+
+    def stop(self):
+        for member in self._members.values():
+            member.kill()
+        if self.http:
+            self.http.close()
+
+    def add(self, service, name):
+        """Starts a replica of `service`, to be known as `name`."""
+        monitor_port = ports.choose("127.0.0.1", 0, name)
+        own = {"TRIMLINE_MONITOR_PORT": str(monitor_port), "TRIMLINE_PORT": str(self._port)}
+        if service in ("gateway", "instance-generator", "inventory"):
+            own["TRIMLINE_DATABASE_URL"] = self._database_url
+        member = Member(name, [*TRIMLINE, "service", service], self.environment | own, self.data / "logs")
+        self._members[name], self._monitors[name] = member, f"http://127.0.0.1:{monitor_port}"
+        member.start()
+
+    def remove(self, name):
+        """Sends SIGTERM if the replica still runs, and gives its exit status."""
+        member = self._members.pop(name)
+        member.ask_to_stop()
+        member.kill(after_s=PATIENCE_S)
+        return member.status
+
+    @property
+    def pids(self):
+        return {name: member.pid for name, member in self._members.items()}
+
+    def processes(self):
+        services = [psutil.Process(pid) for pid in self.pids.values()]
+        return services + [child for service in services for child in service.children()]
+
+    def monitor(self, name, path):
+        """A replica's own /healthz or /metrics; empty while it does not answer."""
+        with suppress(httpx.TransportError):
+            return self.http.get(self._monitors[name] + path).text
+        return ""
+
+    def wait_until_healthy(self):
+        wait_for(lambda: all(self._is_ready(name) for name in self._members), "every replica's health")
+
+    def call(self, *arguments, **query):
+        self._restart_those_that_ask()
+        return super().call(*arguments, **query)
+
+    def _is_ready(self, name):
+        self._restart_those_that_ask()
+        assert self._members[name].status is None, self._members[name].last_words()
+        return json.loads(self.monitor(name, "/healthz") or "{}").get("ready")
+
+    def _restart_those_that_ask(self):
+        for member in self._members.values():
+            if member.status == _RESTART_ME:
+                member.start()
