@@ -19,6 +19,8 @@ _TASKS_PER_SECOND = 15
 """On one core, roughly: it turns the time limit into a count of work."""
 _DRAFT_SHARE, _LONGEST_DRAFT_SECONDS = 0.25, 1.5
 _OPENING_PATTERNS = 3000
+_THREAD_SLICES = 6
+"""Enough slices of a proof to keep one thread busy while the others work through the queue."""
 _PATIENCE_PER_ORDER = 4
 
 
@@ -35,7 +37,9 @@ class Campaign:
     def proven(self) -> bool:
         """Whether every order that fits anything is met, at a profit that no plan beats."""
         short = self.incumbent.draft.totals.short[self.book.plannable].any()
-        return not short and self.incumbent.gap <= CLOSED_GAP
+        # The annealer keeps a hair inside each limit, which can cost more than a closed gap.
+        allowed = 20 * CLOSED_GAP if self.search.best.status == "optimal" else CLOSED_GAP
+        return not short and self.incumbent.gap <= allowed
 
     def draft(self) -> bool:
         """A good plan soon. Few orders go to the tree search first. True if the plan is final."""
@@ -75,7 +79,8 @@ class Campaign:
         if task := self._polishing_task():
             return task
         self._proof_had_turn = not self._proof_had_turn
-        if (self._proof_had_turn or self.search.workers > 1) and (task := self.prover.task()):
+        alone = self.search.workers == 1
+        if (self._proof_had_turn or not alone) and (task := self.prover.task(2 if alone else _THREAD_SLICES)):
             return task
         if self._pool.ripe and not self._recombining:
             return self._recombining_task()
@@ -91,7 +96,7 @@ class Campaign:
         return self.layouts.polishing(self.prover.starts.pop()) if self.prover.starts else None
 
     def _recombining_task(self) -> Task:
-        draft, pool, search = self.incumbent.draft, self._pool.take(), self.search
+        draft, pool, search = self.layouts.leading, self._pool.take(), self.search
         self._recombining = True
 
         def work() -> Action:
@@ -109,7 +114,7 @@ class Campaign:
     def _finish(self) -> None:
         """A proven plan has met its profit, but perhaps not yet the tie-breaks."""
         self.incumbent.publish()
-        if self.proven and not self.search.deadline.expired():
-            if task := self.layouts.polishing(self.incumbent.draft.coils):
-                task()()
+        polish = self.proven and not self.search.deadline.expired()
+        if polish and (task := self.layouts.polishing(self.incumbent.draft.coils)):
+            task()()
             self.incumbent.publish()

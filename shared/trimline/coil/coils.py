@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -33,9 +34,9 @@ class Coil:
     length: float
     cuts: tuple[Cut, ...]
 
-    @property
-    def orders(self) -> set[int]:
-        return {order for cut in self.cuts for order, _ in cut.pattern}
+    @cached_property
+    def orders(self) -> frozenset[int]:
+        return frozenset(order for cut in self.cuts for order, _ in cut.pattern)
 
     @property
     def end(self) -> float:

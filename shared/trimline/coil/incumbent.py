@@ -88,8 +88,9 @@ class Incumbent:
     def prove(self, required: Floats, bound: float) -> None:
         """Records a bound on every plan that makes at least the `required` areas."""
         _, known = self._proofs.get(required.tobytes(), (required, math.inf))
-        self._proofs[required.tobytes()] = required, min(bound, known)
-        self.publish()
+        if bound < known:
+            self._proofs[required.tobytes()] = required, bound
+            self.publish()
 
     def publish(self) -> None:
         book, search = self.book, self.search

@@ -22,6 +22,8 @@ from trimline.coil.turns import Action, Task
 _SETTLED_AFTER = 8
 """A partial plan gets a bound once this many tasks in a row have failed to better it."""
 _TREE_SLICES_FIRST = 30
+_SQUARED_ORDERS_PER_SECOND = 500
+"""Column generation is not begun where it could only take time from the search."""
 _MOST_PATTERNS, _PATTERNS_PER_SECOND = 12_000, 1200
 
 
@@ -48,8 +50,8 @@ class Prover:
     def idle(self) -> bool:
         return self._proof is None and not self.running and not self.starts
 
-    def task(self) -> Task | None:
-        """The next slice, if there is one to run now."""
+    def task(self, slices: int = 1) -> Task | None:
+        """The next slices, if there are any to run now."""
         if self.running:
             return None
         self._draft = self.incumbent.draft
@@ -58,11 +60,16 @@ class Prover:
         proof, required = self._proof, self._required
         if proof is None or required is None:
             return None
-        self.running = True
+        self.running, deadline = True, self.incumbent.search.deadline
 
         def work() -> Action:
-            finding = next(proof, None)
-            return lambda: self._apply(finding, required)
+            findings: list[Finding] = []
+            for finding in proof:
+                findings.append(finding)
+                decisive = finding.coils or finding.bound == -math.inf
+                if decisive or len(findings) == slices or deadline.expired():
+                    return lambda: self._apply(findings, required, ended=False)
+            return lambda: self._apply(findings, required, ended=True)
 
         return work
 
@@ -91,24 +98,24 @@ class Prover:
         tree = search_tree(question, self.families) if self.families else iter(())
         for _, finding in zip(range(_TREE_SLICES_FIRST), tree, strict=False):
             yield finding
-        unfinished = next(tree, None)
-        if unfinished:
+        if unfinished := next(tree, None):
             yield unfinished
-        if (
-            (unfinished or not self.families)
-            and question.known_profit() > -math.inf
-            and can_generate(self.book)
-        ):
+        open_question = unfinished or not self.families
+        in_time = len(self.book.orders) ** 2 <= _SQUARED_ORDERS_PER_SECOND * self.incumbent.search.time_limit
+        if open_question and in_time and question.known_profit() > -math.inf and can_generate(self.book):
             yield from generate(question, self._draft.coils, self._patterns)
         yield from tree
         if self.families:
             yield from solve_families(question, self.families)
 
-    def _apply(self, finding: Finding | None, required: Floats) -> None:
+    def _apply(self, findings: list[Finding], required: Floats, ended: bool) -> None:
         self.running = False
-        if finding is None or finding.bound == -math.inf:
+        if ended or findings[-1].bound == -math.inf:
             self._proof = None
-            return
+        for finding in findings:
+            self._take(finding, required)
+
+    def _take(self, finding: Finding, required: Floats) -> None:
         if finding.coils:
             if can_be_cut(self.book, finding.coils):
                 self.layouts.consider(Draft.of(self.book, finding.coils))
@@ -117,5 +124,5 @@ class Prover:
             self.layouts.partners = Partners(finding.patterns)
         if finding.loss_price is not None:
             self.layouts.loss_price = finding.loss_price
-        if finding.bound < math.inf:
+        if math.isfinite(finding.bound):
             self.incumbent.prove(required, finding.bound)

@@ -39,10 +39,14 @@ class LayoutSearch:
         if self.book.loss_cap is not None and incumbent.draft.totals.short[self._orders].any():
             self._hopeful = Draft.of(self.book, greedy_coils(self.book))
 
+    @property
+    def leading(self) -> Draft:
+        return self._hopeful or self.incumbent.draft
+
     def task(self) -> Task:
         generator = self._generator
         self.tasks += 1
-        base = self._hopeful if self._hopeful and self.tasks % 4 else self.incumbent.draft
+        base = self.leading if self.tasks % 4 else self.incumbent.draft
         size = generator.choice(_SIZES)
         taken = set(+self._busy) if len(self._orders) > 2 * len(+self._busy) + size else set()
         around = Neighbourhood(base.coils, taken, generator)
@@ -102,7 +106,7 @@ class LayoutSearch:
     def _apply(self, base: Draft, result: Draft, old: list[Coil], new: list[Coil]) -> None:
         """The plan may have changed since the task was made, so the result is tried on both versions."""
         self.fruitless += 1
-        latest = self._hopeful if self._hopeful and not base.totals.within_cap else self.incumbent.draft
+        latest = self.incumbent.draft if base.totals.within_cap else self.leading
         for draft in (result, None if latest is base else _replaced(latest, old, new)):
             if draft is not None:
                 self.consider(draft)

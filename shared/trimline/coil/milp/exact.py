@@ -16,8 +16,8 @@ CLOSED_GAP = 1e-6
 
 _SLICE_WORK = 10**8
 _FIRST_DROP, _DROP_GROWTH, _LAST_DROP = 0.02, 1.4, 100.0
-_MOST_SCIP_PATTERNS = 2500
-_SLICE_NODES = 60_000
+_MOST_SCIP_PATTERNS = 700
+_SLICE_NODES = 12_000
 """Divided by the number of patterns."""
 _MOST_REFINEMENTS, _MOST_SINGLES = 6, 12
 
@@ -28,18 +28,20 @@ def search_tree(question: Question, families: Sequence[Family]) -> Proof:
     model = TreeModel(book, families, question.required)
     if not model.usable:
         return
-    root = Tree(model)
-    root.explore(-math.inf, 1)
-    drop = max(_FIRST_DROP, _DROP_GROWTH * (root.root_value - question.known_bound) / unit)
+    tree = Tree(model)
+    tree.explore(-math.inf, 1)
+    root = tree.root_value
+    drop = max(_FIRST_DROP, _DROP_GROWTH * (root - question.known_bound) / unit)
     while True:
-        tree, level = Tree(model), root.root_value - drop * unit if drop < _LAST_DROP else -math.inf
+        tree.restart()
+        level = root - drop * unit if drop < _LAST_DROP else -math.inf
         seen = cutoff = -math.inf
         while not tree.finished:
             cutoff = max(cutoff, level, question.known_profit() + CLOSED_GAP * unit / 2)
             tree.explore(cutoff, _SLICE_WORK)
             coils = split(book, tree.solution()) if tree.best_value > seen else []
             seen = tree.best_value
-            yield Finding(max(cutoff, seen) if tree.finished else root.root_value, coils)
+            yield Finding(max(cutoff, seen) if tree.finished else root, coils)
         if max(cutoff, seen) > level or level == -math.inf:
             return
         drop *= _DROP_GROWTH

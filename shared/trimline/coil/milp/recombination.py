@@ -79,12 +79,20 @@ class ClusterPool:
 
 
 def recombine(draft: Draft, pool: Sequence[Cluster], seed: int, deadline: Deadline) -> list[Coil] | None:
-    """The best plan of the pool's clusters and the draft's own. Those with a short order stay as they are."""
+    """The best plan of the pool's clusters and the draft's own. Those with a short order stay as they are.
+
+    From a draft that breaks the loss cap, the best plan is the one with least loss.
+    """
     book, model = draft.book, new_model(seed)
     own = [cluster_of(book, group) for group in clusters(draft.coils)]
     open_orders = frozenset().union(*(cluster.orders for cluster in own if cluster.complete))
+    if not open_orders:
+        return None
     candidates = own + [cluster for cluster in pool if cluster.orders <= open_orders]
-    chosen = {cluster: model.addVar(vtype="B", obj=cluster.profit) for cluster in candidates}
+    chosen = {
+        cluster: model.addVar(vtype="B", obj=cluster.profit if draft.totals.within_cap else -cluster.excess)
+        for cluster in candidates
+    }
     model.setMaximize()
     _add_order_rows(model, chosen)
     _add_stock_rows(model, book, chosen)

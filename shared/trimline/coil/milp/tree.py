@@ -21,7 +21,8 @@ from trimline.coil.milp.tree_search import Stack, Sums
 from trimline.coil.patterns.area_bound import end_price, largest_piece
 from trimline.coil.patterns.enumeration import Family
 
-_LEVELS = 120
+_MOST_LEVELS, _MOST_ENTRIES = 120, 50_000_000
+"""Below the last level the search keeps a node's value as its bound."""
 _COILS, _BY_MOTHER, _TOUCHES, _BY_ORDER, _BY_PAIR, _BY_FAMILY, _KNIVES, _REPEATS = range(8, 0, -1)
 
 
@@ -163,26 +164,37 @@ class TreeModel:
 
 
 class Tree:
-    """One search for solutions of the model above a cutoff."""
+    """A search for solutions of the model above a cutoff."""
 
     def __init__(self, model: TreeModel) -> None:
         self.model = model
         (rows, columns), sums = model.root.shape, len(model.sums.price)
+        fitting = (
+            levels
+            for levels in range(_MOST_LEVELS, 0, -1)
+            if levels * (rows + levels) * columns < _MOST_ENTRIES
+        )
+        levels = next(fitting, 1)
         self._stack = Stack(
-            rates=np.empty((_LEVELS, rows + _LEVELS, columns + _LEVELS)),
-            basic=np.full((_LEVELS, rows + _LEVELS), -1, np.int64),
-            free=np.empty((_LEVELS + 1, columns + _LEVELS), np.int64),
-            levels=np.zeros((_LEVELS, 4), np.int64),
-            split=np.zeros(_LEVELS),
+            rates=np.empty((levels, rows + levels, columns + levels)),
+            basic=np.full((levels, rows + levels), -1, np.int64),
+            free=np.empty((levels + 1, columns + levels), np.int64),
+            levels=np.zeros((levels, 4), np.int64),
+            split=np.zeros(levels),
             totals=np.zeros(sums),
             entry_costs=np.zeros(sums),
             counters=np.zeros(2, np.int64),
             results=np.full(2, -np.inf),
-            leaf=np.zeros((rows + _LEVELS, 2)),
+            leaf=np.zeros((rows + levels, 2)),
         )
-        self._stack.rates[0, :rows, :columns] = model.root
-        self._stack.free[0, :columns] = np.arange(-1, columns - 1)
-        self._stack.levels[0, :2] = rows, columns
+        self.restart()
+
+    def restart(self) -> None:
+        """Back to the root, in the same memory."""
+        stack, (rows, columns) = self._stack, self.model.root.shape
+        stack.rates[0, :rows, :columns] = self.model.root
+        stack.basic[0], stack.free[0, :columns] = -1, np.arange(-1, columns - 1)
+        stack.levels[0], stack.counters[:], stack.results[:] = (rows, columns, 0, 0), 0, -np.inf
 
     @property
     def finished(self) -> bool:

@@ -4,6 +4,7 @@ The bound does not wait for convergence. The sections of a plan that beats the k
 known budget, and each full round of pricing finds the most that any section gains for each unit of its cost.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -17,13 +18,12 @@ from trimline.coil.patterns.relaxation import SCALE, Column, Relaxation
 from trimline.optimise.master import LpSolution
 
 _MOST_ORDERS, _MOST_MOTHERS, _MOST_OPTIONS, _MOST_REPEATS = 400, 1000, 4000, 2000
-_BANDS = 4
+_BANDS, _DIRECT_SIZE, _KEPT_PER_ORDER = 4, 80, 30
 _SAMPLED_LENGTHS = 40
 _FULL_ROUND_EVERY = 40
-_SMOOTHING = 0.7
-_STALL = 1e-3
-"""The gain over three rounds, in coil costs for each order, below which sampling has done its part."""
-_NEAR_RATE, _FINAL_RATE = 0.1, 1e-6
+_SMOOTHING = 0.5
+_CUT_RATE, _NEAR_RATE, _ROUGH_RATE, _FINAL_RATE = 0.2, 0.05, 0.01, 1e-6
+"""Rates of gain below which cuts are added, sampling stops, and the first and last relaxations end."""
 _TABLE_SIZE = 200_000
 
 
@@ -45,31 +45,38 @@ def can_generate(book: Book) -> bool:
 def generate(question: Question, coils: Sequence[Coil], patterns: Sequence[Pattern]) -> Proof:
     """Starts from the sections of `coils` and from full coils of `patterns`.
 
-    Most rounds price a sample of the lengths at a running average of the duals, which swing widely (Wentges,
-    1997). A full round prices every length at the duals themselves, and gives a bound.
+    For a large book or yard all the mothers are pooled in one band at first, which is quicker. Its best
+    columns then start the tighter relaxation with several bands.
     """
+    book = question.book
+    columns = list(_first_columns(book, coils, patterns))
+    bands = len(_bands(book, _BANDS))
+    for count in sorted({1, bands}) if len(book.orders) + len(book.mothers) > _DIRECT_SIZE else (bands,):
+        relaxation = Relaxation(book, question.required, _bands(book, count))
+        for column in (*columns, *_shared_columns(relaxation)):
+            relaxation.add(column)
+        yield from _converge(question, relaxation, _FINAL_RATE if count == bands else _ROUGH_RATE)
+        if not (solution := relaxation.master.solve(question.deadline)):
+            return
+        columns = relaxation.promising_columns(solution, _KEPT_PER_ORDER * len(book.orders))
+
+
+def _converge(question: Question, relaxation: Relaxation, final_rate: float) -> Proof:
+    """Most rounds price a sample of the lengths at a running average of the duals, which swing widely
+    (Wentges, 1997). A full round prices every length at the duals themselves, and gives a bound."""
     book, sampler = question.book, np.random.default_rng(question.seed)
-    relaxation = Relaxation(book, question.required, _bands(book))
-    for column in _first_columns(book, coils, patterns):
-        relaxation.add(column)
     pricers = [Pricer(relaxation, band) for band in relaxation.bands]
     columns_each = max(8, len(book.orders) // 3)
-    average, objectives = np.zeros(0), []
+    average, sampled, rate = np.zeros(0), 0, math.inf
     while solution := relaxation.master.solve(question.deadline):
         duals = solution.duals
-        objectives.append(solution.objective)
-        stalled = len(objectives) > 3 and objectives[-4] - objectives[-1] < _STALL * book.money_unit * len(
-            book.orders
-        )
-        if len(objectives) <= _FULL_ROUND_EVERY and not stalled:
+        if sampled < _FULL_ROUND_EVERY and rate > _NEAR_RATE:
             average = _SMOOTHING * np.append(average, duals[len(average) :]) + (1 - _SMOOTHING) * duals
-            _add_columns(
-                relaxation,
-                [
-                    pricer.price(average, _sample(pricer, average, sampler), columns_each)
-                    for pricer in pricers
-                ],
-            )
+            rounds = [
+                pricer.price(average, _sample(pricer, average, sampler), columns_each) for pricer in pricers
+            ]
+            rate = max(priced.rate for priced in rounds) if _add_columns(relaxation, rounds) else 0.0
+            sampled += 1
             yield Finding()
             continue
         rounds = []
@@ -77,24 +84,43 @@ def generate(question: Question, coils: Sequence[Coil], patterns: Sequence[Patte
             for lengths in _batches(pricer, duals):
                 rounds.append(pricer.price(duals, lengths, columns_each))
                 yield Finding()
-        rate = max(priced.rate for priced in rounds)
+        sampled, rate = 0, max(priced.rate for priced in rounds)
         finding = _finding(question, relaxation, solution, rate)
-        cuts = relaxation.separate(solution) if stalled else 0
-        columns = _add_columns(relaxation, rounds) if rate > _FINAL_RATE else 0
+        cuts = relaxation.separate(solution) if rate < _CUT_RATE else 0
+        columns = _add_columns(relaxation, rounds) if rate > final_rate else 0
         yield finding
-        if not cuts and not columns and (stalled or not relaxation.separate(solution)):
+        if not (cuts or columns or relaxation.stiffen(solution)):
             return
-        if cuts > len(book.orders) // 8 or rate > _NEAR_RATE:
-            objectives.clear()
 
 
-def _bands(book: Book) -> list[Ints]:
+def _shared_columns(relaxation: Relaxation) -> Iterable[Column]:
+    """Two sections for each order in each band. Without them the duals of its shared rows start out wild."""
+    book = relaxation.book
+    for band in relaxation.bands:
+        allowed = book.allowed(np.arange(len(book.orders)), band.mothers)
+        for order in np.flatnonzero(allowed.any(axis=0)).tolist():
+            mothers, width = band.mothers[allowed[:, order]], int(book.orders.width[order])
+            usable = book.mothers.widest[mothers] - book.edges
+            best = int((usable % width / usable).argmin())
+            mother, strips = int(mothers[best]), min(int(usable[best]) // width, book.max_strips)
+            shortest, coil_width = (
+                float(book.orders.shortest[order]),
+                book.mothers.widest[mother] / NANOMETRES,
+            )
+            half = (
+                min(book.mothers.longest[mother], book.orders.most[order] * NANOMETRES / (strips * width)) / 2
+            )
+            for length in (shortest, max(shortest, float(half))):
+                yield Column(mother, True, float(coil_width), length, ((order, -strips),))
+
+
+def _bands(book: Book, count: int) -> list[Ints]:
     """Mothers that some order fits, in runs of like width."""
     useful = np.flatnonzero(
         book.allowed(np.arange(len(book.orders)), np.arange(len(book.mothers))).any(axis=1)
     )
     by_width = useful[np.argsort(book.mothers.widest[useful], kind="stable")]
-    return np.array_split(by_width, min(len(useful), _BANDS))
+    return np.array_split(by_width, min(len(useful), count))
 
 
 def _sample(pricer: Pricer, duals: Floats, sampler: np.random.Generator) -> Floats:

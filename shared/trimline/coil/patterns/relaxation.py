@@ -22,7 +22,7 @@ from trimline.optimise.master import LpSolution, Master
 
 SCALE = 1000.0
 """Square metres to the unit of a row."""
-_AREA_CLASSES, _WIDTH_CLASSES = 10, 4
+_MOST_PENALTY = 100
 _FREE = (-math.inf, math.inf)
 _AT_MOST, _AT_LEAST, _EQUAL = (-math.inf, 0.0), (0.0, math.inf), (0.0, 0.0)
 
@@ -71,10 +71,10 @@ class Relaxation:
     def __init__(self, book: Book, least: Floats, bands: list[Ints]) -> None:
         self.book, self.master = book, Master([_EQUAL] * len(book.orders))
         self.columns: dict[Column, int] = {}
-        self._penalty = 100 * book.money_unit * SCALE / book.coil_area
+        self._penalties: dict[int, float] = {}
         self.cap_row = self._add_rows(1, _FREE if book.loss_cap is None else _AT_MOST)[0]
-        self.master.add_column(self._penalty, [(self.cap_row, -1.0)])
-        self.count_rows = self._add_count_rows()
+        self._add_artificial(5 * book.money_unit * SCALE / book.coil_area, [(self.cap_row, -1.0)])
+        self.count_rows = self._limit_rows(np.where(book.line_coils < MOST_COILS, book.line_coils, math.inf))
         self.area_rows = self._limit_rows(book.line_area / SCALE)
         self.bands = [self._add_band(mothers) for mothers in bands]
         self._band_of = {mother: band for band in self.bands for mother in band.mothers.tolist()}
@@ -87,30 +87,31 @@ class Relaxation:
     def _add_rows(self, count: int, sides: tuple[float, float]) -> Ints:
         return np.array([self.master.add_row((), *sides) for _ in range(count)], np.int64)
 
+    def _add_artificial(self, cost: float, entries: list[tuple[int, float]]) -> int:
+        """Any cost keeps the bound valid. A low one keeps the duals near their final values."""
+        column = self.master.add_column(cost, entries)
+        self._penalties[column] = cost
+        return column
+
+    def stiffen(self, solution: LpSolution) -> bool:
+        """Makes the artificial columns dearer if the solution uses any. Says whether it did."""
+        used = (solution.values[list(self._penalties)] > 1e-6).any()
+        if not used or min(self._penalties.values()) > _MOST_PENALTY * self.book.money_unit:
+            return False
+        for column in self._penalties:
+            self._penalties[column] *= 10
+            self.master.set_cost(column, self._penalties[column])
+        return True
+
+    def promising_columns(self, solution: LpSolution, count: int) -> list[Column]:
+        """Those of least reduced cost in the solution, which must be the latest."""
+        costs = np.array(self.master.lp.getRedcost()) - solution.values
+        return sorted(self.columns, key=lambda column: costs[self.columns[column]])[:count]
+
     def _limit_rows(self, limits: Floats) -> Ints:
         """A row for each stock line with a limit, and -1 for the others."""
         rows = [self.master.add_row((), -math.inf, limit) if limit < math.inf else -1 for limit in limits]
         return np.array(rows, np.int64)
-
-    def _add_count_rows(self) -> Ints:
-        """In a large yard, lines of like area and width share a row: hundreds of duals are slow to settle."""
-        stock, coils = self.book.problem.stock, self.book.line_coils
-        lines = sorted(
-            np.flatnonzero((coils > 0) & (coils < MOST_COILS)), key=lambda line: stock[line].area_m2
-        )
-        groups = [[line] for line in lines]
-        if len(lines) > _AREA_CLASSES * _WIDTH_CLASSES:
-            groups = [
-                list(group)
-                for like_area in np.array_split(lines, _AREA_CLASSES)
-                for group in np.array_split(
-                    sorted(like_area, key=lambda line: stock[line].width_mm), _WIDTH_CLASSES
-                )
-            ]
-        rows = np.full(len(stock), -1, np.int64)
-        for group in groups:
-            rows[group] = self.master.add_row((), -math.inf, float(coils[group].sum()))
-        return rows
 
     def _add_band(self, members: Ints) -> Band:
         book, orders = self.book, len(self.book.orders)
@@ -143,7 +144,8 @@ class Relaxation:
         self.master.add_column((extra - prices.overproduction_m2) * SCALE, [(order, -1.0)])
         # A piece from nowhere keeps the program feasible until pricing has found real ones.
         piece = min(orders.most[order], demand.largest_piece)
-        demand.piece_columns.append(self.master.add_column(self._penalty, [(order, piece / SCALE)]))
+        cost = self.book.money_unit * (0.5 + 1.5 * piece / self.book.coil_area)
+        demand.piece_columns.append(self._add_artificial(cost, [(order, piece / SCALE)]))
         demand.pieces.append(piece)
         return demand
 

@@ -36,7 +36,7 @@ def anneal(parts: Record, states: Record, scratches: Record, steps: int, hot: fl
             if fresh and _merit(part, current) > _merit(part, states[BEST]) - 2 * part.repeat:
                 _polish(part, states, scratch)
         short_steps += current.shortfall > states[BEST].shortfall * (1 + 1e-9)
-        excess_steps += current.excess > 0
+        excess_steps += current.excess > max(states[BEST].excess, 0.0) * (1 + 1e-9)
         if step % _ADAPT_EVERY == _ADAPT_EVERY - 1:
             part.pressure = _adapted(part.pressure, short_steps)
             part.cap_pressure = _adapted(part.cap_pressure, excess_steps)
