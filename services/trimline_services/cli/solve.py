@@ -14,6 +14,8 @@ from trimline.solving import run_search
 from trimline_services.cli.inputs import add_problem_arguments, read_problem
 from trimline_services.cli.outputs import add_output_arguments, check_outputs, write_outputs
 
+_COLD_CACHE = "some of the time went on compiling the solver; run `trimline compile` once, for better plans"
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_problem_arguments(parser)
@@ -48,6 +50,14 @@ def run(arguments: argparse.Namespace) -> int:
         plan = run_search(problem, search, None if arguments.quiet else progress.show)
     for warning in caught:
         print(f"trimline: warning: {warning.message}", file=sys.stderr)
+    compiled = sys.modules.get("trimline.optimise.compiled")  # Unloaded, or half loaded, in a short solve.
+    if (
+        plan.status != "optimal"
+        and compiled
+        and hasattr(compiled, "cache_was_cold")
+        and compiled.cache_was_cold()
+    ):
+        print(f"trimline: note: {_COLD_CACHE}", file=sys.stderr)
     write_outputs(arguments, problem, plan)
     return 1 if plan.status == "partial" else 0
 

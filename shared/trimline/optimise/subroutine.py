@@ -1,18 +1,26 @@
-"""Compiles the functions that only kernels call."""
+"""Compiles the small functions that kernels call."""
 
 from collections.abc import Callable
 from typing import ParamSpec, TypeVar, cast
 
 from numba.extending import register_jitable
 
+from trimline.optimise.compiled import cached
+
 _Parameters = ParamSpec("_Parameters")
 _Result = TypeVar("_Result")
+_OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 
 def subroutine(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
-    """Compiled into each kernel that calls it, in a fraction of the time that a kernel of its own takes.
+    """Lets a kernel call `function`, which must not allocate arrays. Called from Python, it stays Python.
 
-    It counts no references, so it cannot make arrays; and it does not check for division by zero.
+    With no Python wrapper and no reference counts it compiles and runs much faster than a kernel would.
+    It does not check for division by zero, and is cached as a part of each kernel that calls it.
     """
-    registered = register_jitable(error_model="numpy", _nrt=False, no_cfunc_wrapper=True)(function)
-    return cast(Callable[_Parameters, _Result], registered)
+    return cast(Callable[_Parameters, _Result], register_jitable(**_OPTIONS)(function))
+
+
+def cached_subroutine(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
+    """A large `subroutine` that is cached by itself, so that a compilation cut short resumes after it."""
+    return cached(function, **_OPTIONS)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from trimline.optimise.compiled import Floats, Ints, kernel
-from trimline.optimise.subroutines import subroutine
+from trimline.optimise.subroutine import subroutine
 from trimline.plates.heuristic.moves import below, uniform
 from trimline.plates.heuristic.records import Chain, Shape, State
 from trimline.plates.heuristic.scoring import score

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from trimline.optimise.compiled import Ints
-from trimline.optimise.subroutines import cached_subroutine, subroutine
+from trimline.optimise.subroutine import cached_subroutine, subroutine
 from trimline.plates.heuristic.records import NEW_SHELF, NEW_STACK, ON_STACK, Shape, Slab, Stair, State, Stock
 from trimline.plates.heuristic.scoring import gain, piece_cost
 

@@ -8,7 +8,7 @@ a slab where leftovers are worth nothing.
 from collections.abc import MutableSequence, Sequence
 
 from trimline.optimise.compiled import Ints
-from trimline.optimise.subroutines import cached_subroutine, subroutine
+from trimline.optimise.subroutine import cached_subroutine, subroutine
 from trimline.plates.heuristic.records import NEW_SHELF, ON_STACK, Shape, Slab, Stair, Stock
 
 

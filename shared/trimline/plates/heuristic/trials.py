@@ -8,7 +8,7 @@ import math
 from collections.abc import MutableSequence, Sequence
 
 from trimline.optimise.compiled import Floats, Ints
-from trimline.optimise.subroutines import cached_subroutine, subroutine
+from trimline.optimise.subroutine import cached_subroutine, subroutine
 from trimline.plates.heuristic.moves import MOST_TAKEN, NOWHERE, below, find_place, insert, sift, uniform
 from trimline.plates.heuristic.records import Chain, Shape, Slab, State, Stock
 

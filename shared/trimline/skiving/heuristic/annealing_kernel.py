@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from trimline.optimise.compiled import Floats, Ints, kernel
-from trimline.optimise.subroutines import subroutine
+from trimline.optimise.subroutine import subroutine
 
 _NONE = 1e30
 
