@@ -4,8 +4,9 @@ from functools import cache
 import pytest
 
 import trimline
+from benchmarks.books.coil import make_problem
 from tests.coil.brute_force import best_profit
-from tests.coil.problems import tiny_problem
+from tests.coil.problems import order, tiny_problem
 from trimline.coil.book import Book
 from trimline.coil.findings import Question
 from trimline.coil.milp.exact import search_tree, solve_families
@@ -74,3 +75,13 @@ def test_every_round_of_pricing_gives_a_valid_bound(monkeypatch, cells):
             assert min(bounds) >= best - NOISE
             tightened += min(bounds) < area_bound(question.book, question.required) - 1
     assert tightened >= 20
+
+
+def test_an_order_that_fits_nothing_does_not_spoil_the_priced_bound():
+    document = make_problem(1, 4)
+    best = trimline.solve(document, time_limit=120).objective
+    document["orders"].append(order("too wide", 5000, 1000))
+    book = Book(trimline.load_problem(document))
+    question = Question(book, book.orders.enough * book.plannable, lambda: best - 3000, Deadline(600), 0)
+    bound = min(finding.bound for finding in generation.generate(question, [], []))
+    assert best - NOISE <= bound < area_bound(book, question.required)

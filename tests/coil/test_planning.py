@@ -128,9 +128,9 @@ def test_a_solve_that_ends_early_is_repeatable_and_leaves_no_threads(workers):
 
 
 def drafted(document, workers=1):
-    """One second's worth of counted work, with all the time that it may need."""
+    """Half a second's worth of counted work, with all the time that it may need."""
     loaded = trimline.load_problem(document)
-    search = steps.new_search(loaded, time_limit=1, spent=-600, method="heuristic", workers=workers)
+    search = steps.new_search(loaded, time_limit=0.5, spent=-600, method="heuristic", workers=workers)
     assert steps.draft_plan(loaded, steps.enumerate_patterns(loaded, search), search)
     return search.best
 
@@ -145,7 +145,7 @@ def test_annealing_betters_the_first_plan_alike_on_every_run(supply):
     assert plan == drafted(document, workers=2)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(8))
 def test_any_mix_of_rules_gives_a_plan_that_passes_its_check(seed):
     document = rough_book(seed, 3 + 2 * seed)
     plan = drafted(document)

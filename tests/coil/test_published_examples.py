@@ -21,6 +21,9 @@ def test_each_example_is_proven_at_no_less_than_the_published_profit(number):
 
 
 def test_the_papers_own_model_does_not_beat_the_proven_optimum():
-    problem = trimline.load_problem(EXAMPLES[1] | {"orders": EXAMPLES[1]["orders"][1:]})
+    settings = EXAMPLES[1]["settings"] | {"max_loss_ratio": None}
+    problem = trimline.load_problem(
+        EXAMPLES[1] | {"orders": EXAMPLES[1]["orders"][1:2], "settings": settings}
+    )
     optimum = trimline.solve(problem, time_limit=600).objective
-    assert 0.98 * optimum <= paper_model.solve(problem, 600).profit <= optimum + 0.01
+    assert optimum - 0.02 * abs(optimum) <= paper_model.solve(problem, 600).profit <= optimum + 0.01

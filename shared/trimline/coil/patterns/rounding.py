@@ -50,6 +50,8 @@ class Rounding:
 
 def first_roundings(least: float, most: float, largest_piece: float) -> list[Rounding]:
     """The cuts that give an order its least number of coils."""
+    if not largest_piece:
+        return []
     step = largest_piece * (1 + 1e-9)
     return [Rounding(step, amount, sales) for amount, sales in ((least, False), (most, True)) if amount > 0]
 
