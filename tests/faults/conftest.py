@@ -4,6 +4,8 @@ import pytest
 
 from tests.postgres import Postgres
 
+pytest.register_assert_rewrite("tests.faults.day")
+
 
 @pytest.fixture(scope="session", autouse=True)
 def only_on_linux():
