@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
         time_limit=arguments.time_limit,
         seed=arguments.seed,
         method=arguments.method,
-        workers=_cores() if arguments.workers is None else arguments.workers,
+        workers=cores() if arguments.workers is None else arguments.workers,
         spent=time.monotonic() - arguments.started,
     )
     progress = _Progress(problem, Units(arguments.units), arguments.started)
@@ -62,7 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 1 if plan.status == "partial" else 0
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
