@@ -58,13 +58,14 @@ def baseline(folder: Path) -> None:
     for problem in (*problems, make_problem(1, 12)):
         plan, run = solve_by_command(problem, 60, "--workers", "1")
         paper = paper_model.solve(CoilProblem.model_validate(problem), 60)
-        ours = _gap(plan.objective, plan.bound) if plan.status != "partial" else None
+        profit = None if plan.status == "partial" else plan.objective
+        ours = _gap(profit, plan.bound)
         proven += problem["name"] in _CPLEX and ours is not None and ours <= 0.01
         built = paper.patterns <= paper_model.MOST_PATTERNS
         print_row(
             [
                 problem["name"],
-                *_cells(plan.objective, plan.bound, run.seconds),
+                *_cells(profit, plan.bound, run.seconds),
                 *(_cells(paper.profit, paper.bound, paper.seconds) if built else ["not built", None, None]),
                 f"{paper.patterns:,}" if built else f"over {paper_model.MOST_PATTERNS:,}",
                 _CPLEX.get(problem["name"]),

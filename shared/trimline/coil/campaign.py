@@ -11,7 +11,7 @@ from trimline.coil.incumbent import Draft, Incumbent
 from trimline.coil.milp.exact import CLOSED_GAP
 from trimline.coil.milp.recombination import ClusterPool, recombine
 from trimline.coil.plan import CoilPlan
-from trimline.coil.proving import Prover
+from trimline.coil.proving import TREE_SLICES_FIRST, Prover
 from trimline.coil.turns import Action, Task, take_turns
 from trimline.optimise.search import Search
 
@@ -49,7 +49,7 @@ class Campaign:
         if search.method == "heuristic":
             tasks = math.ceil(search.time_limit * _TASKS_PER_SECOND / 2)
         elif 0 < sum(len(family.patterns) for family in self.prover.families or ()) <= _OPENING_PATTERNS:
-            self._open_with_proof(tasks)
+            self._open_with_proof(min(max(tasks, int(2 * search.time_limit)), TREE_SLICES_FIRST))
         take_turns(lambda: self._drafting_task(tasks * search.workers), search.workers, search.deadline)
         self._finish()
         return self.proven or search.method == "heuristic"

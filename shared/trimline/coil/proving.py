@@ -21,8 +21,8 @@ from trimline.coil.turns import Action, Task
 
 _SETTLED_AFTER = 8
 """A partial plan gets a bound once this many tasks in a row have failed to better it."""
-_TREE_SLICES_FIRST = 30
-_SQUARED_ORDERS_PER_SECOND = 500
+TREE_SLICES_FIRST = 45
+_SQUARED_SIZE_PER_SECOND = 500
 """Column generation is not begun where it could only take time from the search."""
 _MOST_PATTERNS, _PATTERNS_PER_SECOND = 12_000, 1200
 
@@ -96,12 +96,13 @@ class Prover:
     def _answer(self, question: Question) -> Proof:
         """A tree that is slow to finish makes way for column generation, whose bound comes sooner."""
         tree = search_tree(question, self.families) if self.families else iter(())
-        for _, finding in zip(range(_TREE_SLICES_FIRST), tree, strict=False):
+        for _, finding in zip(range(TREE_SLICES_FIRST), tree, strict=False):
             yield finding
         if unfinished := next(tree, None):
             yield unfinished
         open_question = unfinished or not self.families
-        in_time = len(self.book.orders) ** 2 <= _SQUARED_ORDERS_PER_SECOND * self.incumbent.search.time_limit
+        size = len(self.book.orders) + len(self.book.mothers) // 4
+        in_time = size**2 <= _SQUARED_SIZE_PER_SECOND * self.incumbent.search.time_limit
         if open_question and in_time and question.known_profit() > -math.inf and can_generate(self.book):
             yield from generate(question, self._draft.coils, self._patterns)
         yield from tree

@@ -11,6 +11,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from trimline.coil.heuristic.annealing.records import Record
+from trimline.optimise.compiled import cached
 
 _Parameters = ParamSpec("_Parameters")
 _Result = TypeVar("_Result")
@@ -19,11 +20,7 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True, "no
 
 def routine(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
     """For compiled callers only; it cannot allocate. A solve cut short keeps what it has compiled so far."""
-    try:
-        compiled = numba.njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # No cache folder is writable.
-        compiled = numba.njit(**_OPTIONS)(function)
-    return cast(Callable[_Parameters, _Result], compiled)
+    return cached(function, **_OPTIONS)
 
 
 def inlined(function: Callable[_Parameters, _Result]) -> Callable[_Parameters, _Result]:
