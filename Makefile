@@ -8,7 +8,7 @@ demo: .venv/installed-local
 
 test: lint
 	$(BIN)/trimline compile
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 3 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .
