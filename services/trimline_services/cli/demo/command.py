@@ -18,7 +18,11 @@ from trimline_services.cli.remote.client import Client, UnavailableError
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "folder", nargs="?", default="trimline-demo", metavar="FOLDER", help="for the report (default: trimline-demo)"
+        "folder",
+        nargs="?",
+        default="trimline-demo",
+        metavar="FOLDER",
+        help="for the report (default: trimline-demo)",
     )
 
 
@@ -38,7 +42,9 @@ def run(arguments: argparse.Namespace) -> int:
     for view in views:
         say(f"  {view.plan.kind:8} {view.plan.status:9} {headline(view)}")
     say(f"\nThe report is {(folder / INDEX).resolve()}")
-    say("Next, `trimline up` runs the planning board, and `trimline example KIND` writes files to start from.")
+    say(
+        "Next, `trimline up` runs the planning board, and `trimline example KIND` writes files to start from."
+    )
     return 1 if any(view.plan.status == "partial" for view in views) else 0
 
 

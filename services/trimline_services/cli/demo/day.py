@@ -34,7 +34,9 @@ def plan_day(client: Client, broker: str, say: Callable[[str], None]) -> Day:
     say(f"Sent {len(by_http)} orders by HTTP and {len(by_kafka)} by Kafka, for {len(KIND_NAMES)} materials.")
     run = _finished(client, client.post("runs", {"time_limit_s": _TIME_LIMIT_S})["id"], say)
     if run["failures"]:
-        raise UnavailableError("; ".join("{material}: {cause}".format(**failure) for failure in run["failures"]))
+        raise UnavailableError(
+            "; ".join("{material}: {cause}".format(**failure) for failure in run["failures"])
+        )
     plans = [client.post(path_of("plans", plan, "confirm")) for plan in run["plans"]]
     plans.sort(key=lambda plan: KIND_NAMES.index(plan["kind"]))
     stock, _ = client.page("stock/search", 0, leftover=True)

@@ -39,7 +39,9 @@ def write_report(day: Day, folder: Path) -> list[PlanView]:
         view = PlanView(trimline.load_problem(stored["problem"]), trimline.load_plan(stored["plan"]), Units())
         links = _write_files(view, folder, f"{kind}-{numbers[kind]}")
         views.append(view)
-        sections.append({"view": view, "material": stored["material"], "process": kind_named(kind).title, "links": links})
+        sections.append(
+            {"view": view, "material": stored["material"], "process": kind_named(kind).title, "links": links}
+        )
     template = environment().from_string((resources.files(__package__) / INDEX).read_text(encoding="utf-8"))
     page = template.render(title=_TITLE, day=day, sections=sections, size_of=size_of)
     (folder / INDEX).write_text(page, encoding="utf-8")

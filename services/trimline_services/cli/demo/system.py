@@ -29,7 +29,9 @@ class Addresses:
 @contextmanager
 def running_system() -> Iterator[Addresses]:
     """The user's own `TRIMLINE_*` settings are withheld: they may name a real database."""
-    environment = {name: value for name, value in os.environ.items() if not name.upper().startswith("TRIMLINE_")}
+    environment = {
+        name: value for name, value in os.environ.items() if not name.upper().startswith("TRIMLINE_")
+    }
     with tempfile.TemporaryDirectory(prefix="trimline-", ignore_cleanup_errors=True) as scratch:
         data, log = Path(scratch, "data"), Path(scratch, "up.log")
         with log.open("wb") as output:
