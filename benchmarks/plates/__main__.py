@@ -17,6 +17,7 @@ def main() -> None:
     parser.add_argument("--suite", nargs="+", action="extend", choices=_FOLDERS, help="default: all")
     parser.add_argument("--peer-python", help="an interpreter that has packingsolver")
     parser.add_argument("--only", choices=("trimline", "peer"), help="run one side alone")
+    parser.add_argument("--known-only", action="store_true", help="skip Macedo's unsolved instances")
     parser.add_argument("--time-limit", type=float, default=10)
     arguments = parser.parse_args()
     if arguments.only == "peer" and not arguments.peer_python:
@@ -43,7 +44,10 @@ def _run(name: str, arguments: argparse.Namespace, sides: suites.Sides) -> None:
     elif name == "cintra":
         suites.against_best_known(instances.cintra(arguments.data), sides, tolerance=0.005)
     elif name == "macedo":
-        suites.against_best_known(instances.macedo(arguments.data), sides, tolerance=0)
+        cases = [
+            one for one in instances.macedo(arguments.data) if one.best_known or not arguments.known_only
+        ]
+        suites.against_best_known(cases, sides, tolerance=0)
     elif name == "leftovers":
         suites.leftovers(instances.leftover_instances(arguments.data), sides)
     else:
