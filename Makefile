@@ -1,14 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint install
+.PHONY: demo test lint pytest install
 
 demo: .venv/installed-local
 	$(BIN)/trimline demo
 
-test: lint
-	$(BIN)/trimline compile
-	$(BIN)/pytest --numprocesses 3 --dist loadfile
+test: lint pytest
 
 lint: install
 	$(BIN)/ruff check .
@@ -16,11 +14,16 @@ lint: install
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 
+pytest: install
+	$(BIN)/trimline compile
+	$(BIN)/pytest --numprocesses 3
+
 install: .venv/installed-dev
 
+# pip would write the bytecode on one core, and for the packages' own tests too.
 .venv/installed-%: pyproject.toml constraints.txt
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[$*]'
-	$(BIN)/python -m compileall -q shared services
+	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[$*]'
+	$(BIN)/python -m compileall -q -j 0 -x 'site-packages/.*/tests/' .venv/lib shared services
 	$(BIN)/trimline compile
 	touch $@

@@ -1,8 +1,23 @@
-"""Fixtures for any test."""
+"""Fixtures for any test, and the order in which tests run."""
 
 import pytest
 
 from tests.system import System
+
+_SHARED_SYSTEM = "shared-system"
+_LONGEST_FIRST = (
+    "test_killed_services.py",
+    "test_broker_and_solver_faults.py",
+    _SHARED_SYSTEM,
+    "test_separate_services.py",
+    "test_installs.py",
+    "test_up.py",
+    "test_demo.py",
+    "test_first_visit.py",
+    "test_reaches_published_results.py",
+    "test_published_examples.py",
+    "test_fuzz.py",
+)
 
 
 @pytest.fixture(scope="session")
@@ -19,3 +34,25 @@ def postgres():
 
     with Postgres() as server:
         yield server
+
+
+def _group(item):
+    """Tests of one group run in one process, in a row. The fault tests have a `system` of their own."""
+    shares = "system" in item.fixturenames and item.path.parent.name != "faults"
+    return _SHARED_SYSTEM if shares else item.path.name
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    ranks = {group: rank for rank, group in enumerate(_LONGEST_FIRST)}
+    items.sort(key=lambda item: ranks.get(_group(item), len(ranks)))
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group(_group(item)))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_teardown(item, nextitem):
+    """Stops the shared system after its last test, since even an idle one takes part of a core."""
+    last = _group(item) == _SHARED_SYSTEM and nextitem and _group(nextitem) != _SHARED_SYSTEM
+    if last and "system" in item.funcargs:
+        item.funcargs["system"].stop()

@@ -55,13 +55,16 @@ def installed(request, tmp_path):
     venv.create(environment, symlinks=True)
     [packages] = environment.glob("lib/python*/site-packages")
     (packages / "dependencies.pth").write_text("\n".join(site.getsitepackages()))
-    pip = [environment / "bin" / "python", "-m", "pip", "install", "--ignore-installed", "--no-compile"]
+    pip = [environment / "bin" / "python", "-m", "pip", "install", "--ignore-installed"]
     run(*pip, "--no-index", "--no-deps", "--no-build-isolation", request.param(source), cwd=tmp_path)
     shutil.rmtree(source)
     return environment, packages
 
 
-def test_an_install_solves_and_serves(installed, tmp_path):
+def test_an_install_solves_and_serves(installed, tmp_path, monkeypatch):
+    monkeypatch.setenv(
+        "NUMBA_DISABLE_JIT", "1"
+    )  # A new install has no compiled kernels, and four rolls need none.
     environment, packages = installed
     command = environment / "bin" / "trimline"
     folders = {path.name for path in packages.iterdir() if not path.suffix}
