@@ -81,6 +81,8 @@ def _environment(folder: DataFolder, port: int, broker_port: int) -> dict[str, s
     own = {
         "DATABASE_URL": os.environ.get(f"{PREFIX}DATABASE_URL") or f"sqlite:///{quote(str(folder.database))}",
         "KAFKA_BROKERS": f"127.0.0.1:{broker_port}",
+        # One replica of each service needs no more, and an idle Tansu spends time on every partition.
+        "KAFKA_PARTITIONS": os.environ.get(f"{PREFIX}KAFKA_PARTITIONS") or "1",
         "PORT": str(port),
         "MONITOR_HOST": "127.0.0.1",
         "MONITOR_PORT": "0",
