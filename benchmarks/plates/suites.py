@@ -36,15 +36,16 @@ class Result:
 
 def paper(cases: Iterable[Case], sides: Sides) -> None:
     """PackingSolver has no thickness and no weight classes, so it sits these out."""
-    print_header("case", "target", "Trimline", "bound", "status", "seconds")
+    print_header("case", "target", "Trimline", "bound", "status", "seconds", "without merging", "its status")
     reached = []
     for case in cases:
         plan, run = solve_by_command(case.problem, sides.time_limit)
+        settings = case.problem["settings"] | {"merge_leftovers": False}
+        unmerged, _ = solve_by_command(case.problem | {"settings": settings}, sides.time_limit)
         objective, target = plan.objective or 0, case.best_known or 0
         reached.append(not plan.unplanned and objective <= target + _PUBLISHED_ROUNDING)
-        print_row(
-            [case.name, target, f"{objective:.5f}", f"{plan.bound:.5f}", plan.status, f"{run.seconds:.1f}"]
-        )
+        found = f"{objective:.5f}", f"{plan.bound:.5f}", plan.status, f"{run.seconds:.1f}"
+        print_row([case.name, target, *found, f"{unmerged.objective:.5f}", unmerged.status])
     print(f"\nTrimline: {sum(reached)} of {len(reached)} at the target or better (target: all).")
 
 
