@@ -8,7 +8,7 @@ from tests.tools import program
 # Playwright runs an event loop in this thread, so it must stop before other tests start loops of their own.
 @pytest.fixture(scope="module")
 def chromium():
-    executable = program("chromium", "chromium-browser", "google-chrome")
+    executable = program("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=executable, args=CHROMIUM_FLAGS)
@@ -17,7 +17,8 @@ def chromium():
 @pytest.fixture
 def open_board(chromium):
     """Opens a tab on a gateway. The test fails if the tab saw a script error or an outside request."""
-    context = chromium.new_context(viewport={"width": 1280, "height": 900}, locale="en-GB")
+    window = {"width": 1280, "height": 900}
+    context = chromium.new_context(viewport=window, locale="en-GB", reduced_motion="reduce")
     boards = []
 
     def open_tab(url):
