@@ -61,10 +61,7 @@ def installed(request, tmp_path):
     return environment, packages
 
 
-def test_an_install_solves_and_serves(installed, tmp_path, monkeypatch):
-    monkeypatch.setenv(
-        "NUMBA_DISABLE_JIT", "1"
-    )  # A new install has no compiled kernels, and four rolls need none.
+def test_an_install_solves_and_serves(installed, tmp_path):
     environment, packages = installed
     command = environment / "bin" / "trimline"
     folders = {path.name for path in packages.iterdir() if not path.suffix}

@@ -1,5 +1,6 @@
-"""How `trimline up` starts and ends. The fault tests show it restarting what dies."""
+"""How `trimline up` starts, keeps going and ends."""
 
+import os
 import signal
 import socket
 import subprocess
@@ -7,7 +8,7 @@ import sys
 
 import pytest
 
-from tests.services.mill import order
+from tests.services.mill import order, pieces_planned, reel
 from tests.system import PATIENCE_S, TRIMLINE, System, clean_environment, is_running, wait_for
 
 
@@ -38,17 +39,24 @@ def test_bad_options_are_refused_before_anything_starts(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux ends a process with its parent")
-def test_up_keeps_its_data_and_leaves_nothing_running(tmp_path):
+def test_up_restarts_what_dies_keeps_its_data_and_leaves_nothing_running(tmp_path):
     with System(tmp_path / "a folder with %20 and ?") as system:
         system.call("PUT", "/api/materials/kraft", {"kind": "rolls"})
+        system.post("/api/stock", [reel()])
         system.post("/api/orders", [order("A")])
+        os.kill(system.pids["pattern-enumerator"], signal.SIGSTOP)
+        run = system.post("/api/runs")["id"]
+        wait_for(lambda: system.get(f"/api/runs/{run}")["progress"]["instances"], "the instance")
+        os.kill(system.pids["broker"], signal.SIGKILL)
+        assert pieces_planned(system.plans_of(run)) == {"A": 2}
+
         processes = system.processes()
         system.process.kill()
         wait_for(lambda: not any(map(is_running, processes)), "everything to die with trimline up")
 
         system.stop()
         system.start()
-        assert system.get("/api/orders/A")["state"] == "open"
+        assert system.get("/api/orders/A")["state"] == "planned"
         assert (system.data / "trimline.db").exists()
         processes = system.processes()
         system.process.send_signal(signal.SIGINT)
