@@ -29,7 +29,7 @@ def kind_named(name: object) -> Kind[Any, Any]:
 
 
 def solver_for(name: str) -> "Solver[Any, Any, Any]":
-    solver: Solver[Any, Any, Any] = import_module(f"trimline.{name}.solver").SOLVER
+    solver: Solver[Any, Any, Any] = import_module(f"trimline.{name}.solve.steps").SOLVER
     return solver
 
 

@@ -9,10 +9,10 @@ from tests.coil.brute_force import best_profit
 from tests.coil.problems import order, tiny_problem
 from trimline.coil.book import Book
 from trimline.coil.findings import Question
-from trimline.coil.milp.exact import search_tree, solve_families
-from trimline.coil.patterns import generation, pricing
-from trimline.coil.patterns.area_bound import area_bound
-from trimline.coil.patterns.enumeration import list_families
+from trimline.coil.solve.bounds import generation, pricing
+from trimline.coil.solve.bounds.area_bound import area_bound
+from trimline.coil.solve.bounds.enumeration import list_families
+from trimline.coil.solve.exact.exact import search_tree, solve_families
 from trimline.optimise.deadline import Deadline
 
 SEEDS = range(40)

@@ -8,7 +8,7 @@ import trimline
 from benchmarks.books.coil import make_problem
 from tests.coil.problems import coil, order, problem, rough_book
 from trimline import steps
-from trimline.coil.solver import first_plan
+from trimline.coil.solve.steps import first_plan
 
 
 def solve(document, **options):

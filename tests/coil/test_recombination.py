@@ -3,7 +3,7 @@ from tests.coil.problems import coil, order, problem
 from trimline.coil.book import Book
 from trimline.coil.coils import Cut, smallest_coil
 from trimline.coil.incumbent import Draft
-from trimline.coil.milp.recombination import ClusterPool, recombine
+from trimline.coil.solve.exact.recombination import ClusterPool, recombine
 from trimline.optimise.deadline import Deadline
 
 

@@ -17,10 +17,10 @@ from tests.plates.problems import (
 )
 from trimline import steps
 from trimline.checking import certify
-from trimline.plates.heuristic.rounds import Rounds
-from trimline.plates.patterns.generation import BoundGenerator
 from trimline.plates.progress import Progress
-from trimline.plates.solver import first_plan
+from trimline.plates.solve.bounds.generation import BoundGenerator
+from trimline.plates.solve.search.rounds import Rounds
+from trimline.plates.solve.steps import first_plan
 
 PAPERS_MODEL = {"stages": 2, "merge_leftovers": False, "cost_per_cut": 0, "cost_per_thickness_cut": 0}
 

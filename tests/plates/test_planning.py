@@ -6,7 +6,7 @@ from tests.plates.problems import order, problem, slab, solve
 from trimline.checking import certify
 from trimline.core.units import Units
 from trimline.plates.kind import KIND
-from trimline.plates.solver import first_plan
+from trimline.plates.solve.steps import first_plan
 
 TEN_BLOCKS = [
     (94, 50),

@@ -4,7 +4,7 @@ import pytest
 
 import trimline
 from tests.plates.problems import order, problem, random_problem, slab, solve
-from trimline.plates.solver import first_plan
+from trimline.plates.solve.steps import first_plan
 
 
 def test_four_pieces_that_fit_only_as_a_pinwheel_take_two_sheets():

@@ -10,9 +10,9 @@ import trimline
 from tests.rolls.problems import brute_force, legal_patterns, pieces_cut, random_problem, shortfall, solve
 from trimline.optimise.deadline import Deadline
 from trimline.rolls.model import build_model
-from trimline.rolls.patterns import pricing, relaxation
-from trimline.rolls.patterns.listing import all_patterns
-from trimline.rolls.patterns.residual import Residual
+from trimline.rolls.solve.bounds import pricing, relaxation
+from trimline.rolls.solve.bounds.listing import all_patterns
+from trimline.rolls.solve.bounds.residual import Residual
 
 SEEDS = range(24)
 

@@ -12,8 +12,8 @@ import trimline
 from benchmarks.books.rolls import make_problem
 from tests.rolls.problems import PAPER_MILL, problem, solve, stock_used
 from trimline import steps
-from trimline.rolls.heuristic.sequence import in_running_order
 from trimline.rolls.model import Pattern
+from trimline.rolls.solve.search.sequence import in_running_order
 
 MILL = problem(PAPER_MILL, [{"width_mm": 2025, "cost": 1}], max_pieces=3)
 

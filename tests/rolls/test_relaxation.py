@@ -8,13 +8,13 @@ import pytest
 import trimline
 from tests.rolls.problems import problem
 from trimline.optimise.deadline import Deadline
-from trimline.rolls.heuristic.greedy import complete_greedily
-from trimline.rolls.milp.selection import Selection
 from trimline.rolls.model import build_model
-from trimline.rolls.patterns import program, relaxation
-from trimline.rolls.patterns.candidates import list_candidates
-from trimline.rolls.patterns.listing import all_patterns
-from trimline.rolls.patterns.residual import Residual, Valuation
+from trimline.rolls.solve.bounds import program, relaxation
+from trimline.rolls.solve.bounds.candidates import list_candidates
+from trimline.rolls.solve.bounds.listing import all_patterns
+from trimline.rolls.solve.bounds.residual import Residual, Valuation
+from trimline.rolls.solve.exact.selection import Selection
+from trimline.rolls.solve.search.greedy import complete_greedily
 
 pytestmark = pytest.mark.parametrize("seed", range(6))
 

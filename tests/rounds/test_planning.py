@@ -4,7 +4,7 @@ import trimline
 from benchmarks.books.rounds import make_problem
 from tests.rounds.problems import paper_problem, problem, solved
 from trimline import steps
-from trimline.rounds.patterns.priced import Patterns
+from trimline.rounds.solve.bounds.priced import Patterns
 
 SUPPLIES = ("any", "twins", "stock")
 STOCK = [(1000, 500, None), (700, 500, None)]

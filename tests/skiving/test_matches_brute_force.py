@@ -12,15 +12,15 @@ from tests.skiving.problems import problem, solved, tiny_case
 from trimline.checking import certify
 from trimline.optimise.deadline import Deadline
 from trimline.skiving.book import Book
-from trimline.skiving.heuristic.annealing import Annealer
-from trimline.skiving.heuristic.draft import first_plan
-from trimline.skiving.heuristic.resplicing import Resplicer
 from trimline.skiving.joining import cheapest_whole_reels, covers
-from trimline.skiving.patterns.enumeration import list_bars
-from trimline.skiving.patterns.generation import Relaxation
-from trimline.skiving.patterns.prices import bar_values, price
-from trimline.skiving.patterns.strip_bound import strip_bound
-from trimline.skiving.patterns.whole_bound import whole_reel_bound
+from trimline.skiving.solve.bounds.enumeration import list_bars
+from trimline.skiving.solve.bounds.generation import Relaxation
+from trimline.skiving.solve.bounds.prices import bar_values, price
+from trimline.skiving.solve.bounds.strip_bound import strip_bound
+from trimline.skiving.solve.bounds.whole_bound import whole_reel_bound
+from trimline.skiving.solve.search.annealing import Annealer
+from trimline.skiving.solve.search.draft import first_plan
+from trimline.skiving.solve.search.resplicing import Resplicer
 
 NEVER = Deadline(math.inf)
 SETTINGS = [

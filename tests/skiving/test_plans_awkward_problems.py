@@ -9,9 +9,9 @@ from tests.skiving.problems import plan as plan_of
 from trimline import steps
 from trimline.checking import certify
 from trimline.skiving.book import Book
-from trimline.skiving.heuristic.draft import first_plan
 from trimline.skiving.kind import KIND
-from trimline.skiving.milp.shortage import top_up
+from trimline.skiving.solve.exact.shortage import top_up
+from trimline.skiving.solve.search.draft import first_plan
 
 
 @pytest.mark.parametrize("method", KIND.methods)

@@ -10,8 +10,8 @@ from trimline import load_problem, steps
 from trimline.checking import certify
 from trimline.optimise.deadline import Deadline
 from trimline.skiving.book import Book
-from trimline.skiving.heuristic.annealing import Annealer
-from trimline.skiving.patterns.pool import Patterns
+from trimline.skiving.solve.bounds.pool import Patterns
+from trimline.skiving.solve.search.annealing import Annealer
 
 
 @pytest.mark.parametrize(

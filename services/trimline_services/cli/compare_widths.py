@@ -12,8 +12,8 @@ from trimline.core.units import Units
 from trimline.optimise.deadline import Deadline
 from trimline.rounds.comparison.solving import Comparison, compare
 from trimline.rounds.comparison.view import ComparisonView
-from trimline.rounds.patterns.book import books_of
 from trimline.rounds.problem import RoundsProblem
+from trimline.rounds.solve.bounds.book import books_of
 from trimline_services.cli.inputs import add_problem_arguments, read_problem
 from trimline_services.cli.outputs import check_outputs
 

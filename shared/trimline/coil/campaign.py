@@ -5,13 +5,13 @@ from collections.abc import Sequence
 
 from trimline.coil.book import Book
 from trimline.coil.coils import Pattern
-from trimline.coil.heuristic.layout_search import LayoutSearch
-from trimline.coil.heuristic.neighbourhood import Partners
 from trimline.coil.incumbent import Draft, Incumbent
-from trimline.coil.milp.exact import CLOSED_GAP
-from trimline.coil.milp.recombination import ClusterPool, recombine
 from trimline.coil.plan import CoilPlan
 from trimline.coil.proving import TREE_SLICES_FIRST, Prover
+from trimline.coil.solve.exact.exact import CLOSED_GAP
+from trimline.coil.solve.exact.recombination import ClusterPool, recombine
+from trimline.coil.solve.search.layout_search import LayoutSearch
+from trimline.coil.solve.search.neighbourhood import Partners
 from trimline.coil.turns import Action, Task, take_turns
 from trimline.optimise.search import Search
 

@@ -9,8 +9,8 @@ import numpy as np
 from trimline.coil.book import Book, Floats
 from trimline.coil.coils import LEAST_END, Account, Coil, account
 from trimline.coil.convert import to_coils, to_plan
-from trimline.coil.patterns.area_bound import area_bound, required_areas
 from trimline.coil.plan import CoilPlan
+from trimline.coil.solve.bounds.area_bound import area_bound, required_areas
 from trimline.optimise.search import Search
 
 _COILS_PER_OFFER = 60

@@ -9,14 +9,14 @@ import numpy as np
 from trimline.coil.book import Floats
 from trimline.coil.coils import Coil, Pattern
 from trimline.coil.findings import Finding, Proof, Question
-from trimline.coil.heuristic.layout_search import LayoutSearch
-from trimline.coil.heuristic.neighbourhood import Partners
 from trimline.coil.incumbent import Draft
-from trimline.coil.milp.exact import search_tree, solve_families
-from trimline.coil.milp.pooled import can_be_cut
-from trimline.coil.patterns.area_bound import required_areas
-from trimline.coil.patterns.enumeration import Family, list_families
-from trimline.coil.patterns.generation import can_generate, generate
+from trimline.coil.solve.bounds.area_bound import required_areas
+from trimline.coil.solve.bounds.enumeration import Family, list_families
+from trimline.coil.solve.bounds.generation import can_generate, generate
+from trimline.coil.solve.exact.exact import search_tree, solve_families
+from trimline.coil.solve.exact.pooled import can_be_cut
+from trimline.coil.solve.search.layout_search import LayoutSearch
+from trimline.coil.solve.search.neighbourhood import Partners
 from trimline.coil.turns import Action, Task
 
 _SETTLED_AFTER = 8

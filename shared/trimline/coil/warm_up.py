@@ -5,11 +5,11 @@ import math
 from trimline.coil.book import Book
 from trimline.coil.coils import account
 from trimline.coil.findings import Question
-from trimline.coil.heuristic.annealing.part import Part, Schedule
-from trimline.coil.milp.exact import search_tree
-from trimline.coil.patterns.enumeration import list_families
-from trimline.coil.patterns.generation import generate
 from trimline.coil.problem import CoilOrder, CoilProblem, CoilSettings, CoilStock
+from trimline.coil.solve.bounds.enumeration import list_families
+from trimline.coil.solve.bounds.generation import generate
+from trimline.coil.solve.exact.exact import search_tree
+from trimline.coil.solve.search.annealing.part import Part, Schedule
 from trimline.optimise.deadline import Deadline
 
 

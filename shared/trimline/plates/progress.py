@@ -6,10 +6,10 @@ from trimline.checking import OPTIMAL_GAP
 from trimline.optimise.search import Search
 from trimline.plates.instance import Instance
 from trimline.plates.pattern import Cutting, pieces_made
-from trimline.plates.patterns.relaxation import Certificate, Relaxation
 from trimline.plates.plan import PlatesPlan
 from trimline.plates.planner import Planner
 from trimline.plates.problem import PlatesProblem
+from trimline.plates.solve.bounds.relaxation import Certificate, Relaxation
 
 _MOST_CHARGES = 3_000_000
 """Orders times stock lines, beyond which there is no bound and no linear program."""

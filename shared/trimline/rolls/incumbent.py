@@ -3,12 +3,12 @@
 import math
 
 from trimline.optimise.search import Search
-from trimline.rolls.heuristic.greedy import complete_greedily
-from trimline.rolls.heuristic.repair import restocked, topped_up, without_surplus
 from trimline.rolls.layouts import Run, cutting_of, plan_of
 from trimline.rolls.model import Cutting, Model, build_model
 from trimline.rolls.plan import RollsPlan
 from trimline.rolls.problem import RollsProblem
+from trimline.rolls.solve.search.greedy import complete_greedily
+from trimline.rolls.solve.search.repair import restocked, topped_up, without_surplus
 
 _NEGLIGIBLE = 4e-6
 """The share of the cost below which a saving is lost in SCIP's tolerances."""

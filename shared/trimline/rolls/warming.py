@@ -6,14 +6,14 @@ import numpy as np
 
 from trimline.kinds import example_of
 from trimline.optimise.deadline import Deadline
-from trimline.rolls.heuristic.annealing import anneal
-from trimline.rolls.heuristic.greedy import complete_greedily
-from trimline.rolls.heuristic.sequence import in_running_order
-from trimline.rolls.heuristic.settings import SettingSearch
 from trimline.rolls.model import build_model
-from trimline.rolls.patterns.pricing import Pricer
-from trimline.rolls.patterns.residual import Residual
 from trimline.rolls.problem import RollsProblem
+from trimline.rolls.solve.bounds.pricing import Pricer
+from trimline.rolls.solve.bounds.residual import Residual
+from trimline.rolls.solve.search.annealing import anneal
+from trimline.rolls.solve.search.greedy import complete_greedily
+from trimline.rolls.solve.search.sequence import in_running_order
+from trimline.rolls.solve.search.settings import SettingSearch
 
 
 def warm_up() -> None:

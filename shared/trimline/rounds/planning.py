@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from trimline.core.plan import Unplanned
-from trimline.rounds.patterns.book import Book, Choice
-from trimline.rounds.patterns.lattices import densest_lattices
 from trimline.rounds.plan import Lattice, Purchase, RoundsLayout, RoundsPlan
 from trimline.rounds.problem import RoundsProblem
 from trimline.rounds.reasons import shortage_reasons, unfit_reasons
+from trimline.rounds.solve.bounds.book import Book, Choice
+from trimline.rounds.solve.bounds.lattices import densest_lattices
 
 
 def plan_of(problem: RoundsProblem, books: Sequence[Book], choices: Sequence[Choice]) -> RoundsPlan:

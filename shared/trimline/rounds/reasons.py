@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trimline.core.units import number
-from trimline.rounds.patterns.book import Book, Choice
-from trimline.rounds.patterns.lattices import densest_lattices
 from trimline.rounds.problem import RoundsOrder, RoundsProblem
+from trimline.rounds.solve.bounds.book import Book, Choice
+from trimline.rounds.solve.bounds.lattices import densest_lattices
 
 
 def unfit_reasons(problem: RoundsProblem, books: Sequence[Book]) -> dict[str, str]:

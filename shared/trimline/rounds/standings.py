@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from trimline.optimise.search import Search
-from trimline.rounds.patterns.book import Book, Choice, books_of
 from trimline.rounds.plan import RoundsPlan
 from trimline.rounds.planning import choices_in, plan_of
 from trimline.rounds.problem import RoundsProblem
+from trimline.rounds.solve.bounds.book import Book, Choice, books_of
 
 CLOSED_GAP = 1e-6
 """A book is finished at this gap, well inside the 0.01% that a plan needs to be called optimal."""

@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
-from trimline.rounds.heuristic.swapping import swap_columns, total_cost, with_penalties
-from trimline.rounds.milp.assignment import MOST_VARIABLES
-from trimline.rounds.milp.widths import free_widths
-from trimline.rounds.patterns.book import Book, Choice
-from trimline.rounds.patterns.lattices import Floats, Ints
-from trimline.rounds.patterns.prices import Relaxation, best_prices, relax
+from trimline.rounds.solve.bounds.book import Book, Choice
+from trimline.rounds.solve.bounds.lattices import Floats, Ints
+from trimline.rounds.solve.bounds.prices import Relaxation, best_prices, relax
+from trimline.rounds.solve.exact.assignment import MOST_VARIABLES
+from trimline.rounds.solve.exact.widths import free_widths
+from trimline.rounds.solve.search.swapping import swap_columns, total_cost, with_penalties
 from trimline.rounds.supplies.task import Task, spread
 
 _PRICING_STEPS = 1000

@@ -6,15 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from trimline.optimise.deadline import Deadline
-from trimline.rounds.heuristic.filling import fill, only_on, urgent_first
-from trimline.rounds.heuristic.swapping import swap_columns, with_penalties
-from trimline.rounds.milp.assignment import MOST_VARIABLES
-from trimline.rounds.milp.shortage import serve_tier
-from trimline.rounds.milp.widths import stock_widths
-from trimline.rounds.patterns.book import Choice
-from trimline.rounds.patterns.lattices import Floats, Ints
-from trimline.rounds.patterns.prices import best_prices, relax
-from trimline.rounds.patterns.rents import best_rents, rented_bound
+from trimline.rounds.solve.bounds.book import Choice
+from trimline.rounds.solve.bounds.lattices import Floats, Ints
+from trimline.rounds.solve.bounds.prices import best_prices, relax
+from trimline.rounds.solve.bounds.rents import best_rents, rented_bound
+from trimline.rounds.solve.exact.assignment import MOST_VARIABLES
+from trimline.rounds.solve.exact.shortage import serve_tier
+from trimline.rounds.solve.exact.widths import stock_widths
+from trimline.rounds.solve.search.filling import fill, only_on, urgent_first
+from trimline.rounds.solve.search.swapping import swap_columns, with_penalties
 from trimline.rounds.supplies.task import Task
 
 _PRICING_STEPS = 150

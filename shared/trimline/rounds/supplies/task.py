@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from trimline.optimise.deadline import Deadline
-from trimline.rounds.patterns.book import Book
-from trimline.rounds.patterns.lattices import Floats, Ints
+from trimline.rounds.solve.bounds.book import Book
+from trimline.rounds.solve.bounds.lattices import Floats, Ints
 from trimline.rounds.standings import Standing
 
 MOST_CELLS = 8_000_000

@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from trimline.rounds.milp.widths import OPTIMAL_GAP, balance_twins
-from trimline.rounds.patterns.book import Choice
-from trimline.rounds.patterns.lattices import Floats, Ints
-from trimline.rounds.patterns.prices import Relaxation, best_prices
-from trimline.rounds.patterns.slits import LEAST_WEIGHT, SlitPricing, Slits
+from trimline.rounds.solve.bounds.book import Choice
+from trimline.rounds.solve.bounds.lattices import Floats, Ints
+from trimline.rounds.solve.bounds.prices import Relaxation, best_prices
+from trimline.rounds.solve.bounds.slits import LEAST_WEIGHT, SlitPricing, Slits
+from trimline.rounds.solve.exact.widths import OPTIMAL_GAP, balance_twins
 from trimline.rounds.standings import CLOSED_GAP
 from trimline.rounds.supplies.task import Task, spread
 
 if TYPE_CHECKING:
-    from trimline.rounds.heuristic.twin_search import TwinSearch
+    from trimline.rounds.solve.search.twin_search import TwinSearch
 
 _PRICING_STEPS = 300
 _CELLS_PER_SLICE = 1_500_000
@@ -101,7 +101,7 @@ class Twins:
 
     def _searches(self, relaxation: Relaxation) -> Iterator["TwinSearch"]:
         """One search without the coil slit down the middle, and one with it: its halves are used as one."""
-        from trimline.rounds.heuristic.twin_search import TwinSearch  # Loads Numba.
+        from trimline.rounds.solve.search.twin_search import TwinSearch  # Loads Numba.
 
         worthwhile = relaxation.bounds_with <= self._length * (1 + 1e-9)
         middle = 2 * self._positions == self._last

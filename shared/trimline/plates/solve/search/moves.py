@@ -1,0 +1,167 @@
+"""Takes pieces off a sawn slab and finds places for them, in compiled code."""
+
+from collections.abc import Sequence
+
+from trimline.optimise.compiled import Ints
+from trimline.optimise.subroutine import cached_subroutine, subroutine
+from trimline.plates.solve.search.records import (
+    NEW_SHELF,
+    NEW_STACK,
+    ON_STACK,
+    Shape,
+    Slab,
+    Stair,
+    State,
+    Stock,
+)
+from trimline.plates.solve.search.scoring import gain, piece_cost
+
+NOWHERE = 1e300
+MOST_TAKEN = 48
+"""From one slab in one move."""
+
+
+@subroutine
+def uniform(state: State) -> float:
+    """Between 0 and 1, by Park and Miller's generator."""
+    state.random = state.random * 48271 % 2147483647
+    return state.random * (1 / 2147483647)
+
+
+@subroutine
+def below(state: State, limit: int) -> int:
+    return int(uniform(state) * limit)
+
+
+@subroutine
+def _allowed(stock: Stock, shape: Shape, index: int) -> bool:
+    return (shape.rotates | (index & 1 == stock.turned)) & (shape.thickness <= stock.thickness)
+
+
+@cached_subroutine
+def sift(
+    state: State, shapes: Sequence[Shape], stock: Stock, slab: Slab, row: Ints, chance: float, taken: Ints
+) -> None:
+    """Takes each piece by `chance`, sometimes a whole shelf, and all that does not fit the stock."""
+    doomed = below(state, slab.pieces) if uniform(state) < 0.45 else -1
+    while doomed > 0 and row[doomed] & 3 != NEW_SHELF:
+        doomed -= 1
+    kept, mark, most, clearing = 0, NEW_SHELF, state.taken + MOST_TAKEN, False
+    floor = height = before = width = tall = 0.0
+    for at in range(slab.pieces):
+        index, begins = row[at] >> 2, row[at] & 3
+        shape, mark = shapes[index], max(mark, begins)
+        if begins == NEW_SHELF:
+            clearing, floor, height, before, width, tall = at == doomed, floor + height, 0.0, 0.0, 0.0, 0.0
+        elif begins == NEW_STACK:
+            before, width, tall = before + width, 0.0, 0.0
+        fits = (before + shape.along <= stock.length) & (floor + tall + shape.across <= stock.depth)
+        chosen = (state.taken < most) & (clearing | (uniform(state) < chance))
+        if chosen or not (fits & _allowed(stock, shape, index)):
+            taken[state.taken] = index >> 1
+            state.taken += 1
+            slab.free_area += shape.along * shape.across
+        else:
+            row[kept] = 4 * index + mark
+            kept, mark, width, tall = kept + 1, ON_STACK, max(width, shape.along), tall + shape.across
+            height = max(height, tall)
+    slab.pieces = kept
+
+
+@subroutine
+def _measure(shapes: Sequence[Shape], pieces: int, row: Ints, shelves: Sequence[Stair]) -> int:
+    """Describes each shelf, and an empty one whose `gain` is their total height. Returns their number."""
+    count, at, floor = 0, 0, 0.0
+    while True:
+        shelf, first = shelves[count], at
+        used = height = width = tall = 0.0
+        while at < pieces and (at == first or row[at] & 3 != NEW_SHELF):
+            shape = shapes[row[at] >> 2]
+            if row[at] & 3 != ON_STACK:
+                used, width, tall = used + width, 0.0, 0.0
+            width, tall, at = max(width, shape.along), tall + shape.across, at + 1
+            height = max(height, tall)
+        shelf.size, shelf.reach, shelf.end, shelf.gain = height, used + width, at, floor
+        if at == first:
+            return count
+        count, floor = count + 1, floor + height
+
+
+@subroutine
+def _credit(stock: Stock, along: float, across: float) -> float:
+    return gain(stock, along, across) + stock.guide * (along * across) * (along * across)
+
+
+@subroutine
+def _loss(stock: Stock, top: float, shelf: Stair, width: float, tall: float, shape: Shape) -> float:
+    """About what the gaps lose when the shape goes on a stack that is `width` by `tall`, or 0 by 0 if new."""
+    height, end = shelf.size, stock.length - shelf.reach
+    wider, higher = max(width, shape.along), max(height, tall + shape.across)
+    if wider - width > end or higher - height > top:
+        return NOWHERE
+    loss = _credit(stock, end, height) - _credit(stock, end - wider + width, higher)
+    loss -= _credit(stock, wider, higher - tall - shape.across)
+    if higher > height:
+        loss += _credit(stock, stock.length, top) - _credit(stock, stock.length, top - higher + height)
+        loss -= _credit(stock, shelf.reach - width, higher - height)
+    if width > 0:
+        loss += _credit(stock, width, height - tall)
+        loss -= _credit(stock, abs(width - shape.along), shape.across if width > shape.along else tall)
+    return loss
+
+
+@cached_subroutine
+def find_place(
+    state: State,
+    shapes: Sequence[Shape],
+    stock: Stock,
+    slab: Slab,
+    row: Ints,
+    order: int,
+    shelves: Sequence[Stair],
+) -> bool:
+    """Whether the slab has a better place for the order than the state's. Some are overlooked, by chance."""
+    count = _measure(shapes, slab.pieces, row, shelves)
+    top, before = stock.depth - shelves[count].gain, state.place_delta
+    for index in range(2 * order, 2 * order + 2):
+        shape = shapes[index]
+        cost = piece_cost(stock, shape)
+        cost += stock.guide * shape.along * shape.across * (2 * slab.free_area - shape.along * shape.across)
+        if not count:
+            cost += stock.fixed_cost - gain(stock, stock.length, top)
+        for level in range(count + 1 if _allowed(stock, shape, index) else 0):
+            shelf = shelves[level]
+            at, width, tall, mark = shelf.end, 0.0, 0.0, NEW_STACK if level < count else NEW_SHELF
+            position, more = at, state.stacking and level < count
+            while shape.across <= shelf.size + top:
+                delta = cost + _loss(stock, top, shelf, width, tall, shape)
+                if delta < state.place_delta:
+                    blink = state.blink + (0.2 if mark == NEW_SHELF else 0.0)
+                    delta = NOWHERE / 8 if uniform(state) < blink else delta
+                if delta < state.place_delta:
+                    state.place_delta, state.place_position, state.place_entry = (
+                        delta,
+                        position,
+                        4 * index + mark,
+                    )
+                if not more:
+                    break
+                position, width, tall, mark = at, 0.0, 0.0, ON_STACK
+                while at == position or row[at] & 3 == ON_STACK:
+                    at -= 1
+                    under = shapes[row[at] >> 2]
+                    width, tall = max(width, under.along), tall + under.across
+                more = row[at] & 3 != NEW_SHELF
+    state.work += 8 + slab.pieces * (3 if state.stacking else 1)
+    return state.place_delta < before
+
+
+@subroutine
+def insert(state: State, slab: Slab, row: Ints) -> None:
+    """Puts the piece in the state's place."""
+    at = slab.pieces
+    while at > state.place_position:
+        row[at] = row[at - 1]
+        at -= 1
+    row[at] = state.place_entry
+    slab.pieces, slab.changed = slab.pieces + 1, True
