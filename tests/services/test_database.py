@@ -10,7 +10,7 @@ from trimline_services.runtime import topics
 from trimline_services.runtime.errors import UnavailableError
 from trimline_services.runtime.messages import Message
 from trimline_services.runtime.settings import Settings
-from trimline_services.store import outbox, plan_closing, tables
+from trimline_services.store import mappings, outbox, plan_closing, tables
 from trimline_services.store.database import open_database
 from trimline_services.store.errors import ConflictError
 
@@ -71,3 +71,10 @@ def test_the_outbox_keeps_messages_until_the_broker_has_them(mill):
         outbox.relay(mill.database, topics.ALL, Away())
     assert mill.take(topics.PLANS) == payloads
     assert mill.take(topics.PLANS) == []
+
+
+def test_a_mapping_is_remembered_replaced_and_forgotten(mill):
+    with mill.database.writing() as connection:
+        for value in ({"Breite": "width_mm"}, ["other"], None):
+            mappings.put(connection, "headers", value)
+            assert mappings.get(connection, "headers") == value

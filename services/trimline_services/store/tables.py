@@ -22,6 +22,7 @@ from sqlalchemy import (
     Table,
     Text,
     TypeDecorator,
+    false,
 )
 from sqlalchemy.types import TypeEngine
 
@@ -33,13 +34,16 @@ class Moment(TypeDecorator[datetime]):
     cache_ok = True
 
     def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        """Drops the zone, on the way in."""
         return value and value.astimezone(UTC).replace(tzinfo=None)
 
     def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        """Puts the zone back, on the way out."""
         return value and value.replace(tzinfo=UTC)
 
 
 def now() -> datetime:
+    """The present, in UTC."""
     return datetime.now(UTC)
 
 
@@ -49,6 +53,14 @@ def _number() -> Column[int]:
 
 def _required(name: str, kind: type[TypeEngine[Any]]) -> Column[Any]:
     return Column(name, kind, nullable=False)
+
+
+def _flag(name: str) -> Column[bool]:
+    return Column(name, Boolean, nullable=False, server_default=false())
+
+
+def _starting_as(name: str, kind: type[TypeEngine[Any]], start: str) -> Column[Any]:
+    return Column(name, kind, nullable=False, server_default=start)
 
 
 metadata = MetaData(naming_convention={"pk": "%(table_name)s_key"})
@@ -82,6 +94,11 @@ orders = Table(
     Column("unit", Text),  # None until a plan has made some of it.
     Column("reason", Text),
     Column("last_run", Text),  # The latest run that has finished with it.
+    _flag("remaining"),  # Its amount leaves out what was cut up to `counted_from`.
+    Column("counted_from", Moment),
+    Column("as_of", Moment),  # When the ERP last read it.
+    Column("changed_at", Moment),
+    _flag("archived"),
     Index("orders_by_id", "id", unique=True),
     Index("orders_by_state", "state", "material"),
     Index("orders_by_material", "material"),
@@ -98,8 +115,22 @@ runs = Table(
     _required("requested_at", Moment),
     Column("last_order", BigInteger),  # Set when it starts. Later orders wait for the next run.
     Column("finished_at", Moment),
+    Column("author", Text),
+    _flag("cancelled"),
+    _flag("chosen"),  # It plans only its `run_orders`.
+    _starting_as("exclude_stock", Text, "[]"),
+    Column("what_if", Text),
+    _starting_as("warnings", Text, "[]"),
+    _flag("archived"),
     Index("runs_by_id", "id", unique=True),
     Index("runs_by_finish", "finished_at"),
+)
+
+run_orders = Table(
+    "run_orders",
+    metadata,
+    Column("run", Text, primary_key=True),
+    Column("order_id", Text, primary_key=True),
 )
 
 # A run's work on one material, which goes in rounds of instances.
@@ -132,6 +163,8 @@ instances = Table(
     Column("finished_at", Moment),
     Column("problem", Text),  # Cleared, like versions, once no solution is wanted.
     Column("versions", Text),
+    _flag("whole_book"),  # It holds all that its run plans of the material, and all the stock.
+    _starting_as("replaces", Text, "[]"),  # Of a what-if: the plans that it takes to be cancelled.
     Index("instances_by_state", "state", "material"),
     Index("instances_by_run", "run"),
     Index("instances_by_finish", "finished_at"),
@@ -153,6 +186,11 @@ stock = Table(
     Column("parent", Text),
     Column("plan", Text),
     _required("search", Text),
+    Column("as_of", Moment),  # When the ERP last read it.
+    Column("added_at", Moment),
+    _flag("archived"),
+    Index("stock_by_archived", "archived", "material"),
+    Index("stock_by_plan", "plan"),
     Index("stock_by_id", "material", "id", unique=True),
 )
 
@@ -170,6 +208,8 @@ ledger = Table(
     Column("plan", Text),
     Column("note", Text),
     Column("reference", Text),
+    Column("author", Text),
+    Column("happened_at", Moment),  # Of an event in the yard. None where an export states a count.
     Index("ledger_by_stock", "material", "stock"),
     Index("ledger_by_plan", "plan"),
 )
@@ -196,6 +236,17 @@ plans = Table(
     _required("layouts", Integer),
     _required("problem", Text),
     _required("plan", Text),
+    _starting_as("changed", Text, "[]"),
+    Column("changed_at", Moment),
+    _starting_as("edition", Integer, "1"),  # Rises when the layouts are edited.
+    _flag("whole_book"),
+    _starting_as("replaces", Text, "[]"),
+    _starting_as("cut_counts", Text, "[]"),  # For each layout, how many are cut. Empty if none is.
+    Column("stock_kg", Double),
+    Column("scrap_kg", Double),
+    Column("leftover_kg", Double),
+    _flag("archived"),
+    Index("plans_by_change", "changed_at"),
     Index("plans_by_id", "id", unique=True),
     Index("plans_by_run", "run"),
     Index("plans_by_state", "state", "material"),
@@ -207,6 +258,9 @@ plan_orders = Table(
     Column("plan", Text, primary_key=True),
     Column("order_id", Text, primary_key=True),
     _required("amount", Double),
+    _starting_as("pending", Double, "0"),  # The part of the amount that is still to be cut.
+    _starting_as("line", Text, "{}"),  # The order as it was planned.
+    _starting_as("steel", Text, "[]"),  # Each grade, gauge and set of traits that it is cut from.
     Index("plan_orders_by_order", "order_id"),
 )
 
@@ -216,6 +270,82 @@ plan_stock = Table(
     Column("plan", Text, primary_key=True),
     Column("stock", Text, primary_key=True),
     _required("pieces", BigInteger),
+    _starting_as("held", BigInteger, "0"),  # Reserved now.
+    _starting_as("cut", BigInteger, "0"),
+    _starting_as("absent", BigInteger, "0"),  # Of those cut, the pieces that had left the books before.
+    Index("plan_stock_by_stock", "stock"),
+)
+
+# One layout's part in a confirmation.
+cuts = Table(
+    "cuts",
+    metadata,
+    _number(),
+    _required("plan", Text),
+    _required("layout", Integer),
+    _required("count", BigInteger),
+    _required("at", Moment),
+    Column("author", Text),
+    Column("reference", Text),
+    _starting_as("actuals", Text, "{}"),  # Where it differed from the plan.
+    Column("product_kg", Double),
+    Column("scrap_kg", Double),
+    Column("stock_kg", Double),
+    Column("reversed_at", Moment),
+    Index("cuts_by_plan", "plan"),
+    Index("cuts_by_time", "at"),
+)
+
+# What was cut of an order, and when. A reversal is a negative amount.
+order_cuts = Table(
+    "order_cuts",
+    metadata,
+    _number(),
+    _required("plan", Text),
+    _required("order_id", Text),
+    _required("amount", Double),
+    _required("at", Moment),
+    Index("order_cuts_by_plan", "plan"),
+    Index("order_cuts_by_order", "order_id"),
+)
+
+history = Table(
+    "history",
+    metadata,
+    _number(),
+    _required("at", Moment),
+    _required("author", Text),
+    _required("subject", Text),  # What sort of thing `name` is the id of.
+    _required("name", Text),
+    _required("action", Text),
+    Column("detail", Text),
+    Index("history_by_name", "name", "subject"),
+)
+
+users = Table(
+    "users",
+    metadata,
+    Column("name", Text, primary_key=True),
+    _required("role", Text),
+    _required("token_hash", Text),
+    _required("added_at", Moment),
+    Index("users_by_token", "token_hash", unique=True),
+)
+
+sessions = Table(
+    "sessions",
+    metadata,
+    Column("cookie_hash", Text, primary_key=True),
+    _required("proof", Text),  # Ties it to the token that signed in, so that a new token ends it.
+    _required("expires_at", Moment),
+)
+
+mappings = Table(
+    "mappings",
+    metadata,
+    Column("key", Text, primary_key=True),
+    _required("value", Text),
+    _required("saved_at", Moment),
 )
 
 outbox = Table(
@@ -228,14 +358,17 @@ outbox = Table(
     sqlite_autoincrement=True,
 )
 
-# How far the orders topic has been applied, so that a message delivered again cannot undo a later change.
+# How far each of the ERP's topics has been applied, so that a message delivered again undoes no later change.
 positions = Table(
     "positions",
     metadata,
+    Column("topic", Text, primary_key=True, server_default="trimline.orders"),
     Column("partition", Integer, primary_key=True, autoincrement=False),
     _required("topic_id", Text),
     _required("last_offset", BigInteger),
     _required("latest_timestamp", Double),
+    Column("mark", Text),
+    Column("known_end", BigInteger),
 )
 
 dead_letters = Table(
@@ -250,5 +383,9 @@ dead_letters = Table(
     Column("instance", Text),
     Column("replayed_at", Moment),
     _required("payload", LargeBinary),
+    Column("subject", Text),  # The order or stock line that it speaks of.
+    _flag("superseded"),  # Its subject has been heard of since.
+    Column("dismissed_at", Moment),
+    _flag("archived"),
     Index("dead_letters_by_id", "id", unique=True),
 )
