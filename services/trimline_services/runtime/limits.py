@@ -9,3 +9,5 @@ MAX_FAULTS = 1000
 MAX_PAGE = 1000
 MAX_EVENT_BYTES = 950_000
 """Under Kafka's default of 1 MB a request, with room for the key and the record's framing."""
+WARNING_SECONDS = 3600.0
+"""How long /healthz shows a fault that is over."""
