@@ -1,19 +1,16 @@
-"""Verifies a plan: its layouts by the kind's verifier, and what it claims against what they give."""
+"""Verifies any plan from the two documents alone."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-from trimline.core.errors import InputError, UnverifiedPlanError
+from trimline.core.certifier import Certifier, false_figures
+from trimline.core.errors import InputError
 from trimline.core.kind import PlanT
-from trimline.core.plan import Plan, Status, Unplanned
+from trimline.core.plan import Layout, Plan
 from trimline.core.problem import Problem
-from trimline.core.verdict import Verdict
 from trimline.documents import Source, load_plan, load_problem
 from trimline.kinds import kind_named
-
-OPTIMAL_GAP = 1e-4
-_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -25,6 +22,7 @@ class Check:
 
     @property
     def ok(self) -> bool:
+        """Whether the plan can be cut, and all that it states is true."""
         return not self.violations
 
 
@@ -37,79 +35,30 @@ def check(problem: Problem | Source, plan: Plan | Source) -> Check:
     problem, plan = load_problem(problem), load_plan(plan)
     if plan.kind != problem.kind:
         raise InputError(f'kind: the plan is "{plan.kind}" but the problem is "{problem.kind}"')
-    verdict = kind_named(problem.kind).verify(problem, plan)
-    if verdict.violations:
-        return Check(tuple(verdict.violations), None)
-    restated = _restate(problem, plan, verdict)
-    return Check((*_false_figures(plan, restated), *_false_status(plan, restated)), restated)
+    found = certifier_of(problem).appraise(plan)
+    if found.violations or found.plan is None:
+        return Check(tuple(found.violations), None)
+    return Check((*false_figures(plan, found.plan), *_false_status(plan, found.plan)), found.plan)
+
+
+def restate(problem: Problem, layouts: Sequence[Layout | Mapping[str, Any]]) -> Check:
+    """The plan that these layouts make, and the rules that they break. Orders may be left short.
+
+    Unlike `check`, it gives the figures also when only a rule on the whole plan is broken.
+    """
+    found = certifier_of(problem).appraise(load_plan({"kind": problem.kind, "layouts": list(layouts)}))
+    return Check(tuple(found.violations), found.plan)
 
 
 def certify(problem: Problem, plan: PlanT) -> PlanT:
     """A solver's plan with the verifier's status and figures. Raises `UnverifiedPlanError` on any fault."""
-    verdict = kind_named(problem.kind).verify(problem, plan)
-    restated = _restate(problem, plan, verdict)
-    faults = verdict.violations or list(_false_figures(plan, restated))
-    if faults:
-        raise UnverifiedPlanError("; ".join(faults[:5]))
-    return restated
+    certified: PlanT = certifier_of(problem).certify(plan)[0]
+    return certified
 
 
-def with_bound(plan: PlanT, bound: float | None) -> PlanT:
-    """A verified plan with `bound`, and the gap and status that follow. A bound it beats is dropped."""
-    objective = plan.objective or 0.0
-    gap = None
-    status: Status = "feasible"
-    if bound is not None:
-        slack = bound - objective if kind_named(plan.kind).sense == "max" else objective - bound
-        if slack < 0:
-            bound, slack = (objective if _same(bound, objective) else None), 0.0
-    if bound is not None:
-        gap = slack / max(abs(objective), abs(bound)) if slack > 1e-9 else 0.0
-        if slack <= OPTIMAL_GAP * min(abs(objective), abs(bound)) + 1e-9:
-            status = "optimal"
-    return plan.model_copy(
-        update={"bound": bound, "gap": gap, "status": "partial" if plan.unplanned else status}
-    )
-
-
-def _same(first: float, second: float) -> bool:
-    return math.isclose(first, second, rel_tol=_ROUNDING, abs_tol=_ROUNDING)
-
-
-def _restate(problem: Problem, plan: PlanT, verdict: Verdict) -> PlanT:
-    reasons = {line.order: line.reason for line in plan.unplanned}
-    unplanned = [
-        Unplanned(
-            order=line.order,
-            reason=reasons.get(line.order, "the layouts make too little of it"),
-            missing=round(line.ordered - line.planned, 6),
-            unit=line.unit,
-        )
-        for line in verdict.fulfilment
-        if not line.met
-    ]
-    figures = {
-        "name": problem.name,
-        "objective": verdict.objective,
-        "figures": verdict.figures,
-        "fulfilment": verdict.fulfilment,
-        "unplanned": unplanned,
-    }
-    return with_bound(plan.model_copy(update=figures), plan.bound)
-
-
-def _false_figures(stated: Plan, true: Plan) -> Iterator[str]:
-    objective = true.objective or 0.0
-    if stated.objective is not None and not _same(stated.objective, objective):
-        yield f"objective: stated as {stated.objective:.10g}, but the layouts give {objective:.10g}"
-    if stated.bound is not None and true.bound is None:
-        yield f"bound: {stated.bound:.10g} is no bound, since the plan reaches {objective:.10g}"
-    listed = {line.order for line in stated.unplanned}
-    for line in true.unplanned:
-        if line.order not in listed:
-            yield f'order "{line.order}": {line.missing:g} {line.unit} short, and not listed as unplanned'
-    for order in sorted(listed - {line.order for line in true.unplanned}):
-        yield f'unplanned: "{order}" is listed, but is not an order that the layouts leave short'
+def certifier_of(problem: Problem) -> Certifier[Any, Any]:
+    """The problem with its kind, which everything further on takes from here."""
+    return Certifier(kind_named(problem.kind), problem)
 
 
 def _false_status(stated: Plan, true: Plan) -> Iterator[str]:

@@ -3,12 +3,16 @@
 from collections.abc import Iterable
 from typing import Any
 
+from trimline.checking import certifier_of
 from trimline.core.errors import InputError
 from trimline.core.fields import Document
+from trimline.core.plan import Plan
 from trimline.core.problem import Problem
-from trimline.kinds import KIND_NAMES, kind_named, solver_for
+from trimline.kinds import KIND_NAMES, solver_for
+from trimline.optimise import divided
 from trimline.optimise.deadline import Deadline
 from trimline.optimise.search import Search
+from trimline.optimise.solver import Solver
 
 DEFAULT_TIME_LIMIT = 10.0
 MAX_TIME_LIMIT = 86_400.0
@@ -29,7 +33,8 @@ def new_search(
 
     To go on from a step that ran elsewhere, `offer` the search that step's best plan.
     """
-    methods = kind_named(problem.kind).methods
+    certifier = certifier_of(problem)
+    methods = certifier.kind.methods
     if not isinstance(time_limit, int | float) or not 0 < time_limit <= MAX_TIME_LIMIT:
         raise InputError(
             f"time limit: must be over 0 and at most {MAX_TIME_LIMIT:,.0f} s (found {time_limit})"
@@ -41,34 +46,47 @@ def new_search(
     if method not in methods:
         raise InputError(f'method: "{method}" is not one for {problem.kind}; choose {", ".join(methods)}')
     deadline = Deadline(time_limit - spent)
-    return Search(problem, deadline, time_limit=time_limit, seed=seed, method=method, workers=workers)
+    return Search(certifier, deadline, time_limit=time_limit, seed=seed, method=method, workers=workers)
+
+
+def solver_of(search: Search[Any]) -> Solver[Any, Any, Any]:
+    """The kind's solver, run on each independent part if the search's problem has several."""
+    return divided.solver_of(search.certifier, solver_for(search.certifier.kind.name))
+
+
+def first_plan(problem: Problem) -> Plan:
+    """A verified constructive plan, at once."""
+    search = new_search(problem)
+    _ensure_plan(problem, search)
+    plan: Plan = search.best
+    return plan
 
 
 def enumerate_patterns(problem: Problem, search: Search[Any]) -> Document:
     """Step one. It leaves the search with a first plan."""
     _ensure_plan(problem, search)
-    patterns: Document = solver_for(problem.kind).patterns(problem, search)
+    patterns: Document = solver_of(search).patterns(problem, search)
     return patterns
 
 
 def draft_plan(problem: Problem, patterns: Document, search: Search[Any]) -> bool:
     """Step two. True if `search.best` is final, so that step three can be skipped."""
     _ensure_plan(problem, search)
-    return solver_for(problem.kind).heuristic(problem, patterns, search)
+    return solver_of(search).heuristic(problem, patterns, search)
 
 
 def improve_plan(problem: Problem, patterns: Document, search: Search[Any]) -> None:
     """Step three. Step four, verification, has been applied to every plan that the search holds."""
     _ensure_plan(problem, search)
-    solver_for(problem.kind).milp(problem, patterns, search)
+    solver_of(search).milp(problem, patterns, search)
 
 
 def warm_up(kinds: Iterable[str] = KIND_NAMES) -> None:
     """Compiles the solvers' kernels, or loads them from the cache, so that no solve has to."""
     for name in kinds:
-        solver_for(name).warm_up()
+        solver_for(name).warm_up(lambda problem: new_search(problem, time_limit=MAX_TIME_LIMIT))
 
 
 def _ensure_plan(problem: Problem, search: Search[Any]) -> None:
     if not search.has_plan:
-        search.offer(solver_for(problem.kind).first_plan(problem))
+        search.offer(solver_of(search).first_plan(problem))

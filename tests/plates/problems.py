@@ -4,6 +4,7 @@ import random
 
 import trimline
 from trimline import steps
+from trimline.checking import certifier_of
 from trimline.optimise.deadline import Deadline
 from trimline.optimise.search import Search
 
@@ -28,7 +29,7 @@ def problem(orders, stock, **settings):
 
 def search_for(problem, effort=1, **options):
     """A search with the budgets of a limit of `effort` seconds, on however slow a machine."""
-    return Search(problem, Deadline(3600), time_limit=effort, **options)
+    return Search(certifier_of(problem), Deadline(3600), time_limit=effort, **options)
 
 
 def solve(problem, effort=1, **options):

@@ -12,8 +12,8 @@ from trimline.coil.solve.exact.exact import CLOSED_GAP
 from trimline.coil.solve.exact.recombination import ClusterPool, recombine
 from trimline.coil.solve.search.layout_search import LayoutSearch
 from trimline.coil.solve.search.neighbourhood import Partners
-from trimline.coil.turns import Action, Task, take_turns
 from trimline.optimise.search import Search
+from trimline.optimise.turns import Action, Task, take_turns
 
 _TASKS_PER_SECOND = 15
 """On one core, roughly: it turns the time limit into a count of work."""

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from trimline.core.fields import Count, Document, Id, Positive, Size
-from trimline.core.plan import Plan
+from trimline.core.plan import Layout, Plan
 
 
 class Section(Document):
@@ -17,7 +17,7 @@ class Section(Document):
     repeats: Count = 1
 
 
-class CoilLayout(Document):
+class CoilLayout(Layout):
     """`count` mother coils cut alike. The width and length are the stock's, or those to roll it to."""
 
     stock: Id
@@ -25,6 +25,12 @@ class CoilLayout(Document):
     width_mm: Size
     length_m: Positive
     sections: Annotated[Sequence[Section], Field(min_length=1)]
+
+    def order_ids(self) -> list[str]:
+        return list(dict.fromkeys(name for section in self.sections for name in section.strips))
+
+    def stock_ids(self) -> list[str]:
+        return [self.stock]
 
     @property
     def end_m(self) -> float:

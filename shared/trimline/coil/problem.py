@@ -18,7 +18,7 @@ from trimline.core.fields import (
     Tolerance,
     exact,
 )
-from trimline.core.problem import Order, Problem, Stock
+from trimline.core.problem import Order, Problem, Settings, Stock
 from trimline.core.units import number
 
 WEIGHT_SLACK_KG = 1e-3
@@ -117,9 +117,8 @@ class Prices(Document):
         return self.machine_hour / 60 / self.speed_m_min
 
 
-class CoilSettings(Document):
+class CoilSettings(Settings):
     area_weight_kg_m2: Positive | None = None
-    thickness_mm: Size | None = None
     density_kg_m3: Positive | None = None
     max_strips: Count | None = None
     edge_trim_mm: SizeOrZero = 0.0

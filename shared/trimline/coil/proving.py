@@ -17,7 +17,7 @@ from trimline.coil.solve.exact.exact import search_tree, solve_families
 from trimline.coil.solve.exact.pooled import can_be_cut
 from trimline.coil.solve.search.layout_search import LayoutSearch
 from trimline.coil.solve.search.neighbourhood import Partners
-from trimline.coil.turns import Action, Task
+from trimline.optimise.turns import Action, Task
 
 _SETTLED_AFTER = 8
 """A partial plan gets a bound once this many tasks in a row have failed to better it."""

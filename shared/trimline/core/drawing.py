@@ -58,6 +58,19 @@ class Drawing:
 
 
 @dataclass(frozen=True)
+class Product:
+    """`count` like pieces that one run of a layout makes for an order. Each gets a label.
+
+    `size` is in the reader's units. `weight_kg` is that of one piece, where it is known.
+    """
+
+    order: str
+    size: str
+    count: int
+    weight_kg: float | None = None
+
+
+@dataclass(frozen=True)
 class Job:
     """One layout as the operator runs it: `count` times, on `stock`, following `steps` in order.
 
@@ -70,3 +83,4 @@ class Job:
     description: str
     drawing: Drawing
     steps: list[Row]
+    products: list[Product] = field(default_factory=list)

@@ -1,6 +1,7 @@
 """The base of every document, and the field types they share."""
 
 import re
+from datetime import date
 from fractions import Fraction
 from typing import Annotated, Any
 
@@ -20,6 +21,15 @@ class Document(BaseModel):
     def to_dict(self) -> dict[str, Any]:
         """The document as plain JSON values."""
         return self.model_dump(mode="json", exclude_none=True)
+
+
+def omitted_at(default: Any) -> Any:
+    """The default of a field that is not written while it has that value.
+
+    Every field added after format 1 was released has this default or None, so that a stored line is written
+    today just as it was then.
+    """
+    return Field(default=default, exclude_if=lambda value: value == default)
 
 
 def exact(size: float) -> Fraction:
@@ -54,6 +64,12 @@ def _not_blank(text: str) -> str:
     return text
 
 
+def _no_timestamp(day: object) -> object:
+    if isinstance(day, int | float) or (isinstance(day, str) and "-" not in day[1:]):
+        raise ValueError("must be a date written as YYYY-MM-DD")
+    return day
+
+
 _Whole = BeforeValidator(_whole_float_as_int)
 
 Number = Annotated[float, Field(strict=True)]
@@ -76,3 +92,4 @@ Id = Annotated[
     AfterValidator(_not_blank),
     BeforeValidator(_int_as_text),
 ]
+Day = Annotated[date, BeforeValidator(_no_timestamp)]

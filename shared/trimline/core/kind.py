@@ -1,13 +1,12 @@
 """Everything about a kind of problem that needs no solver: its documents, verifier, drawings and stock."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic, Literal, TypeVar
 
 from trimline.core.drawing import Drawing, Job
-from trimline.core.fields import Document
-from trimline.core.plan import Plan
-from trimline.core.problem import Order, Problem, Stock
+from trimline.core.plan import Layout, Plan
+from trimline.core.problem import Aim, Order, Problem, Settings, Stock
 from trimline.core.units import Units
 from trimline.core.verdict import Verdict
 
@@ -44,7 +43,7 @@ class Kind(Generic[ProblemT, PlanT]):
     name: str
     title: str
     objective_name: str
-    """The objective as a field name, ending in its unit if it has one: `profit`, `reel_area_m2`."""
+    """With `sense`, the kind's usual aim. Use `aim_of` wherever there is a problem."""
     sense: Literal["min", "max"]
     methods: tuple[str, ...]
     """The choices for `--method`, starting with "default"."""
@@ -53,7 +52,7 @@ class Kind(Generic[ProblemT, PlanT]):
     problem_type: type[ProblemT]
     order_type: type[Order]
     stock_type: type[Stock]
-    settings_type: type[Document]
+    settings_type: type[Settings]
     plan_type: type[PlanT]
     verify: Callable[[ProblemT, PlanT], Verdict]
     jobs: Callable[[ProblemT, PlanT, Units], list[Job]]
@@ -61,3 +60,11 @@ class Kind(Generic[ProblemT, PlanT]):
     stock_movement: Callable[[ProblemT, PlanT], StockMovement]
     overview: Callable[[ProblemT, PlanT, Units], Drawing] | None = None
     """A drawing of the whole plan, to a scale of its own, where the layouts alone do not show enough."""
+
+    def aim_of(self, problem: ProblemT) -> Aim:
+        """What the objective of this problem's plans measures."""
+        return problem.aim or Aim(self.objective_name, self.sense)
+
+    def plan_of(self, layouts: Sequence[Layout], **claims: object) -> PlanT:
+        """A plan of these layouts, not yet verified."""
+        return self.plan_type.model_validate({"layouts": list(layouts), **claims})

@@ -1,6 +1,7 @@
 """What every plan holds, whatever its kind."""
 
 import json
+from abc import abstractmethod
 from collections.abc import Sequence
 from typing import Any, Literal
 
@@ -20,13 +21,42 @@ class Unplanned(Document):
 
 
 class Fulfilment(Document):
-    """How much of an order the plan makes. `met` is true from the lower end of its tolerance."""
+    """How much of an order the plan makes. `met` is true from its lower tolerance, or if it is optional."""
 
     order: Id
     unit: Unit
     ordered: Number
     planned: Number
     met: bool
+
+
+class Layout(Document):
+    """One way of cutting stock. Each kind has its own."""
+
+    @abstractmethod
+    def order_ids(self) -> Sequence[str]:
+        """The orders that it cuts, each once."""
+
+    @abstractmethod
+    def stock_ids(self) -> Sequence[str]:
+        """The stock lines that it names, each once. Each of its orders must be allowed on all of them."""
+
+    @property
+    def runs(self) -> int:
+        """How many times it is cut."""
+        return int(getattr(self, "count", 1))
+
+
+class PartFigures(Document):
+    """What a plan achieves in one independent part of its problem: some orders and their stock."""
+
+    name: str
+    orders: Sequence[Id]
+    status: Status = "feasible"
+    objective: Number | None = None
+    bound: Number | None = None
+    gap: Number | None = None
+    figures: dict[str, int | float] = {}  # noqa: RUF012 - pydantic copies defaults
 
 
 class Plan(Document):
@@ -39,11 +69,14 @@ class Plan(Document):
     kind: str
     name: Text = ""
     status: Status = "feasible"
+    objective_name: Text | None = None
     objective: Number | None = None
     bound: Number | None = None
     gap: Number | None = None
     figures: dict[str, int | float] = {}  # noqa: RUF012 - pydantic copies defaults
-    layouts: Sequence[Document]
+    notes: Sequence[str] = ()
+    parts: Sequence[PartFigures] = ()
+    layouts: Sequence[Layout]
     unplanned: Sequence[Unplanned] = ()
     fulfilment: Sequence[Fulfilment] = ()
 

@@ -1,5 +1,6 @@
 """Metric and imperial display. A field's name ends in its unit, as `width_mm` and `weight_kg` do."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -26,6 +27,12 @@ def number(value: float, decimals: int = 3) -> str:
     """`value` with thousands separators and no trailing zeros: 1,498.5."""
     text = f"{round(value, decimals) + 0:,.{decimals}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def listed(names: Sequence[str], separator: str = ", ", shown: int = 3) -> str:
+    """The first few of `names`, and how many more there are: `A, B, C and 12 more`."""
+    hidden = len(names) - shown
+    return separator.join(names[:shown]) + (f" and {hidden:,} more" if hidden > 0 else "")
 
 
 def split_unit(field: str) -> tuple[str, str | None]:

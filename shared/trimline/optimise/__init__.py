@@ -1,1 +1,1 @@
-"""What the solvers share: the clock, the best plan so far, SCIP, linear programs and knapsacks."""
+"""What the solvers share, one of each. A kind supplies its pricing, its moves and its models."""

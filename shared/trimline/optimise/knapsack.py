@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from trimline.optimise.compiled import Floats, Ints, kernel
+from trimline.optimise.arrays import Floats, Ints
+from trimline.optimise.compiled import kernel
 
 
 class KnapsackTable:

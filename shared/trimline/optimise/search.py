@@ -1,16 +1,17 @@
 """The state that the steps of one solve share: options, the clock and the best verified plan."""
 
 import math
+import random
 import threading
 from collections import defaultdict
-from typing import Generic
+from collections.abc import Sequence
+from typing import Any, Generic
 
-from trimline.checking import certify, with_bound
+from trimline.core.certifier import Certifier
 from trimline.core.errors import UnverifiedPlanError
 from trimline.core.kind import PlanT
 from trimline.core.plan import Plan
-from trimline.core.problem import Problem, urgency_tiers
-from trimline.kinds import kind_named
+from trimline.core.problem import urgency_tiers
 from trimline.optimise.deadline import Deadline
 
 
@@ -23,7 +24,7 @@ class Search(Generic[PlanT]):
 
     def __init__(
         self,
-        problem: Problem,
+        certifier: Certifier[Any, PlanT],
         deadline: Deadline,
         *,
         time_limit: float,
@@ -36,13 +37,21 @@ class Search(Generic[PlanT]):
         self.seed = seed
         self.method = method
         self.workers = workers
-        self._problem = problem
-        self._sign = 1 if kind_named(problem.kind).sense == "min" else -1
+        self.certifier = certifier
+        self._problem = certifier.problem
+        self._tiers = urgency_tiers(self._problem.orders)
+        self._sign = 1 if certifier.aim.sense == "min" else -1
+        self._best_rank: list[float] = []
         self._best: PlanT | None = None
         self._lock = threading.RLock()
 
+    def random(self, purpose: str) -> random.Random:
+        """The random numbers for one purpose, which depend on the seed and on nothing else."""
+        return random.Random(f"{self.seed}/{purpose}")
+
     @property
     def has_plan(self) -> bool:
+        """Whether any plan has been offered."""
         return self._best is not None
 
     @property
@@ -55,27 +64,39 @@ class Search(Generic[PlanT]):
     def offer(self, plan: PlanT) -> bool:
         """Verifies `plan`, and keeps it unless the best so far is strictly better. Says whether it did.
 
-        Less unplanned material wins, the most urgent orders first, and then the objective. Of two equal
-        plans the later one is kept, which lets a solver apply its own tie-breaks.
+        Less unplanned material wins, the most urgent orders first, then the objective, then fewer
+        substitutes, the verdict's `ties` and older stock. Of two equal plans the later one is kept.
         """
-        plan = certify(self._problem, plan)
-        with self._lock:
-            earlier = self._best
-            keep = earlier is None or not _before(self._rank(earlier), self._rank(plan))
-            winner, loser = (plan, earlier) if keep or earlier is None else (earlier, plan)
-            self._best = winner
-            if loser is not None and loser.bound is not None and _missing(loser) == _missing(winner):
-                self.prove(loser.bound)
-        return keep
+        return self._consider(plan)[1]
 
-    def prove(self, bound: float) -> None:
-        """Records a bound on all plans that make at least what the best one does of the unplanned orders."""
+    def submit(self, plan: PlanT) -> PlanT:
+        """Offers `plan`, and gives it back as verified, whether it was kept or not."""
+        return self._consider(plan)[0]
+
+    def _consider(self, plan: PlanT) -> tuple[PlanT, bool]:
+        plan, ties = self.certifier.certify(plan)
+        rank = [*self._rank(plan), *ties]
+        with self._lock:
+            loser = self._best
+            if keep := loser is None or not comes_before(self._best_rank, rank):
+                self._best, self._best_rank = plan, rank
+            else:
+                loser = plan
+            if loser is not None and loser.bound is not None:
+                self.prove(loser.bound, beside=loser)
+        return plan, keep
+
+    def prove(self, bound: float, *, beside: Plan | None = None) -> None:
+        """Records a bound on all plans that make at least what the best one does of the unplanned orders.
+
+        A bound that was proved `beside` another verified plan counts only if that leaves the same unplanned.
+        """
         with self._lock:
             best = self.best
             tighter = best.bound is None or self._sign * bound > self._sign * best.bound
-            if not tighter or not math.isfinite(bound):
+            if not tighter or not math.isfinite(bound) or (beside and _missing(beside) != _missing(best)):
                 return
-            bounded = with_bound(best, float(bound))
+            bounded = self.certifier.with_bound(best, float(bound))
             if bounded.bound is None:
                 raise UnverifiedPlanError(f"the bound {bound} is beaten by a plan of {best.objective}")
             self._best = bounded
@@ -86,7 +107,7 @@ class Search(Generic[PlanT]):
             line.order: 1 - line.planned / line.ordered for line in plan.fulfilment if not line.met
         }
         shortfall: dict[int, float] = defaultdict(float)
-        for order, tier in zip(orders, urgency_tiers(orders), strict=True):
+        for order, tier in zip(orders, self._tiers, strict=True):
             share = share_missing.get(order.id)
             shortfall[tier] += share * self._problem.order_size(order) if share else 0.0
         return [*(shortfall[tier] for tier in sorted(shortfall)), self._sign * (plan.objective or 0.0)]
@@ -96,9 +117,9 @@ def _missing(plan: Plan) -> dict[str, float | None]:
     return {line.order: line.missing for line in plan.unplanned}
 
 
-def _before(first: list[float], second: list[float]) -> bool:
+def comes_before(first: Sequence[float], second: Sequence[float]) -> bool:
     """Lexicographic order, blind to rounding noise."""
-    for left, right in zip(first, second, strict=True):
+    for left, right in zip(first, second, strict=False):
         if not math.isclose(left, right, rel_tol=1e-9, abs_tol=1e-9):
             return left < right
     return False

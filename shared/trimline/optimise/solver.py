@@ -1,11 +1,12 @@
 """The steps by which every kind is solved."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from trimline.core.fields import Document
 from trimline.core.kind import PlanT, ProblemT
+from trimline.core.plan import Layout
 from trimline.optimise.search import Search
 
 PatternsT = TypeVar("PatternsT", bound=Document)
@@ -28,5 +29,7 @@ class Solver(Generic[ProblemT, PlanT, PatternsT]):
     """Offers good plans quickly. Returns True if nothing is left for the MILP step to gain."""
     milp: Callable[[ProblemT, PatternsT, Search[PlanT]], None]
     """Improves the best plan and its bound with SCIP, until they meet or the deadline."""
-    warm_up: Callable[[], None]
-    """Calls each compiled kernel once, so that it is in the cache and in memory."""
+    warm_up: Callable[[Callable[[ProblemT], Search[PlanT]]], None]
+    """Calls each kernel once, so that it is in the cache and in memory. It is given a maker of searches."""
+    sequence: Callable[[ProblemT, Sequence[Any]], Sequence[Layout]] | None = None
+    """Puts the layouts of several parts into one running order, where taking them by due date will not do."""

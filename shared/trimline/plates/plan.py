@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from trimline.core import plan
 from trimline.core.fields import Count, Document, Id, Number, Size
 from trimline.core.plan import Plan
 
@@ -38,7 +39,7 @@ class Cut(Cuboid):
     at_mm: Position
 
 
-class Layout(Document):
+class Layout(plan.Layout):
     """How `count` slabs of one stock line are sawn. Without `cuts`, the verifier finds them."""
 
     stock: Id
@@ -46,6 +47,12 @@ class Layout(Document):
     pieces: list[Piece]
     leftovers: list[Cuboid] = Field(default_factory=list)
     cuts: list[Cut] | None = None
+
+    def order_ids(self) -> list[str]:
+        return list(dict.fromkeys(piece.order for piece in self.pieces))
+
+    def stock_ids(self) -> list[str]:
+        return [self.stock]
 
 
 class PlatesPlan(Plan):

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Literal, Self, TypeVar
+from typing import Annotated, ClassVar, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -17,7 +17,7 @@ from trimline.core.fields import (
     SizeOrZero,
     exact,
 )
-from trimline.core.problem import Order, Problem, Stock
+from trimline.core.problem import Order, Problem, Settings, Stock
 
 MAX_WEIGHT_CLASSES = 20
 
@@ -78,7 +78,7 @@ class Slab(Stock):
     min_leftover_thickness_mm: SizeOrZero | None = None
 
 
-class PlatesSettings(Document):
+class PlatesSettings(Settings):
     kerf_mm: SizeOrZero = 0
     edge_trim_mm: SizeOrZero = 0
     stages: Annotated[Count, Field(ge=2, le=3)] = 2
@@ -114,6 +114,8 @@ class Terms:
 
 
 class PlatesProblem(Problem):
+    thickness_must_agree: ClassVar[bool] = False
+
     kind: Literal["plates"] = "plates"
     orders: list[PlatesOrder]
     stock: list[Slab]

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 
-from trimline.checking import OPTIMAL_GAP
+from trimline.core.certifier import OPTIMAL_GAP
 from trimline.optimise.search import Search
 from trimline.plates.instance import Instance
 from trimline.plates.pattern import Cutting, pieces_made

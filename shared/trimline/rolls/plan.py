@@ -5,16 +5,22 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from trimline.core.fields import Document, Id, StockCount
-from trimline.core.plan import Plan
+from trimline.core.fields import Id, StockCount
+from trimline.core.plan import Layout, Plan
 
 
-class RollLayout(Document):
+class RollLayout(Layout):
     """`count` pieces of `stock`, each cut into `pieces`: order ids, from one edge to the other."""
 
     stock: Id
     count: Annotated[StockCount, Field(ge=1)]
     pieces: Sequence[Id]
+
+    def order_ids(self) -> list[str]:
+        return list(dict.fromkeys(self.pieces))
+
+    def stock_ids(self) -> list[str]:
+        return [self.stock]
 
 
 class RollsPlan(Plan):

@@ -12,7 +12,6 @@ from pydantic import model_validator
 from trimline.core.fields import (
     Count,
     CountOrZero,
-    Document,
     Flag,
     NonNegative,
     Positive,
@@ -21,7 +20,7 @@ from trimline.core.fields import (
     Tolerance,
     exact,
 )
-from trimline.core.problem import Order, Problem, Stock
+from trimline.core.problem import Order, Problem, Settings, Stock
 
 MAX_PIECES = 10_000
 """The most pieces in one layout, whatever the knife limit: a layout lists each of them."""
@@ -72,7 +71,7 @@ class RollStock(Stock):
         return self.width_mm if self.cost is None else self.cost
 
 
-class RollSettings(Document):
+class RollSettings(Settings):
     kerf_mm: SizeOrZero = 0.0
     edge_trim_mm: SizeOrZero = 0.0
     max_pieces: Count | None = None

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from trimline.core.fields import Count, Document, Id, NonNegative, Positive, Size
-from trimline.core.plan import Plan
+from trimline.core.plan import Layout, Plan
 
 Length = Annotated[float, Field(strict=True, gt=0, le=1e18)]
 
@@ -25,13 +25,19 @@ class Lattice(Document):
     pitch_mm: Positive
 
 
-class RoundsLayout(Document):
+class RoundsLayout(Layout):
     """The run of one order. Its length includes the head change. No lattice means the densest one."""
 
     order: Id
     width_mm: Size
     length_m: Length
     lattice: Lattice | None = None
+
+    def order_ids(self) -> list[str]:
+        return [self.order]
+
+    def stock_ids(self) -> list[str]:
+        return []
 
 
 class Purchase(Document):

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from trimline.core.fields import Count, CountOrZero, Document, Flag, Size, SizeOrZero, exact
-from trimline.core.problem import Order, Problem, Stock
+from trimline.core.fields import Count, CountOrZero, Flag, Size, SizeOrZero, exact
+from trimline.core.problem import Order, Problem, Settings, Stock
 
 Supply = Literal["any", "twins", "stock"]
 CoilWidth = Annotated[Size, Field(le=10_000)]
@@ -20,7 +20,6 @@ class RoundsOrder(Order):
     radius_mm: Size | None = None
     diameter_mm: Size | None = None
     count: CountOrZero
-    thickness_mm: Size | None = None
 
     @model_validator(mode="after")
     def _has_one_size(self) -> Self:
@@ -45,11 +44,10 @@ class RoundsOrder(Order):
 class RoundsStock(Stock):
     width_mm: CoilWidth
     length_m: Size
-    thickness_mm: Size | None = None
     leftover: Flag = False
 
 
-class RoundsSettings(Document):
+class RoundsSettings(Settings):
     gap_mm: SizeOrZero = 0.0
     edge_trim_mm: SizeOrZero = 0.0
     head_travel_mm: SizeOrZero | None = None
@@ -66,6 +64,8 @@ class RoundsSettings(Document):
 
 
 class RoundsProblem(Problem):
+    refuses_unclear_thickness: ClassVar[bool] = False
+
     kind: Literal["rounds"] = "rounds"
     orders: Sequence[RoundsOrder]
     stock: Sequence[RoundsStock] = ()
@@ -75,6 +75,10 @@ class RoundsProblem(Problem):
     def supply(self) -> Supply:
         """The stated supply; else the stock, if any is listed."""
         return self.settings.supply or ("stock" if self.stock else "any")
+
+    @property
+    def needs_stock(self) -> bool:
+        return self.supply == "stock"
 
     def fits(self, order: RoundsOrder, stock: RoundsStock) -> bool:
         return (

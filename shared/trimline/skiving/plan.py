@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from trimline.core.fields import Count, Document, Id, Size
-from trimline.core.plan import Plan
+from trimline.core.plan import Layout, Plan
 
 
 class ReelLength(Document):
@@ -21,7 +21,7 @@ class ReelLength(Document):
     from_reel_m: Size | None = None
 
 
-class RollBar(Document):
+class RollBar(Layout):
     """Rolls of one length, side by side, and the lengths of reel that make one bar, in joining order.
 
     `splices_m` has a list of distances from the start for each bar; if `count` is greater, the lists repeat.
@@ -31,6 +31,12 @@ class RollBar(Document):
     rolls: Annotated[Sequence[Id], Field(min_length=1)]
     reels: Annotated[Sequence[ReelLength], Field(min_length=1)]
     splices_m: Annotated[Sequence[Sequence[Size]], Field(min_length=1)] | None = None
+
+    def order_ids(self) -> list[str]:
+        return list(dict.fromkeys(self.rolls))
+
+    def stock_ids(self) -> list[str]:
+        return list(dict.fromkeys(reel.stock for reel in self.reels))
 
 
 class PartReel(Document):

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from trimline.core.fields import Count, CountOrZero, Document, Flag, NonNegative, Size, SizeOrZero, exact
-from trimline.core.problem import Order, Problem, Stock
+from trimline.core.fields import Count, CountOrZero, Flag, NonNegative, Size, SizeOrZero, exact
+from trimline.core.problem import Order, Problem, Settings, Stock
 
 
 class RollOrder(Order):
@@ -19,7 +19,7 @@ class ReelStock(Stock):
     leftover: Flag = False
 
 
-class SkivingSettings(Document):
+class SkivingSettings(Settings):
     edge_trim_mm: SizeOrZero = 0
     divisible: Flag = True
     splice_cost_m2: NonNegative = 0

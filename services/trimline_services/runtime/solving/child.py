@@ -19,7 +19,7 @@ _GRACE_SECONDS = 0.7
 
 
 def _take_step(request: Request, problem: Problem, search: Search[Any], outcome: Outcome) -> None:
-    solver = solver_for(problem.kind)
+    solver = steps.solver_of(search)
     if request.step == "first-plan":
         search.offer(solver.first_plan(problem))
         return
@@ -76,9 +76,9 @@ def prepare(request: Request, answers: BinaryIO) -> Outcome:
     outcome = Outcome()
 
     def load() -> None:
-        solver = solver_for(request.kind)
+        solver_for(request.kind)
         if request.step == "warm-up":
-            solver.warm_up()
+            steps.warm_up([request.kind])
 
     thread = _in_thread(load, outcome)
     while thread.is_alive():

@@ -49,7 +49,7 @@ def _campaign(
     return Campaign(book, screened.patterns, search, seed)
 
 
-def warm_up() -> None:
+def warm_up(_: object) -> None:
     from trimline.coil.warm_up import run_each_kernel
 
     run_each_kernel()

@@ -1,8 +1,8 @@
 """The steps by which plates are planned. Those after the first plan load Numba and SCIP when they start."""
 
 from collections import Counter
+from collections.abc import Callable
 
-from trimline.optimise.deadline import Deadline
 from trimline.optimise.search import Search
 from trimline.optimise.solver import Solver
 from trimline.plates.instance import Instance
@@ -40,7 +40,7 @@ def milp(problem: PlatesProblem, handed: PlatesPatterns, search: Search[PlatesPl
         improve(Progress(problem, search, handed.certificate), handed)
 
 
-def warm_up() -> None:
+def warm_up(new_search: Callable[[PlatesProblem], Search[PlatesPlan]]) -> None:
     from trimline.plates.solve.bounds.exact import solve_exactly
     from trimline.plates.solve.bounds.pricing import Pricer
     from trimline.plates.solve.search.rounds import Rounds
@@ -48,7 +48,8 @@ def warm_up() -> None:
     sides = {"width_mm": 10, "height_mm": 10, "thickness_mm": 10}
     lines = [{"id": "block", "count": 2, **sides}]
     problem = PlatesProblem.model_validate({"orders": lines, "stock": lines})
-    search: Search[PlatesPlan] = Search(problem, Deadline(3600), time_limit=1)
+    search = new_search(problem)
+    search.time_limit = 1
     search.offer(first_plan(problem))
     progress = Progress(problem, search, None)
     solve_exactly(progress.instance, search.time_limit, search.deadline)

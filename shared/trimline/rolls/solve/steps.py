@@ -7,7 +7,7 @@ from collections import Counter
 
 import numpy as np
 
-from trimline.checking import OPTIMAL_GAP
+from trimline.core.certifier import OPTIMAL_GAP
 from trimline.core.fields import Document
 from trimline.optimise.deadline import Deadline
 from trimline.optimise.search import Search
@@ -149,7 +149,7 @@ def _is_final(incumbent: Incumbent) -> bool:
     return not incumbent.model.setup_cost or (incumbent.search.best.gap or 0.0) <= OPTIMAL_GAP
 
 
-def warm_up() -> None:
+def warm_up(_: object) -> None:
     from trimline.rolls import warming
 
     warming.warm_up()

@@ -5,7 +5,6 @@ from typing import Protocol
 
 import numpy as np
 
-from trimline.optimise.deadline import Deadline
 from trimline.optimise.search import Search
 from trimline.optimise.solver import Solver
 from trimline.rounds.plan import RoundsPlan
@@ -73,10 +72,10 @@ def improve(problem: RoundsProblem, patterns: Patterns, search: Search[RoundsPla
     standings.publish()
 
 
-def warm_up() -> None:
+def warm_up(new_search: Callable[[RoundsProblem], Search[RoundsPlan]]) -> None:
     orders = [RoundsOrder(id=str(size), diameter_mm=size, count=100) for size in (110.0, 170.0, 290.0)]
     problem = RoundsProblem(orders=orders, settings=RoundsSettings(supply="twins", max_widths=2))
-    search: Search[RoundsPlan] = Search(problem, Deadline(600), time_limit=600)
+    search = new_search(problem)
     search.offer(first_plan(problem))
     patterns = price(problem, search)
     draft(problem, patterns, search)

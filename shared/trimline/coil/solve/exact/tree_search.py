@@ -11,8 +11,8 @@ paid for by the piece, such as knife settings: it may be rounded up by paying fo
 import math
 from typing import NamedTuple
 
-from trimline.optimise.compiled import Floats, Ints, kernel
-from trimline.optimise.subroutine import subroutine
+from trimline.optimise.arrays import Floats, Ints
+from trimline.optimise.compiled import kernel, subroutine
 
 ROWS, COLUMNS, SUM, STAGE = range(4)
 """The fields of a level in `Stack.levels`."""

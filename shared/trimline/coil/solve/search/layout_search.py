@@ -17,7 +17,7 @@ from trimline.coil.incumbent import Draft, Incumbent
 from trimline.coil.solve.search.annealing.part import Part, Schedule, fits_records
 from trimline.coil.solve.search.greedy import greedy_coils
 from trimline.coil.solve.search.neighbourhood import Neighbourhood, Partners
-from trimline.coil.turns import Action, Task
+from trimline.optimise.turns import Action, Task
 
 _SIZES = (4, 5, 6, 7, 8, 9)
 _STEPS_PER_ORDER = 1000

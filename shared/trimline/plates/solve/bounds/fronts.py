@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trimline.optimise.compiled import Floats, Ints, kernel
+from trimline.optimise.arrays import Floats, Ints
+from trimline.optimise.compiled import kernel
 
 SIZE, OTHER, MEMBER, REST = range(4)
 

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from trimline.optimise.compiled import Floats, Ints, kernel
-from trimline.optimise.subroutine import subroutine
+from trimline.optimise.arrays import Floats, Ints
+from trimline.optimise.compiled import kernel, subroutine
 from trimline.plates.solve.search.moves import below, uniform
 from trimline.plates.solve.search.records import Chain, Shape, State
 from trimline.plates.solve.search.scoring import score

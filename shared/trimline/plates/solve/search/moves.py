@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from trimline.optimise.compiled import Ints
-from trimline.optimise.subroutine import cached_subroutine, subroutine
+from trimline.optimise.arrays import Ints
+from trimline.optimise.compiled import routine, subroutine
 from trimline.plates.solve.search.records import (
     NEW_SHELF,
     NEW_STACK,
@@ -38,7 +38,7 @@ def _allowed(stock: Stock, shape: Shape, index: int) -> bool:
     return (shape.rotates | (index & 1 == stock.turned)) & (shape.thickness <= stock.thickness)
 
 
-@cached_subroutine
+@routine
 def sift(
     state: State, shapes: Sequence[Shape], stock: Stock, slab: Slab, row: Ints, chance: float, taken: Ints
 ) -> None:
@@ -110,7 +110,7 @@ def _loss(stock: Stock, top: float, shelf: Stair, width: float, tall: float, sha
     return loss
 
 
-@cached_subroutine
+@routine
 def find_place(
     state: State,
     shapes: Sequence[Shape],

@@ -7,8 +7,8 @@ a slab where leftovers are worth nothing.
 
 from collections.abc import MutableSequence, Sequence
 
-from trimline.optimise.compiled import Ints
-from trimline.optimise.subroutine import cached_subroutine, subroutine
+from trimline.optimise.arrays import Ints
+from trimline.optimise.compiled import routine, subroutine
 from trimline.plates.solve.search.records import NEW_SHELF, ON_STACK, Shape, Slab, Stair, Stock
 
 
@@ -82,7 +82,7 @@ def _staircase(stock: Stock, stairs: Sequence[Stair], start: int, end: int, leng
     return stairs[end].gain
 
 
-@cached_subroutine
+@routine
 def score(
     shapes: Sequence[Shape], stock: Stock, slab: Slab, row: Ints, stairs: MutableSequence[Stair]
 ) -> None:

@@ -7,8 +7,8 @@ least, as in Gardeyn and Wauters' search for guillotine bin packing.
 import math
 from collections.abc import MutableSequence, Sequence
 
-from trimline.optimise.compiled import Floats, Ints
-from trimline.optimise.subroutine import cached_subroutine, subroutine
+from trimline.optimise.arrays import Floats, Ints
+from trimline.optimise.compiled import routine, subroutine
 from trimline.plates.solve.search.moves import MOST_TAKEN, NOWHERE, below, find_place, insert, sift, uniform
 from trimline.plates.solve.search.records import Chain, Shape, Slab, State, Stock
 
@@ -60,7 +60,7 @@ def _pick_neighbour(
     return pick
 
 
-@cached_subroutine
+@routine
 def ruin(chain: Chain) -> None:
     """Draws slabs. The first few lose some pieces, a shelf or everything, or move to other stock."""
     state, stock, left = chain.state[0], chain.stock, chain.left
@@ -113,7 +113,7 @@ def queue(state: State, shapes: Sequence[Shape], taken: Ints, keys: Floats, by_u
         keys[at], taken[at] = key, order
 
 
-@cached_subroutine
+@routine
 def recreate(chain: Chain, may_fail: bool) -> bool:
     """Puts the taken pieces back. If it `may_fail`, those without a place gather at the front of `taken`."""
     state, shapes, stock, slabs, rows = (

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trimline.optimise.compiled import Floats, Ints, kernel
-from trimline.optimise.subroutine import subroutine
+from trimline.optimise.arrays import Floats, Ints
+from trimline.optimise.compiled import kernel, subroutine
 
 IMPOSSIBLE = -1e30
 BEST, EVERY, MAXIMAL = 0, 1, 2

@@ -3,7 +3,7 @@
 import itertools
 import math
 
-from trimline.checking import OPTIMAL_GAP
+from trimline.core.certifier import OPTIMAL_GAP
 from trimline.optimise.deadline import Deadline
 from trimline.rolls.incumbent import Incumbent
 from trimline.rolls.solve.bounds.candidates import Candidates, list_candidates

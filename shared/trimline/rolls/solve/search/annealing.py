@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trimline.optimise.compiled import Floats, Ints, kernel
+from trimline.optimise.arrays import Floats, Ints
+from trimline.optimise.compiled import kernel
 from trimline.optimise.deadline import Deadline
 from trimline.rolls.model import Cutting, Model, Pattern
 

@@ -6,8 +6,8 @@ those numbers, which leaves few ways to share it out, and a depth-first search p
 
 import numpy as np
 
-from trimline.optimise.compiled import Ints
-from trimline.optimise.subroutine import subroutine
+from trimline.optimise.arrays import Ints
+from trimline.optimise.compiled import subroutine
 from trimline.rolls.solve.search.records import MAX_WAYS, Records
 
 _WAY_STEPS = 1500

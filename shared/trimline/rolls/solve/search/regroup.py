@@ -6,8 +6,8 @@ Most moves that succeed keep the number of settings, and so wander until one set
 
 import numpy as np
 
-from trimline.optimise.compiled import Ints, kernel
-from trimline.optimise.subroutine import subroutine
+from trimline.optimise.arrays import Ints
+from trimline.optimise.compiled import kernel, subroutine
 from trimline.rolls.solve.search.records import LENGTH, MAX_GROUP, PAIRS, RUNS, SOURCE, Memory, Records
 from trimline.rolls.solve.search.recut import list_ways, pick, recut
 

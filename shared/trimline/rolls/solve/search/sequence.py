@@ -6,7 +6,8 @@ from itertools import takewhile
 
 import numpy as np
 
-from trimline.optimise.compiled import Ints, kernel
+from trimline.optimise.arrays import Ints
+from trimline.optimise.compiled import kernel
 from trimline.rolls.layouts import Run
 from trimline.rolls.model import Cutting, Pattern
 

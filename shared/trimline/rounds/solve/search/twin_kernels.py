@@ -7,7 +7,8 @@ largest first. The kernels share one file because Numba's cache misses changes t
 
 import numpy as np
 
-from trimline.optimise.compiled import Floats, Ints, kernel
+from trimline.optimise.arrays import Floats, Ints
+from trimline.optimise.compiled import kernel
 
 _LEAST_WEIGHT = 1e-9
 _WEIGHT_STEPS = 10

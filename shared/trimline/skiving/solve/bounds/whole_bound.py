@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from trimline.optimise.compiled import Floats, Ints, kernel
+from trimline.optimise.arrays import Floats, Ints
+from trimline.optimise.compiled import kernel
 from trimline.optimise.deadline import Deadline
 from trimline.optimise.master import Master
 from trimline.skiving.book import Book

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 
 import numpy as np
 
-from trimline.optimise.compiled import Ints
+from trimline.optimise.arrays import Ints
 from trimline.optimise.deadline import Deadline
 from trimline.skiving.book import Bars, Book
 from trimline.skiving.plan import SkivingPlan

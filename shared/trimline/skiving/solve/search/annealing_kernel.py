@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trimline.optimise.compiled import Floats, Ints, kernel
-from trimline.optimise.subroutine import subroutine
+from trimline.optimise.arrays import Floats, Ints
+from trimline.optimise.compiled import kernel, subroutine
 
 _NONE = 1e30
 

@@ -4,7 +4,7 @@ import random
 
 import numpy as np
 
-from trimline.optimise.compiled import Ints
+from trimline.optimise.arrays import Ints
 from trimline.optimise.deadline import Deadline
 from trimline.skiving.book import Book
 from trimline.skiving.plan import SkivingPlan

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trimline.optimise.compiled import Floats, Ints, kernel
-from trimline.optimise.subroutine import subroutine
+from trimline.optimise.arrays import Floats, Ints
+from trimline.optimise.compiled import kernel, subroutine
 
 WIDTH, PIECES, FIRST_PIECE = 0, 1, 2
 """The columns of a bar's row: its width, its number of pieces, then each piece's reel and length."""

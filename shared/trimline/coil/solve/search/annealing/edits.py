@@ -1,8 +1,8 @@
 """Random choices, and the elementary edits from which the moves are made."""
 
 from trimline.coil.book import NANOMETRES
-from trimline.coil.solve.search.annealing.compiling import assign, routine
 from trimline.coil.solve.search.annealing.records import MAX_COILS, MAX_ORDERS, MAX_SECTIONS, Record
+from trimline.optimise.compiled import assign, routine
 
 
 @routine

@@ -4,9 +4,9 @@ import math
 
 from trimline.coil.book import MOST_COILS, NANOMETRES
 from trimline.coil.coils import LEAST_END
-from trimline.coil.solve.search.annealing.compiling import inlined, routine
 from trimline.coil.solve.search.annealing.records import FILL_UP, Record
 from trimline.coil.solve.search.annealing.simplex import WALL, maximise, shape
+from trimline.optimise.compiled import inlined, routine
 
 _TIE = 1e-9
 """The weight of the least tie-break, as a share of a coil's cost."""

@@ -1,7 +1,6 @@
 """The moves of the annealer. They change layouts only; `lengths.evaluate` then finds the lengths."""
 
 from trimline.coil.book import MOST_COILS, NANOMETRES
-from trimline.coil.solve.search.annealing.compiling import assign, inlined, routine
 from trimline.coil.solve.search.annealing.edits import (
     add_coil,
     add_section,
@@ -16,6 +15,7 @@ from trimline.coil.solve.search.annealing.edits import (
     usable_width,
 )
 from trimline.coil.solve.search.annealing.records import FILL_UP, Record
+from trimline.optimise.compiled import assign, inlined, routine
 
 
 @routine

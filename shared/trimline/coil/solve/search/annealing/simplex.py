@@ -6,8 +6,8 @@ is a start, so a small change to a layout takes few pivots. The method is that o
 for piecewise-linear programming" (1985).
 """
 
-from trimline.coil.solve.search.annealing.compiling import inlined, routine
 from trimline.coil.solve.search.annealing.records import Record
+from trimline.optimise.compiled import inlined, routine
 
 WALL = 1e30
 _ZERO = 1e-10

@@ -2,12 +2,11 @@
 
 import math
 
-from trimline.coil.solve.search.annealing.compiling import assign, inlined, routine
 from trimline.coil.solve.search.annealing.edits import has_room, single_out, sweep, uniform
 from trimline.coil.solve.search.annealing.lengths import evaluate
 from trimline.coil.solve.search.annealing.moves import disturb, repair
 from trimline.coil.solve.search.annealing.records import Record
-from trimline.optimise.compiled import kernel
+from trimline.optimise.compiled import assign, inlined, kernel, routine
 
 CURRENT, BEST, TRIAL, SPARE = range(4)
 """The places in the array of states."""

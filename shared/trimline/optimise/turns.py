@@ -22,7 +22,7 @@ def take_turns(next_task: Callable[[], Task | None], workers: int, deadline: Dea
             task()()
         return
     pending: deque[Future[Action]] = deque()
-    with ThreadPoolExecutor(workers, thread_name_prefix="trimline-coil") as pool:
+    with ThreadPoolExecutor(workers, thread_name_prefix="trimline-worker") as pool:
         try:
             while not deadline.expired():
                 # Spare tasks keep the threads busy while a long one holds up the queue.
