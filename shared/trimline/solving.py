@@ -3,14 +3,15 @@
 import threading
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from trimline import steps
 from trimline.core.errors import SolverWarning
 from trimline.core.plan import Plan
 from trimline.core.problem import Problem
-from trimline.documents import Source, load_problem
+from trimline.documents import Source, load_plan, load_problem
+from trimline.keeping import Kept
 from trimline.optimise.search import Search
 
 _POLL_SECONDS = 0.1
@@ -26,24 +27,41 @@ def solve(
     method: str = "default",
     workers: int = 1,
     on_progress: Callable[[Plan], object] | None = None,
+    keep: Plan | Source | None = None,
 ) -> Plan:
     """The best verified plan found for a problem, a dictionary or a JSON file within `time_limit` seconds.
 
     The same input and options give the same plan whenever the solve ends before its limit. `on_progress` is
     called, in the caller's thread, with the best plan so far, ten times a second. Ctrl-C ends the solve and
-    returns the best plan so far. Bad input raises `InputError`.
+    returns the best plan so far. The layouts of the plan `keep` stand as they are, and the rest is planned
+    around them. Bad input raises `InputError`.
     """
     started = time.monotonic()
-    problem = load_problem(problem)
-    search = steps.new_search(
-        problem,
-        time_limit=time_limit,
-        seed=seed,
-        method=method,
-        workers=workers,
-        spent=time.monotonic() - started,
-    )
-    return run_search(problem, search, on_progress)
+    options = {"time_limit": time_limit, "seed": seed, "method": method, "workers": workers}
+    return solve_since(started, load_problem(problem), options, on_progress, keep)
+
+
+def solve_since(
+    started: float,
+    problem: Problem,
+    options: Mapping[str, Any],
+    on_progress: Callable[[Plan], object] | None,
+    keep: Plan | Source | None,
+) -> Plan:
+    """`solve` with a clock that was `started` earlier. `options` are those of `steps.new_search`."""
+    if keep is None:
+        search = steps.new_search(problem, **options, spent=time.monotonic() - started)
+        return run_search(problem, search, on_progress)
+    kept = Kept(problem, load_plan(keep))
+    latest: list[Plan] = []
+
+    def whole(rest: Plan) -> Plan:
+        if not latest or latest[0] is not rest:
+            latest[:] = rest, kept.whole(rest)
+        return latest[1]
+
+    watch = (lambda rest: on_progress(whole(rest))) if on_progress else None
+    return whole(solve_since(started, kept.rest, options, watch, None))
 
 
 def run_search(problem: Problem, search: Search[Any], on_progress: Callable[[Plan], object] | None) -> Plan:
@@ -74,9 +92,8 @@ def run_search(problem: Problem, search: Search[Any], on_progress: Callable[[Pla
     if failures and not search.has_plan:
         raise failures[0]
     if failures:
-        warnings.warn(f"a step failed, so the plan may be poor: {failures[0]!r}", SolverWarning, stacklevel=3)
-    plan: Plan = search.best
-    return plan
+        warnings.warn(f"a step failed, so the plan may be poor: {failures[0]!r}", SolverWarning, stacklevel=4)
+    return steps.finish(search)
 
 
 def _watch(

@@ -13,6 +13,7 @@ from trimline.optimise import divided
 from trimline.optimise.deadline import Deadline
 from trimline.optimise.search import Search
 from trimline.optimise.solver import Solver
+from trimline.optimise.swapping import prefer_own_grade_and_old_stock
 
 DEFAULT_TIME_LIMIT = 10.0
 MAX_TIME_LIMIT = 86_400.0
@@ -79,6 +80,13 @@ def improve_plan(problem: Problem, patterns: Document, search: Search[Any]) -> N
     """Step three. Step four, verification, has been applied to every plan that the search holds."""
     _ensure_plan(problem, search)
     solver_of(search).milp(problem, patterns, search)
+
+
+def finish(search: Search[Any]) -> Plan:
+    """The plan to hand in after the last step, or when the time is up."""
+    prefer_own_grade_and_old_stock(search)
+    plan: Plan = search.best
+    return plan
 
 
 def warm_up(kinds: Iterable[str] = KIND_NAMES) -> None:

@@ -1,16 +1,16 @@
 """`trimline solve`: plans one problem, with no broker and no database."""
 
 import argparse
-import os
 import sys
 import time
 import warnings
 
 from trimline import Plan, Problem, steps
+from trimline.compiling import cores
 from trimline.core.units import Units
 from trimline.report.summary import headline
 from trimline.report.view import PlanView
-from trimline.solving import run_search
+from trimline.solving import solve_since
 from trimline_services.cli.inputs import add_problem_arguments, read_problem
 from trimline_services.cli.outputs import add_output_arguments, check_outputs, write_outputs
 
@@ -30,6 +30,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     search.add_argument("--seed", type=int, default=0, metavar="N", help="of the random search (default: 0)")
     search.add_argument("--method", default="default", metavar="M", help="see the page of the problem's kind")
     search.add_argument("--workers", type=int, metavar="N", help="cores to use (default: all)")
+    search.add_argument(
+        "--keep", metavar="PLAN.json", help="layouts that stand; the rest is planned around them"
+    )
     search.add_argument("--quiet", action="store_true", help="show no progress")
     add_output_arguments(parser)
 
@@ -37,17 +40,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     check_outputs(arguments, arguments.problem, arguments.stock, arguments.settings)
     problem = read_problem(arguments)
-    search = steps.new_search(
-        problem,
-        time_limit=arguments.time_limit,
-        seed=arguments.seed,
-        method=arguments.method,
-        workers=cores() if arguments.workers is None else arguments.workers,
-        spent=time.monotonic() - arguments.started,
-    )
+    options = {
+        "time_limit": arguments.time_limit,
+        "seed": arguments.seed,
+        "method": arguments.method,
+        "workers": cores() if arguments.workers is None else arguments.workers,
+    }
     progress = _Progress(problem, Units(arguments.units), arguments.started)
     with warnings.catch_warnings(record=True) as caught:
-        plan = run_search(problem, search, None if arguments.quiet else progress.show)
+        plan = solve_since(
+            arguments.started, problem, options, None if arguments.quiet else progress.show, arguments.keep
+        )
     for warning in caught:
         print(f"trimline: warning: {warning.message}", file=sys.stderr)
     compiled = sys.modules.get("trimline.optimise.compiled")  # Unloaded, or half loaded, in a short solve.
@@ -60,10 +63,6 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"trimline: note: {_COLD_CACHE}", file=sys.stderr)
     write_outputs(arguments, problem, plan)
     return 1 if plan.status == "partial" else 0
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _Progress:

@@ -66,7 +66,7 @@ def solve(request: Request) -> Outcome:
         thread.join(0.1)
     if thread.is_alive():
         outcome = Outcome(failure="overrun", cause="the step did not stop at its deadline")
-    outcome.plan = search.best.to_dict() if search.has_plan else None
+    outcome.plan = steps.finish(search).to_dict() if search.has_plan else None
     outcome.seconds = time.monotonic() - started
     return outcome
 
