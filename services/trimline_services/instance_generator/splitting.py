@@ -1,36 +1,24 @@
 """Splits a material's open orders into instances that share no piece of stock.
 
-Orders are grouped by urgency. Each group in turn is allotted a generous margin of the stock that fits it. The
-round ends at the first group that would need stock allotted to a more urgent one: it waits for the next
-round, and gets what the plans have left.
+Splitting can only lose material, so a book stays whole as long as it fits a message: the solving steps take
+its independent parts side by side. A larger book is split between parts, which loses nothing. Only a part
+that is too large by itself is cut into groups, by urgency, each with a like mix of sizes.
 """
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from itertools import groupby
 
 from trimline import Problem
+from trimline.core.parts import divide
 from trimline.core.problem import Order, Stock
+from trimline_services.instance_generator.allotting import MAX_STOCK_LINES, Share, allot
 
-MAX_STOCK_LINES = 300
-_MAX_ORDER_BYTES = 250_000
-_MARGIN = 2.0
-"""Stock allotted for each unit of demand."""
-_MAX_TRIALS = 300_000
-"""How many pairs of an order and a stock line one round tries, beyond what its first group needs."""
+__all__ = ["MAX_STOCK_LINES", "Share", "split"]
 
-
-@dataclass
-class Share:
-    """One instance's orders, and its pieces of each stock line; None for an unlimited line."""
-
-    orders: Sequence[Order]
-    pieces: dict[str, int | None] = field(default_factory=dict)
-    whole_stock: bool = False
-
-    @property
-    def full(self) -> bool:
-        return len(self.pieces) >= MAX_STOCK_LINES
+_MAX_ORDER_BYTES = 400_000
+"""With the stock, the patterns and a plan beside them, so many bytes of orders still fit a message."""
+_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 
 
 def split(
@@ -38,34 +26,63 @@ def split(
 ) -> list[Share]:
     """The instances of one round. `orders` come most urgent first, and `stock` in order of preference.
 
-    With `alone`, a group that cannot have all the stock at least has first choice of it.
+    `size` is the most orders that one part may have. With `alone`, a group that cannot have all the stock at
+    least has first choice of it.
     """
-    groups = list(_groups(orders, size))
-    everything = {line.id: line.count for line in stock}
-    if len(stock) <= MAX_STOCK_LINES and (len(groups) == 1 or all(line.count is None for line in stock)):
-        return [Share(group, dict(everything), whole_stock=True) for group in groups]
-    pool = _Pool(rules, stock)
-    shares: list[Share] = []
-    for group in groups[:1] if alone else groups:
-        share = Share(group)
-        if not pool.cover(share) or (shares and pool.trials > _MAX_TRIALS):
-            pool.give_back(share)
-            break
-        shares.append(share)
-    pool.share_out_the_rest(shares)
-    for share in shares:
-        share.whole_stock = share.pieces == everything
-    return shares
+    if not orders:
+        return []
+    book = rules.model_copy(update={"orders": list(orders), "stock": list(stock)})
+    division = divide(book)
+    parts = [part.problem for part in division.parts]
+    stranded = {line.order for line in division.stranded}
+    if not book.is_divisible:
+        parts = [book.with_lines([order for order in orders if order.id not in stranded], stock)]
+    if _fits(orders, len(stock)) and all(len(part.orders) <= size for part in parts):
+        return [_whole(book)]
+    bundles: list[Share] = []
+    groups: list[Share] = []
+    for part in parts:
+        if len(part.orders) > size or not _fits(part.orders, len(part.stock)):
+            groups += allot(part, list(_groups(part, size)), alone=alone)
+        elif bundles and _fits(
+            [*bundles[-1].orders, *part.orders], len(bundles[-1].pieces) + len(part.stock)
+        ):
+            bundles[-1].orders = [*bundles[-1].orders, *part.orders]
+            bundles[-1].pieces |= _whole(part).pieces
+        elif part.orders:
+            bundles.append(_whole(part))
+    return [*groups, *bundles, *_without_stock(book, stranded, size)]
 
 
-def _groups(orders: Sequence[Order], size: int) -> Iterator[Sequence[Order]]:
+def _whole(problem: Problem) -> Share:
+    return Share(problem.orders, {line.id: line.count for line in problem.stock}, whole_stock=True)
+
+
+def _fits(orders: Sequence[Order], lines: int) -> bool:
+    return lines <= MAX_STOCK_LINES and sum(map(_bytes, orders)) <= _MAX_ORDER_BYTES
+
+
+def _bytes(order: Order) -> int:
+    return len(order.model_dump_json(exclude_none=True).encode())
+
+
+def _without_stock(book: Problem, stranded: set[str], size: int) -> list[Share]:
+    """Orders that no line may serve are shown each steel, with no pieces, so that their reasons are true."""
+    steels = {(line.grade, line.thickness_mm, str(line.traits), line.blocked): line.id for line in book.stock}
+    shown = dict.fromkeys(list(steels.values())[:MAX_STOCK_LINES], 0)
+    unserved = book.with_lines([order for order in book.orders if order.id in stranded], ())
+    return [Share(group, dict(shown), whole_stock=True) for group in _groups(unserved, size)]
+
+
+def _groups(part: Problem, size: int) -> Iterator[Sequence[Order]]:
     """As few groups as `size` allows, of even length; shorter where the lines are long."""
+    orders = part.orders
     length = math.ceil(len(orders) / math.ceil(len(orders) / size)) if orders else 0
     group: list[Order] = []
     weight = 0
-    for order in orders:
+    for order in _mixed(part):
         group.append(order)
-        weight += len(order.model_dump_json(exclude_none=True).encode())
+        weight += _bytes(order)
         if len(group) == length or weight > _MAX_ORDER_BYTES:
             yield group
             group, weight = [], 0
@@ -73,80 +90,12 @@ def _groups(orders: Sequence[Order], size: int) -> Iterator[Sequence[Order]]:
         yield group
 
 
-class _Pool:
-    def __init__(self, rules: Problem, stock: Sequence[Stock]) -> None:
-        self._rules = rules
-        self._lines = {line.id: line for line in stock}
-        self._unlimited = [line for line in stock if line.count is None]
-        self._free = {line.id: line.count for line in stock if line.count is not None}
-        self._allotted: dict[str, None] = {}
-        self.trials = 0
+def _mixed(part: Problem) -> Iterator[Order]:
+    """Equally urgent orders in an order in which any stretch has narrow and wide ones alike.
 
-    def cover(self, share: Share) -> bool:
-        """Allots stock for each order. False if one goes short of a line that an earlier share holds."""
-        spare: dict[str, float] = {}
-        for order in share.orders:
-            short = not self._cover_by_unlimited(share, order) and self._take(share, order, spare) > 0
-            if short and not share.full and any(self._fits(order, name) for name in self._allotted):
-                return False
-        self._allotted |= dict.fromkeys(name for name, pieces in share.pieces.items() if pieces)
-        return True
-
-    def give_back(self, share: Share) -> None:
-        for name, pieces in share.pieces.items():
-            if pieces:
-                self._free[name] += pieces
-
-    def share_out_the_rest(self, shares: Sequence[Share]) -> None:
-        """More choice makes better plans, so what no one needs goes evenly to those who could use it."""
-        self.trials = 0
-        for name, line in self._lines.items():
-            if self.trials > _MAX_TRIALS:
-                break
-            if line.count is not None and not self._free[name]:
-                continue
-            takers = [share for share in shares if self._could_use(share, name)]
-            takers.sort(key=lambda share: len(share.pieces))
-            for position, share in enumerate(takers):
-                if line.count is None:
-                    share.pieces[name] = None
-                elif pieces := -(-self._free[name] // (len(takers) - position)):
-                    self._allot(share, name, pieces)
-        # A lone instance is also shown the stock that fits nothing, which its reasons speak of.
-        for name, line in self._lines.items() if len(shares) == 1 else ():
-            if not shares[0].full:
-                shares[0].pieces.setdefault(name, line.count)
-
-    def _fits(self, order: Order, name: str) -> bool:
-        self.trials += 1
-        return self._rules.fits(order, self._lines[name])
-
-    def _could_use(self, share: Share, name: str) -> bool:
-        return name in share.pieces or (not share.full and any(self._fits(one, name) for one in share.orders))
-
-    def _allot(self, share: Share, name: str, pieces: int) -> None:
-        share.pieces[name] = (share.pieces.get(name) or 0) + pieces
-        self._free[name] -= pieces
-
-    def _cover_by_unlimited(self, share: Share, order: Order) -> bool:
-        for line in self._unlimited:
-            if (line.id in share.pieces or not share.full) and self._fits(order, line.id):
-                share.pieces[line.id] = None
-                return True
-        return False
-
-    def _take(self, share: Share, order: Order, spare: dict[str, float]) -> float:
-        """Gives what the order still lacks. `spare` is what other orders have left of their pieces."""
-        need = _MARGIN * self._rules.order_size(order)
-        for name, room in spare.items():
-            if room > 0 and need > 0 and self._fits(order, name):
-                spare[name], need = max(0.0, room - need), need - room
-        for name in list(spare) if share.full else self._free:
-            if need <= 0:
-                break
-            if self._free[name] and (name in spare or not share.full) and self._fits(order, name):
-                size = self._rules.stock_size(self._lines[name])
-                pieces = min(self._free[name], math.ceil(need / size))
-                self._allot(share, name, pieces)
-                spare[name], need = max(0.0, pieces * size - need), need - pieces * size
-        return need
+    An export sorted by width would otherwise keep the narrow orders from ever meeting the wide ones.
+    """
+    for _, equals in groupby(part.orders, key=lambda order: order.urgency):
+        by_width = sorted(equals, key=lambda order: getattr(order, "width_mm", 0))
+        for rank in sorted(range(len(by_width)), key=lambda rank: rank * _GOLDEN_RATIO % 1):
+            yield by_width[rank]
