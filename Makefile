@@ -23,7 +23,7 @@ install: .venv/installed-dev
 # pip would write the bytecode on one core, and for the packages' own tests too.
 .venv/installed-%: pyproject.toml constraints.txt
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[$*]'
+	TRIMLINE_BUILD_KERNELS=0 $(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[$*]'
 	$(BIN)/python -m compileall -q -j 0 -x 'site-packages/.*/tests/' .venv/lib shared services
 	$(BIN)/trimline compile
 	touch $@

@@ -14,7 +14,7 @@ from tests.system import System
 from tests.tools import program
 
 ROOT = Path(__file__).parents[2]
-SOURCES = ("shared", "services", "pyproject.toml", "README.md", "LICENSE", ".gitignore")
+SOURCES = ("shared", "services", "pyproject.toml", "hatch_build.py", "README.md", "LICENSE", ".gitignore")
 PROBLEM = {
     "kind": "rolls",
     "orders": [{"id": "A", "width_mm": 500, "count": 4}],

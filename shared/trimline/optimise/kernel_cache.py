@@ -50,8 +50,10 @@ class _Cache:
         name = self._file_name(signature, context.codegen())
         for folder in folders():
             with suppress(Exception):  # Whatever is wrong with a file, compiling again mends it.
-                found = compiler.CompileResult._rebuild(context, *pickle.loads((folder / name).read_bytes()))
+                content = (folder / name).read_bytes()
+                found = compiler.CompileResult._rebuild(context, *pickle.loads(content))
                 if tuple(found.signature.args) == tuple(signature):
+                    _export(name, content)
                     return found
         return None
 
@@ -59,14 +61,8 @@ class _Cache:
         if result.lifted or result.library.has_dynamic_globals:
             return
         name, content = self._file_name(signature, result.codegen), serialize.dumps(result._reduce())
-        for folder in folders():
-            with suppress(OSError):
-                folder.mkdir(parents=True, exist_ok=True)
-                with tempfile.NamedTemporaryFile(dir=folder, suffix=".part", delete=False) as draft:
-                    draft.write(content)
-                Path(draft.name).chmod(0o644)
-                Path(draft.name).replace(folder / name)
-                return
+        if not _export(name, content):
+            any(_write(folder, name, content) for folder in folders())
 
     def flush(self) -> None:
         """Nothing can be stale, so nothing is dropped."""
@@ -75,6 +71,25 @@ class _Cache:
         setting = (sys.version_info[:2], numba.__version__, codegen.magic_tuple(), tuple(map(str, signature)))
         digest = hashlib.sha256(repr((setting, fingerprint(self._dispatcher))).encode()).hexdigest()
         return f"{self._dispatcher.py_func.__name__}-{digest[:24]}.kernel"
+
+
+def _export(name: str, content: bytes) -> bool:
+    """While the package is built, every kernel that is loaded or compiled goes to the wheel's folder."""
+    folder = os.environ.get("TRIMLINE_EXPORT_KERNELS")
+    return folder is not None and _write(Path(folder), name, content)
+
+
+def _write(folder: Path, name: str, content: bytes) -> bool:
+    """A reader sees the whole file, or none."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.NamedTemporaryFile(dir=folder, suffix=".part", delete=False) as draft:
+            draft.write(content)
+        Path(draft.name).chmod(0o644)
+        Path(draft.name).replace(folder / name)
+    except OSError:
+        return False
+    return True
 
 
 def fingerprint(function: Callable[..., Any]) -> str:
