@@ -10,6 +10,7 @@ from trimline.core.problem import Order, Problem
 from trimline.core.units import Units, split_unit
 from trimline.kinds import kind_named
 from trimline.report.palette import Fill, order_fill
+from trimline.report.stamp import Stamp, stamp_of_file
 from trimline.report.svg import Picture, render
 
 
@@ -43,6 +44,11 @@ class PlanView:
     problem: Problem
     plan: Plan
     units: Units
+    booked: Stamp | None = None
+
+    @cached_property
+    def stamp(self) -> Stamp:
+        return self.booked or stamp_of_file(self.plan)
 
     @property
     def title(self) -> str:
