@@ -16,6 +16,11 @@ import psutil
 
 import trimline
 
+CASES = Path(__file__).parent / "cases"
+"""The papers' examples, and their targets."""
+DATA = Path(__file__).parent / "data"
+"""Where `python -m benchmarks.download` puts the public instances."""
+
 
 @dataclass(frozen=True)
 class Run:
