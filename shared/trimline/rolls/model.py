@@ -190,7 +190,7 @@ class Model:
 def build_model(problem: RollsProblem) -> Model:
     """Leaves out the orders that fit no stock, and the stock that no order fits."""
     kerf = exact(problem.settings.kerf_mm)
-    limits = [(line, problem.limits(line)) for line in problem.stock if line.count != 0]
+    limits = [(line, limits_of(problem, line)) for line in problem.stock if line.count != 0]
     limits = [(line, limit) for line, limit in limits if limit.min_used_width <= limit.usable_width]
     widest = float(max((limit.usable_width for _, limit in limits), default=0))
     claims: dict[float, list[Claim]] = defaultdict(list)
@@ -208,7 +208,16 @@ def build_model(problem: RollsProblem) -> Model:
         if sizes and max(sizes[-1], min_fill) <= capacity:
             available = UNLIMITED if line.count is None else min(line.count, UNLIMITED)
             min_fill = min_fill if min_fill > sizes[-1] else 0
-            sources.append(Source(line, capacity, min_fill, limit.max_pieces, line.price, available))
+            sources.append(
+                Source(
+                    line,
+                    capacity,
+                    min_fill,
+                    limit.max_pieces,
+                    line.width_mm if line.cost is None else line.cost,
+                    available,
+                )
+            )
     largest = max((source.capacity for source in sources), default=0)
     kept = [position for position, size in enumerate(sizes) if size <= largest]
     min_leftover = problem.settings.min_leftover_mm
@@ -219,3 +228,17 @@ def build_model(problem: RollsProblem) -> Model:
         setup_cost=problem.settings.setup_cost,
         leftover_room=UNLIMITED if min_leftover is None else math.floor((exact(min_leftover) + kerf) / step),
     )
+
+
+@dataclass(frozen=True)
+class Limits:
+    usable_width: Fraction
+    edge_trim: Fraction
+    min_used_width: Fraction
+    max_pieces: int
+
+
+def limits_of(problem: RollsProblem, line: RollStock) -> Limits:
+    trim, least = (exact(problem.term(line, name)) for name in ("edge_trim_mm", "min_used_width_mm"))
+    knives = min(problem.term(line, "max_pieces") or 10_000, 10_000)
+    return Limits(exact(line.width_mm) - 2 * trim, trim, least, knives)

@@ -17,12 +17,16 @@ class RollLayout(Layout):
     pieces: Sequence[Id]
 
     def order_ids(self) -> list[str]:
+        """The orders that it cuts, each once."""
         return list(dict.fromkeys(self.pieces))
 
     def stock_ids(self) -> list[str]:
+        """Its one stock line."""
         return [self.stock]
 
 
 class RollsPlan(Plan):
+    """Layouts in running order."""
+
     kind: Literal["rolls"] = "rolls"
     layouts: Sequence[RollLayout]

@@ -7,6 +7,7 @@ from fractions import Fraction
 from trimline.core.fields import SIZE_DECIMALS, exact
 from trimline.core.plan import Unplanned
 from trimline.core.units import number
+from trimline.rolls.model import limits_of
 from trimline.rolls.plan import RollLayout
 from trimline.rolls.problem import RollsProblem
 
@@ -39,7 +40,7 @@ def unplanned_orders(problem: RollsProblem, layouts: Sequence[RollLayout]) -> li
 
 class _Causes:
     def __init__(self, problem: RollsProblem, used: Counter[str]) -> None:
-        lines = [(line, problem.limits(line)) for line in problem.stock]
+        lines = [(line, limits_of(problem, line)) for line in problem.stock]
         self._lines = sorted(lines, key=lambda pair: -pair[1].usable_width)
         self._spare = [limits for line, limits in self._lines if line.count != used[line.id]]
 
