@@ -48,7 +48,7 @@ class Mill:
         self.sent += messages
 
     def catch_up(self, topic):
-        assert topic == topics.ORDERS
+        assert topic in topics.FROM_ERP
 
     def is_empty(self, topic):
         return not any(message.topic == topic for message in self.sent)

@@ -2,9 +2,9 @@ import json
 from dataclasses import replace
 
 from tests.services.mill import order, pieces_planned, reel
-from trimline_services.instance_generator import intake
 from trimline_services.instance_generator.intake import take_orders
 from trimline_services.runtime import topics
+from trimline_services.store import feeds
 
 
 def test_orders_wait_for_their_material(mill):
@@ -32,14 +32,15 @@ def test_bad_messages_become_dead_letters_and_hold_up_no_other(mill):
 
 
 def test_a_message_that_breaks_the_handler_is_singled_out(mill, monkeypatch):
-    apply_changes = intake.apply_changes
+    take = feeds.take_orders
 
-    def failing(connection, changes):
-        if any(change.id == "poison" for change in changes):
+    def failing(connection, lines, refuse):
+        warnings = take(connection, lines, refuse)
+        if any(line["id"] == "poison" for line in lines):
             raise RuntimeError("a defect")
-        return apply_changes(connection, changes)
+        return warnings
 
-    monkeypatch.setattr(intake, "apply_changes", failing)
+    monkeypatch.setattr(feeds, "take_orders", failing)
     mill.by_kafka(order("A"), order("poison"), order("B"), order("C"))
     assert mill.get("orders")["total"] == 3
     assert [letter["cause"] for letter in mill.get("dead-letters")["items"]] == ["RuntimeError: a defect"]

@@ -10,10 +10,12 @@ from trimline_services.runtime.settings import load_settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """Declares the service's name."""
     parser.add_argument("name", choices=NAMES, metavar="NAME", help=f"one of {', '.join(NAMES)}")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    """Never returns: the service exits the process."""
     settings = load_settings()
     logs.configure(arguments.name, settings)
     gc.set_threshold(100_000, 20, 20)  # Bulk intake makes many objects, and hardly any cycles.

@@ -16,4 +16,5 @@ def draft_plan(event: PatternsEnumerated, solve: Solve) -> list[Event]:
 
 
 def build(settings: Settings) -> Service:
+    """The service, with its solver children."""
     return solving_service("heuristic-solver", "heuristic", PatternsEnumerated, draft_plan, settings)

@@ -1,82 +1,130 @@
-"""Applies the messages of the orders topic, a batch to a transaction."""
+"""Applies the messages of the ERP's topics, a batch to a transaction."""
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
 from typing import Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection
 
 from trimline import InputError
+from trimline_services.instance_generator import positions
 from trimline_services.runtime import metrics, topics
 from trimline_services.runtime.errors import UnavailableError
 from trimline_services.runtime.json_input import read_json
-from trimline_services.runtime.messages import Delivery
+from trimline_services.runtime.messages import Bookmark, Delivery, Message
 from trimline_services.runtime.service import reject
-from trimline_services.store import dead_letters
+from trimline_services.store import dead_letters, feeds
 from trimline_services.store.database import Database
-from trimline_services.store.faults import Faults
-from trimline_services.store.order_changes import read_changes
-from trimline_services.store.order_intake import apply_changes
-from trimline_services.store.rows import insert_all
-from trimline_services.store.tables import positions
+from trimline_services.store.tables import now
 
 NAME = "instance-generator"
+log = logging.getLogger(__name__)
 
 
-def take_orders(deliveries: Sequence[Delivery], database: Database, topic_id: str = "") -> None:
-    """A bad message becomes a dead letter, and holds up no other."""
+class Intake:
+    """The handler and the bookmarks of one topic. `look_up_id` asks the broker for the topic's id."""
+
+    def __init__(self, topic: str, database: Database, look_up_id: Callable[[str], str]) -> None:
+        self._topic = topic
+        self._database = database
+        self._look_up_id = look_up_id
+        self._topic_id = ""
+        metrics.INTAKE_WARNINGS.labels(topic)
+
+    def bookmark(self, partition: int) -> Bookmark | None:
+        """Asked before a partition is read, which is also when a topic made anew is noticed."""
+        self._topic_id = self._look_up_id(self._topic)
+        with self._database.reading() as connection:
+            return positions.bookmark(connection, self._topic, partition, self._topic_id)
+
+    def handle(self, deliveries: Sequence[Delivery]) -> list[Message]:
+        """Dead letters go out by the outbox."""
+        take_messages(deliveries, self._database, self._topic_id)
+        return []
+
+
+def take_messages(deliveries: Sequence[Delivery], database: Database, topic_id: str = "") -> None:
+    """Applies deliveries of one topic. A bad message becomes a dead letter, and holds up no other."""
     try:
         with database.writing() as connection:
-            taken = _apply(connection, _advance(connection, deliveries, topic_id))
+            batch = _Batch(connection)
+            batch.apply(deliveries[0].topic, positions.advance(connection, deliveries, topic_id))
     except UnavailableError:
         raise
     except Exception as error:
         if len(deliveries) > 1:
-            take_orders(deliveries[: len(deliveries) // 2], database, topic_id)
-            take_orders(deliveries[len(deliveries) // 2 :], database, topic_id)
+            take_messages(deliveries[: len(deliveries) // 2], database, topic_id)
+            take_messages(deliveries[len(deliveries) // 2 :], database, topic_id)
             return
         with database.writing() as connection:
+            positions.advance(connection, deliveries, topic_id)
             dead_letters.bury(connection, reject(deliveries[0], NAME, error))
     else:
-        metrics.ORDERS_RECEIVED.labels("kafka").inc(taken)
-        metrics.MESSAGES.labels(topics.ORDERS, "handled").inc(taken)
+        batch.report(deliveries[0].topic)
 
 
-def _advance(connection: Connection, deliveries: Sequence[Delivery], topic_id: str) -> list[Delivery]:
-    """Those not seen before. A topic made anew repeats offsets, but has another id.
-
-    Where the broker gives no ids, a later timestamp is the only sign of that.
-    """
-    reached = {
-        row.partition: (row.last_offset, row.latest_timestamp)
-        for row in connection.execute(select(positions).where(positions.c.topic_id == topic_id))
-    }
-    fresh = []
-    for delivery in deliveries:
-        offset, timestamp = reached.get(delivery.partition, (-1, 0.0))
-        if delivery.offset > offset or delivery.timestamp > timestamp:
-            reached[delivery.partition] = delivery.offset, max(timestamp, delivery.timestamp)
-            fresh.append(delivery)
-    connection.execute(positions.delete())
-    rows = [
-        {"partition": number, "topic_id": topic_id, "last_offset": at[0], "latest_timestamp": at[1]}
-        for number, at in reached.items()
-    ]
-    insert_all(connection, positions, rows)
-    return fresh
+take_orders = take_messages
 
 
-def _apply(connection: Connection, deliveries: Sequence[Delivery]) -> int:
-    lines: list[Any] = []
-    readable = []
-    for delivery in deliveries:
-        try:
-            lines.append(read_json(delivery.payload))
-            readable.append(delivery)
-        except InputError as error:
-            dead_letters.bury(connection, reject(delivery, NAME, error))
-    faults = Faults("orders", lines, all_or_none=False)
-    changes = read_changes(connection, lines, faults, may_wait=True)
-    apply_changes(connection, changes.values())
-    for position, causes in sorted(faults.by_line.items()):
-        dead_letters.bury(connection, reject(readable[position], NAME, InputError(*causes)))
-    return len(changes)
+@dataclass
+class _Batch:
+    connection: Connection
+    taken: int = 0
+    warnings: list[str] = field(default_factory=list)
+
+    def apply(self, topic: str, deliveries: Sequence[Delivery]) -> None:
+        lines, sources = self._parse(deliveries)
+        refused = set()
+
+        def refuse(position: int, error: InputError) -> None:
+            refused.add(position)
+            self._bury(sources[position], error)
+
+        if topic == topics.ORDERS:
+            self.warnings += feeds.take_orders(self.connection, lines, refuse)
+        elif topic == topics.STOCK:
+            self.warnings += feeds.take_stock(self.connection, lines, refuse)
+        else:
+            for position, line in enumerate(lines):
+                try:
+                    self.warnings += feeds.take_confirmation(
+                        self.connection, line, _sent_at(sources[position])
+                    )
+                except InputError as error:
+                    refuse(position, error)
+        self.taken = len(lines) - len(refused)
+
+    def report(self, topic: str) -> None:
+        metrics.MESSAGES.labels(topic, "handled").inc(self.taken)
+        metrics.INTAKE_WARNINGS.labels(topic).inc(len(self.warnings))
+        if topic == topics.ORDERS:
+            metrics.ORDERS_RECEIVED.labels("kafka").inc(self.taken)
+        for warning in self.warnings:
+            log.warning("message taken with a warning", extra={"topic": topic, "cause": warning})
+
+    def _parse(self, deliveries: Sequence[Delivery]) -> tuple[list[Any], list[Delivery]]:
+        lines, sources = [], []
+        for delivery in deliveries:
+            try:
+                if delivery.gap:
+                    raise InputError(delivery.gap.cause)
+                lines.append(read_json(delivery.payload))
+                sources.append(delivery)
+            except InputError as error:
+                self._bury(delivery, error)
+        return lines, sources
+
+    def _bury(self, delivery: Delivery, error: InputError) -> None:
+        dead_letters.bury(self.connection, reject(delivery, NAME, error))
+
+
+def _sent_at(delivery: Delivery) -> datetime:
+    """A cut took place when it was reported, however long its message then waited in Kafka."""
+    present = now()
+    return (
+        datetime.fromtimestamp(delivery.timestamp, UTC)
+        if 0 < delivery.timestamp < present.timestamp()
+        else present
+    )

@@ -31,6 +31,7 @@ def resend_all(database: Database) -> None:
 
 
 def resend_stalled(database: Database, stall_s: float, at: datetime) -> None:
+    """Sends again those that have stood still for too long by the time `at`."""
     with database.reading() as connection:
         names = _stalled(connection, stall_s, at)
     if names:

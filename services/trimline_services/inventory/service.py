@@ -23,6 +23,7 @@ def on_solved(database: Database, event: InstanceSolved) -> list[Event]:
 
 
 def on_rejected(database: Database, letter: MessageRejected) -> list[Event]:
+    """Records a dead letter, and lets its instance's run go on without it."""
     with database.writing() as connection:
         if dead_letters.record(connection, letter) and letter.instance:
             fail_instance(connection, letter.instance, f"{letter.service} made the dead letter {letter.id}")
@@ -41,6 +42,7 @@ def announce_again(database: Database, broker: Broker) -> None:
 
 
 def build(settings: Settings) -> Service:
+    """The service, on its database."""
     database = open_database(settings)
     metrics.start_plan_series()
     return Service(

@@ -12,4 +12,5 @@ def improve_plan(event: PlanDrafted, solve: Solve) -> list[Event]:
 
 
 def build(settings: Settings) -> Service:
+    """The service, with its solver children."""
     return solving_service("milp-solver", "milp", PlanDrafted, improve_plan, settings)

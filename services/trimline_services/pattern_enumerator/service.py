@@ -27,4 +27,5 @@ def enumerate_patterns(event: InstanceGenerated, solve: Solve) -> list[Event]:
 
 
 def build(settings: Settings) -> Service:
+    """The service, with its solver children."""
     return solving_service("pattern-enumerator", "patterns", InstanceGenerated, enumerate_patterns, settings)

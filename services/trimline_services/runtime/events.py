@@ -32,6 +32,8 @@ class EventTooLargeError(ValueError):
 
 
 class Event(BaseModel):
+    """A versioned message between services."""
+
     model_config = ConfigDict(frozen=True)
 
     topic: ClassVar[str]
@@ -39,6 +41,7 @@ class Event(BaseModel):
 
     @property
     def key(self) -> str:
+        """The message's key."""
         raise NotImplementedError
 
     def to_message(self) -> Message:
@@ -62,11 +65,14 @@ class Event(BaseModel):
 
 
 class InstanceEvent(Event):
+    """An event about one instance of a run."""
+
     instance: Id
     run: Id
 
     @property
     def key(self) -> str:
+        """The instance's id."""
         return self.instance
 
 
@@ -82,22 +88,30 @@ class Work(InstanceEvent):
 
 
 class InstanceGenerated(Work):
+    """A new instance, for the pattern enumerator."""
+
     topic = topics.INSTANCES
 
 
 class PatternsEnumerated(Work):
+    """An instance with its patterns and a first plan, for the heuristic solver."""
+
     topic = topics.PATTERNS
     patterns: Json
     plan: Json
 
 
 class PlanDrafted(Work):
+    """An instance with a good plan, for the MILP solver."""
+
     topic = topics.DRAFTS
     patterns: Json
     plan: Json
 
 
 class InstanceSolved(InstanceEvent):
+    """An instance's final plan, for the inventory."""
+
     topic = topics.SOLUTIONS
     plan: Json
 
@@ -117,16 +131,20 @@ class MessageRejected(Event):
 
     @property
     def key(self) -> str:
+        """The letter's id."""
         return self.id
 
     @property
     def payload(self) -> bytes:
+        """The message that was rejected."""
         return base64.b64decode(self.payload_base64)
 
     @classmethod
     def of(cls, delivery: Delivery, service: str, cause: str, instance: str | None = None) -> Self:
         """The same delivery always gives the same id, so that it is recorded once."""
         place = f"{delivery.topic}/{delivery.partition}/{delivery.offset}/{delivery.timestamp}/"
+        if delivery.gap:
+            place += cause  # It has no timestamp or payload to tell it from another gap at the same offset.
         if len(delivery.payload) > _MAX_REJECTED_BYTES:
             cause = f"(only the first {_MAX_REJECTED_BYTES:,} bytes are kept) {cause}"
         return cls(

@@ -11,3 +11,5 @@ MAX_EVENT_BYTES = 950_000
 """Under Kafka's default of 1 MB a request, with room for the key and the record's framing."""
 WARNING_SECONDS = 3600.0
 """How long /healthz shows a fault that is over."""
+DRAIN_SECONDS = 15.0
+"""How long `trimline up` may spend, as it stops, on storing what the local broker still holds."""

@@ -29,6 +29,7 @@ class JsonFormatter(logging.Formatter):
         self._secrets = sorted(_secrets_in(settings), key=len, reverse=True)
 
     def format(self, record: logging.LogRecord) -> str:
+        """The record as one line."""
         facts = {name: value for name, value in vars(record).items() if name not in _STANDARD_FIELDS}
         facts = {"message": record.getMessage(), **facts}
         if record.exc_info:
@@ -60,6 +61,7 @@ def _secrets_in(settings: Settings) -> set[str]:
 
 
 def configure(service: str, settings: Settings) -> None:
+    """Sends all of the process's logging to standard error."""
     handler = logging.StreamHandler()
     handler.setFormatter(JsonFormatter(service, settings))
     logging.basicConfig(level=settings.log_level, handlers=[handler], force=True)

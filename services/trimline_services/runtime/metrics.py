@@ -6,12 +6,14 @@ Counters and histograms belong to the process that did the work: sum them over s
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import get_args
 
 from prometheus_client import REGISTRY, Counter, Gauge, Histogram, disable_created_metrics, generate_latest
 from prometheus_client.core import Metric
 from prometheus_client.registry import Collector
 
 from trimline.kinds import KIND_NAMES
+from trimline_services.runtime.messages import BrokerFault
 
 disable_created_metrics()  # type: ignore[no-untyped-call]
 
@@ -27,6 +29,11 @@ RETRIES = Counter("trimline_retries_total", "Attempts put off because the databa
 BACKLOG = Gauge(
     "trimline_backlog_messages", "Messages on this replica's partitions yet to handle.", ["topic"]
 )
+BROKER_FAULTS = Counter(
+    "trimline_broker_faults_total",
+    "Times that messages were unreadable, expired unread, lost by the broker, or refused by it.",
+    ["topic", "fault"],
+)
 
 # The solving services. Stage is patterns, heuristic or milp; the inventory adds verify.
 STAGE_SECONDS = Histogram(
@@ -40,6 +47,9 @@ SOLVER_FAILURES = Counter(
 INSTANCES = Counter("trimline_instances_total", "Instances generated.", ["kind"])
 RESENT = Counter("trimline_instances_resent_total", "Instances sent again after a restart or a stall.")
 RUN_SECONDS = Histogram("trimline_run_seconds", "Time from a run's request to its end.", buckets=_SECONDS)
+INTAKE_WARNINGS = Counter(
+    "trimline_intake_warnings_total", "Warnings on lines taken from Kafka; the log has them.", ["topic"]
+)
 
 # The instance generator (source is kafka) and the gateway (source is http).
 ORDERS_RECEIVED = Counter("trimline_orders_received_total", "Order lines accepted.", ["source"])
@@ -68,7 +78,14 @@ STATE: dict[str, tuple[str, list[str]]] = {
 
 
 # A series starts at zero with its service, or Prometheus's increase() would miss its first event.
+def start_topic_series(topic: str) -> None:
+    """For a topic that the service reads or writes."""
+    for fault in get_args(BrokerFault):
+        BROKER_FAULTS.labels(topic, fault)
+
+
 def start_stage_series(stage: str) -> None:
+    """For a solving service."""
     for kind in KIND_NAMES:
         STAGE_SECONDS.labels(stage, kind)
     for cause in ("crash", "overrun", "error"):
@@ -76,6 +93,7 @@ def start_stage_series(stage: str) -> None:
 
 
 def start_plan_series() -> None:
+    """For the inventory."""
     for kind in KIND_NAMES:
         STAGE_SECONDS.labels("verify", kind)
         PLAN_GAP.labels(kind)
@@ -85,6 +103,7 @@ def start_plan_series() -> None:
 
 
 def start_generator_series() -> None:
+    """For the instance generator."""
     ORDERS_RECEIVED.labels("kafka")
     for kind in KIND_NAMES:
         INSTANCES.labels(kind)

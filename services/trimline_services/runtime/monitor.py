@@ -19,17 +19,24 @@ class Monitor:
     """`problems` gives the reasons why the service is not ready; `gauges` any metrics read on demand."""
 
     def __init__(
-        self, service: str, problems: Callable[[], list[str]], gauges: Callable[[], Iterable[Metric]] = list
+        self,
+        service: str,
+        problems: Callable[[], list[str]],
+        gauges: Callable[[], Iterable[Metric]] = list,
+        warnings: Callable[[], list[str]] = list,
     ) -> None:
         self.service = service
         self.problems = problems
+        self.warnings = warnings
         self._gauges = gauges
 
     def families(self) -> list[Metric]:
+        """Every metric, as it now stands."""
         metrics.READY.set(not self.problems())
         return metrics.collect(self.service, self._gauges())
 
     def serve(self, settings: Settings) -> None:
+        """Starts listening. Raises `InputError` if the port is taken."""
         address = (settings.monitor_host, settings.monitor_port)
         try:
             server = ThreadingHTTPServer(address, _request_handler(self))
@@ -49,7 +56,8 @@ def _request_handler(monitor: Monitor) -> type[BaseHTTPRequestHandler]:
             path = self.path.partition("?")[0]
             if path == "/healthz":
                 problems = monitor.problems()
-                body = json.dumps({"ready": not problems, "problems": problems}).encode()
+                health = {"ready": not problems, "problems": problems, "warnings": monitor.warnings()}
+                body = json.dumps(health).encode()
                 self._answer(503 if problems else 200, "application/json", body)
             elif path == "/metrics":
                 self._answer(200, METRICS_TYPE, metrics.exposition(monitor.families()))

@@ -64,6 +64,6 @@ def warnings_under_up(up_folder: Path) -> list[str]:
 
 def _health_of(up_folder: Path, service: str, part: str) -> list[str] | None:
     try:
-        return list(json.loads(fetch(up_folder, service, "/healthz") or "").get(part, ()))
+        return list(json.loads(fetch(up_folder, service, "/healthz") or "")[part])
     except ValueError:
         return None

@@ -9,7 +9,7 @@ from trimline import InputError
 from trimline_services.runtime import metrics, topics
 from trimline_services.runtime.errors import UnavailableError
 from trimline_services.runtime.events import Event, MessageRejected
-from trimline_services.runtime.messages import Delivery, Message
+from trimline_services.runtime.messages import Bookmark, Delivery, Message
 
 EventT = TypeVar("EventT", bound=Event)
 log = logging.getLogger(__name__)
@@ -46,6 +46,8 @@ class Subscription:
     batch: int = 1
     lanes: int = 1
     """How many batches are handled at once. Above 1 they may finish in any order."""
+    bookmark: Callable[[int], Bookmark | None] | None = None
+    """Where to go on in a partition, if the handler saves its place with its work. It then gets gaps too."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,8 @@ class Chore:
 
 @dataclass(frozen=True)
 class Service:
+    """What a worker runs."""
+
     name: str
     subscriptions: Sequence[Subscription]
     chores: Sequence[Chore] = ()
@@ -101,4 +105,5 @@ def reject(
 
 
 def cause_of(error: Exception) -> str:
+    """An error in words for a dead letter. One that is not about the input is named by its type."""
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"

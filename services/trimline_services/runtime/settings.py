@@ -1,6 +1,7 @@
 """A service's settings, read from `TRIMLINE_*` environment variables."""
 
 import ipaddress
+import re
 from datetime import time
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -14,6 +15,7 @@ from trimline_services.runtime.limits import MAX_HORIZON_DAYS, MAX_TIME_LIMIT_S
 
 PREFIX = "TRIMLINE_"
 MIN_TOKEN_LENGTH = 16
+_ADDRESS = re.compile(r"([\w.-]+|\[[\w:.%]+\])(:(?P<port>[0-9]{1,5}))?")
 
 Port = Annotated[int, Field(ge=0, le=65535)]
 CommaSeparated = Annotated[tuple[str, ...], NoDecode]
@@ -37,7 +39,10 @@ class Settings(BaseSettings):
     kafka_key_file: FilePath | None = None
     kafka_partitions: int = Field(12, ge=1, le=1024)
     """Of each solving topic, when it is created: the most replicas that a solving service can use."""
-    kafka_replicas: int = Field(1, ge=1, le=9)
+    kafka_replicas: int | None = Field(None, ge=1, le=9)
+    """A topic's replication factor, when it is created. None takes the cluster's default."""
+    kafka_prefix: str = ""
+    """Put before the name of every topic and consumer group, so that systems can share a cluster."""
 
     host: str = "127.0.0.1"
     port: Port = 8000
@@ -72,6 +77,23 @@ class Settings(BaseSettings):
             return tuple(name.strip() for name in names.split(",") if name.strip())
         return names
 
+    @field_validator("kafka_brokers")
+    @classmethod
+    def _are_addresses(cls, addresses: tuple[str, ...]) -> tuple[str, ...]:
+        """Like the Java client, it takes no notice of a listener's name, as in SASL_SSL://broker:9093."""
+        bare = tuple(re.sub(r"^[\w.-]+://", "", address) for address in addresses)
+        matches = [_ADDRESS.fullmatch(address) for address in bare]
+        if not matches or not all(match and 0 < int(match["port"] or 1) < 2**16 for match in matches):
+            raise ValueError("must be addresses such as broker:9092, with commas between")
+        return bare
+
+    @field_validator("kafka_prefix")
+    @classmethod
+    def _fits_a_topic_name(cls, prefix: str) -> str:
+        if not re.fullmatch(r"[A-Za-z0-9._-]{0,200}", prefix):
+            raise ValueError("must be at most 200 letters, digits, dots, hyphens and underscores")
+        return prefix
+
     @field_validator("planner_token", "reader_token")
     @classmethod
     def _token_is_usable(cls, token: SecretStr | None) -> SecretStr | None:
@@ -97,6 +119,7 @@ class Settings(BaseSettings):
 
     @property
     def token_required(self) -> bool:
+        """Whether the gateway asks for a token."""
         return bool(self.planner_token or self.reader_token)
 
     def require_guarded_gateway(self) -> None:
@@ -106,6 +129,7 @@ class Settings(BaseSettings):
 
 
 def is_loopback(host: str) -> bool:
+    """Whether only this machine can reach `host`."""
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:

@@ -37,14 +37,19 @@ class StockCounts(BaseModel):
 def post_stock(database: Database, lines: object, *, dry_run: bool = False) -> StockCounts:
     """Applies all the lines, or raises `InputError` with every fault and applies none."""
     listed = require_list(lines, "stock")
-    faults = Faults("stock", listed)
     with database.writing() as connection:
-        read = _read_lines(connection, listed, faults)
-        faults.raise_any()
-        counts = _apply(connection, read, faults)
+        counts = apply_lines(connection, listed)
         if dry_run:
             connection.rollback()
     return counts
+
+
+def apply_lines(connection: Connection, lines: list[Any]) -> StockCounts:
+    """The same, in the caller's transaction."""
+    faults = Faults("stock", lines)
+    read = _read_lines(connection, lines, faults)
+    faults.raise_any()
+    return _apply(connection, read, faults)
 
 
 def new_row(material: str, line: Stock, parent: str | None = None) -> dict[str, Any]:

@@ -29,6 +29,7 @@ def _password(settings: Settings) -> str | None:
 
 
 def faust_credentials(settings: Settings) -> CredentialsT | None:
+    """The credentials in the form that Faust takes."""
     context = tls_context(settings)
     if "SASL" in settings.kafka_security_protocol:
         return SASLCredentials(
@@ -42,8 +43,12 @@ def faust_credentials(settings: Settings) -> CredentialsT | None:
 
 def client_options(settings: Settings) -> dict[str, Any]:
     """Keyword arguments for any kafka-python client."""
+    return {"bootstrap_servers": list(settings.kafka_brokers), **connection_options(settings)}
+
+
+def connection_options(settings: Settings) -> dict[str, Any]:
+    """Keyword arguments for one connection, which aiokafka names as kafka-python does."""
     options: dict[str, Any] = {
-        "bootstrap_servers": list(settings.kafka_brokers),
         "security_protocol": settings.kafka_security_protocol,
         "ssl_context": tls_context(settings),
     }

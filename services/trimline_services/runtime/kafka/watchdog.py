@@ -2,12 +2,11 @@
 
 import asyncio
 import time
-from collections.abc import Sequence
 
 from faust.types import TP
 
 from trimline_services.runtime import metrics
-from trimline_services.runtime.errors import UnavailableError
+from trimline_services.runtime.errors import RestartNeededError, UnavailableError
 from trimline_services.runtime.health import Health
 from trimline_services.runtime.kafka.admin import create_topics
 from trimline_services.runtime.kafka.link import Link
@@ -18,13 +17,10 @@ _UNREADY_AFTER_S = 15.0
 _RESTART_AFTER_S = 60.0
 
 
-class RestartNeededError(Exception):
-    """Only a fresh process can go on. Whatever runs the service is to start it again."""
-
-
 class Watchdog:
-    def __init__(self, consumed: Sequence[str], link: Link, health: Health, settings: Settings) -> None:
-        self._consumed = consumed
+    """Probes the broker, keeps the backlog's gauge, and reports a stall."""
+
+    def __init__(self, link: Link, health: Health, settings: Settings) -> None:
         self._link = link
         self._health = health
         self._settings = settings
@@ -33,6 +29,7 @@ class Watchdog:
         self._well_at = time.monotonic()
 
     async def run(self) -> None:
+        """Raises `RestartNeededError` when the service can go no further."""
         while True:
             await self._health.persist("broker", self._probe_broker)
             self._check_progress()
@@ -40,29 +37,29 @@ class Watchdog:
 
     async def _probe_broker(self) -> None:
         try:
-            ends = await self._link.end_offsets(self._consumed[0])
+            ends = await self._link.end_offsets(*self._link.consumed)
         except UnavailableError:
             self._well_at = time.monotonic()
-            self._health.report("broker", "the broker is away")
-            if await asyncio.to_thread(create_topics, self._settings):
+            if (await asyncio.to_thread(create_topics, self._link.service, self._settings)).created:
                 raise RestartNeededError("the broker has lost its topics") from None
             raise
         if any(end < self._ends.get(partition, 0) for partition, end in ends.items()):
-            raise RestartNeededError("the broker has lost its messages")
+            self._link.reader.start_over()
         self._ends = ends
 
     def _check_progress(self) -> None:
-        link, consumer, now = self._link, self._link.consumer, time.monotonic()
+        link, reader, now = self._link, self._link.reader, time.monotonic()
         waiting = False
-        for topic in self._consumed:
-            partitions = link.assigned(topic)
-            backlog = sum(max(0, link.known_end(one) - consumer.done(one)) for one in partitions)
-            metrics.BACKLOG.labels(topic).set(backlog)
-            waiting |= any(consumer.fetched.get(one, 0) > consumer.done(one) for one in partitions)
-        polling = now - (consumer.polled_at or 0) < _UNREADY_AFTER_S
-        if any(link.busy.values()) or consumer.handled != self._handled or (polling and not waiting):
+        for topic in link.consumed:
+            done = {one: reader.handled[one] for one in link.assigned(topic) if one in reader.handled}
+            # Fetching pauses while the buffers are full, so the end that came with a fetch may be old.
+            ends = {one: max(self._ends.get(one, 0), link.known_end(one)) for one in done}
+            metrics.BACKLOG.labels(topic).set(sum(max(0, ends[one] - done[one]) for one in done))
+            waiting |= any(reader.fetched.get(one, 0) > done[one] for one in done)
+        polling = now - (link.consumer.polled_at or 0) < _UNREADY_AFTER_S
+        if any(reader.in_hand.values()) or reader.handled != self._handled or (polling and not waiting):
             self._well_at = now
-        self._handled = dict(consumer.handled)
+        self._handled = dict(reader.handled)
         stalled_for = now - self._well_at
         self._health.report(
             "consumer", "the consumer has stalled" if stalled_for > _UNREADY_AFTER_S else None
