@@ -1,6 +1,5 @@
 """The folder in which `trimline up` keeps everything."""
 
-import fcntl
 import json
 import shutil
 from pathlib import Path
@@ -12,13 +11,18 @@ class DataFolder:
     """Held by one `trimline up` at a time. The lock ends with the process, however that ends."""
 
     def __init__(self, path: Path) -> None:
+        import fcntl  # Here, so that `up` can say that Windows will not do.
+
         self.path = path.resolve()
         self.database = self.path / "trimline.db"
         self.logs = self.path / "logs"
         self.running = self.path / "running"
+        self.broker_unsaved = self.path / "broker.unsaved"
+        """Exists while the local broker may hold messages that the database does not."""
         self._description = self.path / "up.json"
         try:
-            self.logs.mkdir(parents=True, exist_ok=True)
+            self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self.logs.mkdir(exist_ok=True)
             self._lock = (self.path / "up.lock").open("a")
             fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
             self.clear()

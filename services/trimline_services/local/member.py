@@ -1,10 +1,12 @@
 """One supervised process."""
 
+import json
 import os
 import shutil
 import subprocess
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -17,6 +19,8 @@ _LONGEST_PAUSE_S = 5.0
 
 
 class Member:
+    """It writes to its own log, and can be started again and again."""
+
     def __init__(self, name: str, command: Sequence[str], environment: Mapping[str, str], logs: Path) -> None:
         self.name = name
         self.log = logs / f"{name}.log"
@@ -30,6 +34,7 @@ class Member:
 
     @property
     def pid(self) -> int | None:
+        """None unless it runs."""
         return self._process.pid if self._process and self.status is None else None
 
     @property
@@ -60,10 +65,12 @@ class Member:
         self.restart_at = time.monotonic() + min(_LONGEST_PAUSE_S, 0.1 * (2**self.early_deaths - 1))
 
     def ask_to_stop(self) -> None:
+        """Sends SIGTERM."""
         if self._process:
             self._process.terminate()
 
     def kill(self, after_s: float = 0) -> None:
+        """Kills it unless it ends within `after_s`, and waits for its end."""
         if self._process:
             try:
                 self._process.wait(max(0, after_s))
@@ -72,7 +79,17 @@ class Member:
                 self._process.wait()
 
     def last_words(self) -> str:
+        """The last lines of its log."""
         return "\n".join(self.log.read_text(errors="replace").splitlines()[-3:])
+
+    def cause_of_ending(self) -> str | None:
+        """The cause that a service logged as it gave up, if it did."""
+        for line in self.last_words().splitlines():
+            with suppress(ValueError, KeyError, TypeError):
+                facts = json.loads(line)
+                if facts["message"].startswith("exiting"):
+                    return str(facts["cause"])
+        return None
 
     def trim_log(self) -> None:
         """Keeps one older file. The process appends, so it goes on at the new end."""

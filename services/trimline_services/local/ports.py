@@ -18,6 +18,7 @@ def _obstacle(host: str, port: int) -> str | None:
 
 
 def is_free(host: str, port: int) -> bool:
+    """Whether a server could listen there now."""
     return _obstacle(host, port) is None
 
 
@@ -30,6 +31,7 @@ def choose(host: str, port: int, flag: str) -> int:
 
 
 def is_listening(port: int) -> bool:
+    """Whether a server listens on a loopback port."""
     with socket.socket() as probe:
         probe.settimeout(1)
         return probe.connect_ex(("127.0.0.1", port)) == 0

@@ -23,6 +23,7 @@ _OTHERS = [name for name in NAMES if name != "gateway"]
 class Readiness(BaseModel):
     ready: bool
     problems: list[str]
+    warnings: list[str] = []
 
 
 def monitor_of(gateway: Context) -> Monitor:
@@ -45,7 +46,8 @@ def get_health(gateway: Gateway, response: Response) -> Readiness:
             found = probes.problems_of(folder, name)
             problems += [f"{name}: {problem}" for problem in (["not answering"] if found is None else found)]
     response.status_code = 503 if problems else 200
-    return Readiness(ready=not problems, problems=problems)
+    warnings = probes.warnings_under_up(folder) if folder else []
+    return Readiness(ready=not problems, problems=problems, warnings=warnings)
 
 
 @router.get("/metrics", response_class=Response)
