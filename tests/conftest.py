@@ -1,15 +1,23 @@
 """Fixtures for any test, and the order in which tests run."""
 
+import os
+
 import pytest
 
 from tests.system import System
 
 _SHARED_SYSTEM = "shared-system"
 _LONGEST_FIRST = (
+    "test_month.py",
     "test_killed_services.py",
+    "test_three_brokers.py",
+    "test_secured_broker.py",
+    "test_damaged_log.py",
     "test_broker_and_solver_faults.py",
     _SHARED_SYSTEM,
     "test_separate_services.py",
+    "test_local_broker.py",
+    "test_erp_traffic.py",
     "test_installs.py",
     "test_up.py",
     "test_demo.py",
@@ -21,9 +29,22 @@ _LONGEST_FIRST = (
 
 
 @pytest.fixture(scope="session")
-def system(tmp_path_factory):
-    """One running system for all. Tests keep to materials of their own, and name one in each run."""
-    with System(tmp_path_factory.mktemp("system")) as running:
+def kafka(tmp_path_factory):
+    """The address of one Apache Kafka broker for all. Each system on it has a prefix of its own."""
+    from tests.kafka.shared import apache_kafka
+
+    with apache_kafka(tmp_path_factory.mktemp("kafka")) as address:
+        yield address
+
+
+@pytest.fixture(scope="session")
+def system(request, tmp_path_factory):
+    """One running system for all: on Apache Kafka in CI, and otherwise on the local broker.
+
+    Tests keep to materials of their own, and name one in each run.
+    """
+    broker = request.getfixturevalue("kafka") if os.environ.get("CI") else None
+    with System(tmp_path_factory.mktemp("system"), kafka=broker) as running:
         yield running
 
 
@@ -37,8 +58,8 @@ def postgres():
 
 
 def _group(item):
-    """Tests of one group run in one process, in a row. The fault tests have a `system` of their own."""
-    shares = "system" in item.fixturenames and item.path.parent.name != "faults"
+    """Tests of one group run in one process, in a row. Some folders have a `system` of their own."""
+    shares = "system" in item.fixturenames and item.path.parent.name not in ("faults", "kafka", "yard")
     return _SHARED_SYSTEM if shares else item.path.name
 
 

@@ -1,7 +1,8 @@
-"""The real system for tests: `trimline up`, with its broker and service processes, on free loopback ports."""
+"""The real system for tests: `trimline up`, with its service processes, on free loopback ports."""
 
 import json
 import os
+import secrets
 import subprocess
 import sys
 import time
@@ -45,14 +46,22 @@ def is_running(process):
 class System:
     """Use it in a `with` block. After `stop`, `start` runs it again on the same data.
 
-    With `preload` it loads every kind's solver as it starts, as it does for users.
+    With `preload` it loads every kind's solver as it starts, as it does for users. With `kafka`, the address
+    of a broker, it uses that one under a prefix of its own; without, it runs the local broker.
     """
 
-    def __init__(self, folder, *, workers=1, preload=False, environment=None, command=TRIMLINE, flags=()):
+    def __init__(
+        self, folder, *, workers=1, preload=False, environment=None, command=TRIMLINE, flags=(), kafka=None
+    ):
         self.folder = Path(folder)
         self.data = self.folder / "data"
-        self.environment = clean_environment(TRIMLINE_PRELOAD=str(preload)) | (environment or {})
-        free_ports = ["--port", "0", "--broker-port", "0"]
+        self.environment = clean_environment(TRIMLINE_PRELOAD=str(preload))
+        if kafka:
+            self.environment["TRIMLINE_KAFKA_PREFIX"] = f"test-{secrets.token_hex(4)}."
+            self.environment["TRIMLINE_KAFKA_PARTITIONS"] = "1"
+        self.environment |= environment or {}
+        self.prefix = self.environment.get("TRIMLINE_KAFKA_PREFIX", "")
+        free_ports = ["--port", "0", *(["--kafka-brokers", kafka] if kafka else ["--broker-port", "0"])]
         self.command = [*command, "up", "--data", self.data, *free_ports, "--workers", str(workers), *flags]
         self.process = self.http = None
 
@@ -108,7 +117,7 @@ class System:
 
     @property
     def pids(self):
-        """The process id of `up`, `broker` and each service, by name."""
+        """The process id of `up`, the local `broker` and each service, by name."""
         return json.loads((self.data / "up.json").read_text())["pids"]
 
     def processes(self):
@@ -166,15 +175,18 @@ class System:
 
     def produce(self, topic, values):
         """Writes bytes as they are, and anything else as JSON, and waits for the broker's acknowledgement."""
-        with closing(KafkaProducer(bootstrap_servers=self.broker, enable_idempotence=False)) as producer:
+        options = {"bootstrap_servers": self.broker.split(","), "acks": "all", "enable_idempotence": False}
+        with closing(KafkaProducer(**options)) as producer:
             payloads = [value if isinstance(value, bytes) else json.dumps(value).encode() for value in values]
-            for receipt in [producer.send(topic, payload) for payload in payloads]:
+            for receipt in [producer.send(self.prefix + topic, payload) for payload in payloads]:
                 receipt.get(PATIENCE_S)
 
     def consume(self, topic, until):
         """Reads a topic from its start until `until(messages)` holds, and gives the messages, parsed."""
-        messages = []
-        with closing(KafkaConsumer(bootstrap_servers=self.broker, fetch_max_wait_ms=100)) as consumer:
+        messages, topic = [], self.prefix + topic
+        with closing(
+            KafkaConsumer(bootstrap_servers=self.broker.split(","), fetch_max_wait_ms=100)
+        ) as consumer:
             consumer.assign(
                 [TopicPartition(topic, number) for number in consumer.partitions_for_topic(topic)]
             )

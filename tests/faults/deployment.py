@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import httpx
 import psutil
+from prometheus_client.parser import text_string_to_metric_families
 
 from tests.system import PATIENCE_S, TRIMLINE, System, wait_for
 from trimline_services.local import ports
@@ -15,11 +16,17 @@ _RESTART_ME = 1
 
 
 class Deployment(System):
-    """The three solving services are told of no database, as in docker-compose.yml."""
+    """The three solving services are told of no database, as in docker-compose.yml.
 
-    def __init__(self, folder, broker, database_url, environment):
-        super().__init__(folder, environment={"TRIMLINE_KAFKA_BROKERS": broker, **environment})
+    It starts `services`. `accounts` gives each service's own variables, if it has any.
+    """
+
+    def __init__(self, folder, broker, database_url, environment=None, *, services=NAMES, accounts=None):
+        variables = {"TRIMLINE_KAFKA_BROKERS": broker, **(environment or {})}
+        super().__init__(folder, kafka=broker, environment=variables)
         self.broker = broker
+        self._services = services
+        self._accounts = accounts or {}
         self._database_url = database_url
         self._port = ports.choose("127.0.0.1", 0, "the gateway")
         self.url = f"http://127.0.0.1:{self._port}"
@@ -29,8 +36,8 @@ class Deployment(System):
     def start(self):
         (self.data / "logs").mkdir(parents=True, exist_ok=True)
         self.http = httpx.Client(base_url=self.url, timeout=PATIENCE_S, trust_env=False)
-        for service in NAMES:
-            self.add(service, service)
+        for service in self._services:
+            self.add(service)
         self.wait_until_healthy()
 
     def stop(self):
@@ -39,12 +46,14 @@ class Deployment(System):
         if self.http:
             self.http.close()
 
-    def add(self, service, name):
+    def add(self, service, name=None, **variables):
         """Starts a replica of `service`, to be known as `name`."""
+        name = name or service
         monitor_port = ports.choose("127.0.0.1", 0, name)
         own = {"TRIMLINE_MONITOR_PORT": str(monitor_port), "TRIMLINE_PORT": str(self._port)}
         if service in ("gateway", "instance-generator", "inventory"):
             own["TRIMLINE_DATABASE_URL"] = self._database_url
+        own |= self._accounts.get(service, {}) | variables
         member = Member(name, [*TRIMLINE, "service", service], self.environment | own, self.data / "logs")
         self._members[name], self._monitors[name] = member, f"http://127.0.0.1:{monitor_port}"
         member.start()
@@ -55,6 +64,10 @@ class Deployment(System):
         member.ask_to_stop()
         member.kill(after_s=PATIENCE_S)
         return member.status
+
+    def kill(self, name):
+        """kill -9, and nothing starts it again."""
+        self._members.pop(name).kill()
 
     @property
     def pids(self):
@@ -70,6 +83,19 @@ class Deployment(System):
             return self.http.get(self._monitors[name] + path).text
         return ""
 
+    def health(self, name):
+        """A replica's /healthz, parsed."""
+        self._restart_those_that_ask()
+        return json.loads(
+            self.monitor(name, "/healthz") or '{"ready": false, "problems": [], "warnings": []}'
+        )
+
+    def metric(self, name, sample, **labels):
+        """The sum of a replica's samples that have `labels`."""
+        families = text_string_to_metric_families(self.monitor(name, "/metrics"))
+        samples = [one for family in families for one in family.samples if one.name == sample]
+        return sum(one.value for one in samples if labels.items() <= one.labels.items())
+
     def wait_until_healthy(self):
         wait_for(lambda: all(self._is_ready(name) for name in self._members), "every replica's health")
 
@@ -79,8 +105,8 @@ class Deployment(System):
 
     def _is_ready(self, name):
         self._restart_those_that_ask()
-        assert self._members[name].status is None, self._members[name].last_words()
-        return json.loads(self.monitor(name, "/healthz") or "{}").get("ready")
+        assert self._members[name].status in (None, _RESTART_ME), self._members[name].last_words()
+        return self.health(name)["ready"]
 
     def _restart_those_that_ask(self):
         for member in self._members.values():

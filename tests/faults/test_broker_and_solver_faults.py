@@ -1,17 +1,14 @@
-"""Lost solver children, unruly messages, and kill -9 of the broker and of everything: on SQLite."""
+"""Lost solver children and unruly messages: on Apache Kafka and SQLite."""
 
-import json
 import random
 import secrets
-from contextlib import closing
 
 import pytest
-from kafka import KafkaProducer
 
 from tests.faults.day import Day
-from tests.faults.traps import SOLVERS, FrozenChild, kill, process_of, warm_up
+from tests.faults.traps import SOLVERS, FrozenChild, kill, warm_up
 from tests.services.mill import solution
-from tests.system import PATIENCE_S, System, is_running, wait_for
+from tests.system import System, is_running, wait_for
 from trimline_services.runtime import topics
 from trimline_services.runtime.events import InstanceGenerated
 
@@ -19,8 +16,8 @@ INTERNAL = (*topics.WORK, topics.SOLUTIONS)
 
 
 @pytest.fixture(scope="module")
-def system(tmp_path_factory, no_resending):
-    with System(tmp_path_factory.mktemp("unruly"), environment=no_resending) as running:
+def system(tmp_path_factory, kafka, no_resending):
+    with System(tmp_path_factory.mktemp("unruly"), kafka=kafka, environment=no_resending) as running:
         yield running
 
 
@@ -149,36 +146,3 @@ def test_malformed_orders_hold_up_no_other_and_are_listed_and_replayed(system, d
     assert letter_holding(system, "torn")["id"] != torn["id"]
     day.ordered["by-weight"] = 3  # Of 311 kg each.
     day.audit(day.request_run(), dead_letters=3)
-
-
-def test_the_broker_is_killed_with_instances_on_its_topics(system, day):
-    day.place_orders()
-    (proposed,) = system.run(material=day.materials[0])
-    with FrozenChild(system, "heuristic-solver") as frozen:
-        run = day.request_run()
-        frozen.wait_for_work()
-        kill(process_of(system, "broker"))
-        wait_for(lambda: not is_running(frozen.child), "the services to be started afresh")
-    system.wait_until_healthy()
-    system.consume(topics.PLANS, until=lambda messages: proposed in messages)
-    day.audit(run)
-
-
-def test_everything_is_killed_in_mid_run(system, day):
-    day.place_orders()
-    system.run(material=day.materials[0])
-    with FrozenChild(system, "milp-solver") as frozen:
-        run = day.request_run()
-        frozen.wait_for_work()
-        kill(*system.processes())
-    system.stop()
-    system.start()
-
-    # The new topic repeats the old one's offsets, and this producer's clock is behind.
-    late = Day(system, materials=1)
-    with closing(KafkaProducer(bootstrap_servers=system.broker, enable_idempotence=False)) as producer:
-        for line in late.orders:
-            producer.send(topics.ORDERS, json.dumps(line).encode(), timestamp_ms=10**12).get(PATIENCE_S)
-    system.plans_of(run)
-    late.audit(late.request_run())
-    day.audit(run)

@@ -1,4 +1,4 @@
-"""kill -9 of each service in mid-work, and the database away: `trimline up` on PostgreSQL."""
+"""kill -9 of each service in mid-work, and the database away: `up` on Apache Kafka and PostgreSQL."""
 
 import secrets
 from concurrent.futures import ThreadPoolExecutor
@@ -21,9 +21,9 @@ def database_url(own_postgres):
 
 
 @pytest.fixture(scope="module")
-def system(tmp_path_factory, database_url, no_resending):
-    environment = {"TRIMLINE_DATABASE_URL": database_url, **no_resending}
-    with System(tmp_path_factory.mktemp("killed"), environment=environment) as running:
+def system(tmp_path_factory, kafka, database_url, no_resending):
+    folder, flags = tmp_path_factory.mktemp("killed"), ["--database-url", database_url]
+    with System(folder, kafka=kafka, flags=flags, environment=no_resending) as running:
         yield running
 
 

@@ -1,25 +1,21 @@
-"""Each service run by `trimline service NAME` on PostgreSQL: with Tansu, and with Apache Kafka in Docker."""
+"""Each service run by `trimline service NAME` on PostgreSQL and Apache Kafka."""
 
 import pytest
-from prometheus_client.parser import text_string_to_metric_families
 
-from tests.faults import infrastructure
 from tests.faults.day import Day
 from tests.faults.deployment import Deployment
 from tests.faults.traps import FrozenChild, kill
 from tests.services import test_end_to_end as end_to_end
 from tests.system import wait_for
 
-PLACES = {"tansu": infrastructure.on_this_machine, "apache-kafka": infrastructure.in_containers}
 
-
-@pytest.fixture(scope="module", params=PLACES)
-def system(request, tmp_path_factory, no_resending):
-    folder = tmp_path_factory.mktemp(request.param)
-    with (
-        PLACES[request.param](folder) as (broker, database_url),
-        Deployment(folder, broker, database_url, no_resending) as running,
-    ):
+@pytest.fixture(scope="module")
+def system(tmp_path_factory, kafka, postgres, no_resending):
+    folder, variables = (
+        tmp_path_factory.mktemp("separate"),
+        {"TRIMLINE_KAFKA_PARTITIONS": "12", **no_resending},
+    )
+    with Deployment(folder, kafka, postgres.new_database(), variables) as running:
         yield running
 
 
@@ -34,9 +30,7 @@ def solved_by(system, replica, run):
 
 
 def backlog_of(system, replica):
-    families = text_string_to_metric_families(system.monitor(replica, "/metrics"))
-    samples = [sample for family in families for sample in family.samples]
-    return sum(sample.value for sample in samples if sample.name == "trimline_backlog_messages")
+    return system.metric(replica, "trimline_backlog_messages")
 
 
 def test_two_milp_solvers_share_a_run_and_one_takes_over_when_the_other_is_killed(system):

@@ -76,7 +76,7 @@ def test_everything_listens_on_loopback_alone(system):
         for connection in process.net_connections()
         if connection.status == "LISTEN"
     ]
-    assert len(listening) >= len(NAMES) + 2
+    assert len(listening) >= len(NAMES) + 1 + ("broker" in system.pids)
     assert set(listening) == {"127.0.0.1"}
     assert system.url in system.output
     assert system.broker in system.output
