@@ -84,3 +84,5 @@ class Job:
     drawing: Drawing
     steps: list[Row]
     products: list[Product] = field(default_factory=list)
+    mothers: list[str] = field(default_factory=list)
+    """The ids of the stock lines that it runs on, where its layout does not name them."""

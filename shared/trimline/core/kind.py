@@ -60,6 +60,8 @@ class Kind(Generic[ProblemT, PlanT]):
     stock_movement: Callable[[ProblemT, PlanT], StockMovement]
     overview: Callable[[ProblemT, PlanT, Units], Drawing] | None = None
     """A drawing of the whole plan, to a scale of its own, where the layouts alone do not show enough."""
+    continuous: bool = False
+    """Whether a piece of stock runs on from one layout into the next, so that leftovers come at the end."""
 
     def aim_of(self, problem: ProblemT) -> Aim:
         """What the objective of this problem's plans measures."""

@@ -11,7 +11,7 @@ from trimline.core.plan import Plan
 _WARNINGS = {
     "trial": "Trial: do not cut",
     "cancelled": "Cancelled: do not cut",
-    "confirmed": "Already cut",
+    "cut": "Already cut",
 }
 
 
@@ -30,6 +30,13 @@ class Stamp:
     """Why a proposed plan no longer fits its orders, its stock or its settings."""
     cut: Sequence[int] = ()
     """For each layout, how many of its runs are cut. Empty if none is."""
+    leftover_ids: Sequence[str] = ()
+    """The stock ids of the plan's leftovers, in their order. Empty if they are simply numbered."""
+
+    @property
+    def mark(self) -> str:
+        """What the plan's labels begin with, after their letter: `42`, or `42E2` for a second edition."""
+        return f"{self.number or self.id}" + (f"E{self.edition}" if self.edition > 1 else "")
 
     @property
     def name(self) -> str:

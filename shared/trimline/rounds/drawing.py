@@ -39,6 +39,7 @@ def jobs(problem: RoundsProblem, plan: RoundsPlan, units: Units) -> list[Job]:
             description=_description(run, units),
             drawing=_drawing(problem, run, _circles(run, window, circles, units), units),
             steps=_steps(run, drawn),
+            mothers=[line.id for line, _ in drawn],
         )
         for run, drawn in zip(_runs(problem, plan), draws(problem, plan), strict=True)
     ]

@@ -23,4 +23,5 @@ KIND = Kind(
     verify=verify,
     jobs=jobs,
     stock_movement=stock_movement,
+    continuous=True,
 )

@@ -23,4 +23,5 @@ KIND = Kind(
     jobs=jobs,
     stock_movement=stock_movement,
     overview=pyramid,
+    continuous=True,
 )
