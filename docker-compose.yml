@@ -1,7 +1,21 @@
 # Trimline on Apache Kafka and PostgreSQL. See docs/deployment.md for the .env file that it needs.
 
 x-solver-environment: &solver-environment
-  TRIMLINE_KAFKA_BROKERS: kafka:19092
+  TRIMLINE_KAFKA_BROKERS: ${TRIMLINE_KAFKA_BROKERS:-kafka:19092}
+  TRIMLINE_KAFKA_SECURITY_PROTOCOL: ${TRIMLINE_KAFKA_SECURITY_PROTOCOL:-}
+  TRIMLINE_KAFKA_SASL_MECHANISM: ${TRIMLINE_KAFKA_SASL_MECHANISM:-}
+  TRIMLINE_KAFKA_USERNAME: ${TRIMLINE_KAFKA_USERNAME:-}
+  TRIMLINE_KAFKA_PASSWORD: ${TRIMLINE_KAFKA_PASSWORD:-}
+  TRIMLINE_KAFKA_CA_FILE: ${TRIMLINE_KAFKA_CA_FILE:-}
+  TRIMLINE_KAFKA_CERTIFICATE_FILE: ${TRIMLINE_KAFKA_CERTIFICATE_FILE:-}
+  TRIMLINE_KAFKA_KEY_FILE: ${TRIMLINE_KAFKA_KEY_FILE:-}
+  TRIMLINE_KAFKA_PARTITIONS: ${TRIMLINE_KAFKA_PARTITIONS:-}
+  TRIMLINE_KAFKA_REPLICAS: ${TRIMLINE_KAFKA_REPLICAS:-}
+  TRIMLINE_KAFKA_PREFIX: ${TRIMLINE_KAFKA_PREFIX:-}
+  TRIMLINE_WORKERS: ${TRIMLINE_WORKERS:-}
+  TRIMLINE_PRELOAD: ${TRIMLINE_PRELOAD:-}
+  TRIMLINE_STALL_S: ${TRIMLINE_STALL_S:-}
+  TRIMLINE_LOG_LEVEL: ${TRIMLINE_LOG_LEVEL:-}
   TRIMLINE_MONITOR_HOST: 0.0.0.0
   TRIMLINE_MONITOR_PORT: "9464"
 
@@ -44,6 +58,7 @@ services:
       TRIMLINE_HOST: 0.0.0.0
       TRIMLINE_PLANNER_TOKEN: ${TRIMLINE_PLANNER_TOKEN:?set it in .env}
       TRIMLINE_READER_TOKEN: ${TRIMLINE_READER_TOKEN:-}
+      TRIMLINE_ALLOWED_HOSTS: ${TRIMLINE_ALLOWED_HOSTS:-}
 
   instance-generator:
     <<: *stateful
@@ -57,14 +72,20 @@ services:
   pattern-enumerator:
     <<: *solver
     command: [service, pattern-enumerator]
+    deploy:
+      replicas: ${PATTERN_ENUMERATORS:-1}
 
   heuristic-solver:
     <<: *solver
     command: [service, heuristic-solver]
+    deploy:
+      replicas: ${HEURISTIC_SOLVERS:-1}
 
   milp-solver:
     <<: *solver
     command: [service, milp-solver]
+    deploy:
+      replicas: ${MILP_SOLVERS:-1}
 
   inventory:
     <<: *stateful

@@ -3,15 +3,17 @@ FROM python:3.11-slim-bookworm
 
 RUN useradd --create-home --uid 10001 trimline
 
-COPY pyproject.toml constraints.txt README.md LICENSE /source/
+COPY pyproject.toml hatch_build.py constraints.txt README.md LICENSE /source/
 COPY shared /source/shared
 COPY services /source/services
-RUN pip install --no-cache-dir --constraint /source/constraints.txt '/source[postgres]' && rm -r /source
+# Building the package compiles the kernels into it. They are for one version of Numba, so the build needs the
+# pins too, which only the variable passes on.
+RUN PIP_CONSTRAINT=/source/constraints.txt pip install --no-cache-dir '/source[postgres]' && rm -r /source
 
 USER 10001
 WORKDIR /home/trimline
+# On another processor than the builder's, the services compile the kernels again, into this folder.
 ENV PYTHONUNBUFFERED=1 NUMBA_CACHE_DIR=/home/trimline/kernels
-# Numba compiles for the processor at hand; on another one the services compile again when they start.
 RUN trimline compile
 
 ENTRYPOINT ["trimline"]

@@ -84,3 +84,49 @@ tests:
           - exp_labels: {severity: info, kind: plates}
             exp_annotations:
               summary: The day's plates plans average over 10% from their bounds; try a longer time limit.
+
+  # A crash loop: the generator is scraped every other minute, and is never ready. The inventory always is.
+  - interval: 1m
+    input_series:
+      - series: 'trimline_ready{service="instance-generator"}'
+        values: 0 stale 0 stale 0 stale 0 stale 0 stale 0 stale
+      - {series: 'trimline_ready{service="inventory"}', values: 1x12}
+      - {series: 'process_start_time_seconds{service="inventory"}', values: 0 0 90 90 200 200 320x6}
+      - {series: 'process_start_time_seconds{service="not-ours"}', values: 0+60x12}
+    alert_rule_test:
+      - alertname: TrimlineServiceNotReady
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: critical, service: instance-generator}
+            exp_annotations: {summary: instance-generator is not making progress; its /healthz says why.}
+      - {alertname: TrimlineServiceRestarting, eval_time: 5m}
+      - alertname: TrimlineServiceRestarting
+        eval_time: 7m
+        exp_alerts:
+          - exp_labels: {severity: critical, service: inventory}
+            exp_annotations: {summary: inventory keeps starting again; its log says why.}
+
+  - interval: 1m
+    input_series:
+      - {series: 'process_start_time_seconds{service="a"}', values: 0x200}
+      - {series: 'trimline_broker_faults_total{service="a",topic="trimline.orders",fault="expired"}', values: 1x200}
+      - {series: 'trimline_broker_faults_total{service="a",topic="trimline.plans",fault="refused"}', values: 0x99 1x100}
+      - {series: 'trimline_orders{state="waiting"}', values: 2x20 0 2x100}
+    alert_rule_test:
+      - alertname: TrimlineBrokerFault
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: critical, topic: trimline.orders, fault: expired}
+            exp_annotations: {summary: Messages on trimline.orders were expired; the dead letters say which.}
+      - {alertname: TrimlineBrokerFault, eval_time: 90m}
+      - alertname: TrimlineBrokerFault
+        eval_time: 110m
+        exp_alerts:
+          - exp_labels: {severity: critical, topic: trimline.plans, fault: refused}
+            exp_annotations: {summary: Messages on trimline.plans were refused; the dead letters say which.}
+      - {alertname: TrimlineOrdersWaiting, eval_time: 40m}
+      - alertname: TrimlineOrdersWaiting
+        eval_time: 60m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "Orders name a material that is not defined, so no run plans them."}

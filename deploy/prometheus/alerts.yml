@@ -15,12 +15,35 @@ groups:
         annotations:
           summary: "No {{ $labels.service }} is running."
 
+      # The second term bridges the gaps between the scrapes of a service that keeps crashing.
       - alert: TrimlineServiceNotReady
-        expr: min by (service) (trimline_ready) == 0
+        expr: >
+          min by (service) (trimline_ready) == 0
+          or max by (service) (max_over_time(trimline_ready[5m])) == 0
         for: 5m
         labels: {severity: critical}
         annotations:
           summary: "{{ $labels.service }} is not making progress; its /healthz says why."
+
+      - alert: TrimlineServiceRestarting
+        expr: >
+          max by (service) (changes(process_start_time_seconds[30m])) >= 3
+          and on (service) count_over_time(trimline_ready[30m])
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.service }} keeps starting again; its log says why."
+
+      # A fault is often found as a service starts, so its counter may never be scraped at zero.
+      - alert: TrimlineBrokerFault
+        expr: >
+          sum by (topic, fault) (
+            increase(trimline_broker_faults_total[1h]) > 0
+            or trimline_broker_faults_total > 0
+            and on (instance, service) time() - process_start_time_seconds < 3600
+          )
+        labels: {severity: critical}
+        annotations:
+          summary: "Messages on {{ $labels.topic }} were {{ $labels.fault }}; the dead letters say which."
 
       # The window outlasts the longest time limit of an instance, which is an hour.
       - alert: TrimlineRunStalled
@@ -39,11 +62,18 @@ groups:
           summary: Messages wait in the database; check the broker.
 
       - alert: TrimlineOrderBacklog
-        expr: sum(trimline_backlog_messages{topic="trimline.orders"}) > 10000
+        expr: sum(trimline_backlog_messages{topic=~"trimline.(orders|stock|confirmations)"}) > 10000
         for: 10m
         labels: {severity: warning}
         annotations:
           summary: Orders arrive faster than they are taken in.
+
+      - alert: TrimlineOrdersWaiting
+        expr: max(trimline_orders{state="waiting"}) > 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: Orders name a material that is not defined, so no run plans them.
 
       - alert: TrimlineDeadLetters
         expr: max(trimline_dead_letters) > 0 and max(delta(trimline_dead_letters[1h])) > 0

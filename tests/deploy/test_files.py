@@ -1,6 +1,7 @@
 """The deployment files, checked as far as they can be without a Docker engine."""
 
 import os
+import re
 import subprocess
 import tempfile
 from pathlib import Path
@@ -8,12 +9,15 @@ from pathlib import Path
 import pytest
 import yaml
 
+from tests.install.test_installs import SOURCES
 from tests.tools import program
 from trimline_services.runtime.settings import PREFIX, Settings
 
 ROOT = Path(__file__).parents[2]
 PROMETHEUS = ROOT / "deploy" / "prometheus"
 SECRETS = {"POSTGRES_PASSWORD": "p" * 32, "TRIMLINE_PLANNER_TOKEN": "t" * 32, "GRAFANA_PASSWORD": "g" * 32}
+
+pytestmark = pytest.mark.slow
 
 
 def compose_config(secrets):
@@ -60,6 +64,32 @@ def test_each_service_accepts_its_settings(containers, monkeypatch):
                 assert variable.removeprefix(PREFIX).lower() in Settings.model_fields
                 patch.setenv(variable, value)
             Settings().require_guarded_gateway()
+
+
+def test_the_env_file_can_set_every_setting_but_the_addresses_that_compose_wires():
+    wired = {
+        "database_url",
+        "host",
+        "port",
+        "monitor_host",
+        "monitor_port",
+        "up_folder",
+        "kafka_replica_name",
+    }
+    chosen = {PREFIX + name.upper(): f"chosen-{name}" for name in Settings.model_fields.keys() - wired}
+    containers = own(
+        yaml.safe_load(compose_config(SECRETS | chosen | {"MILP_SOLVERS": 4}).stdout)["services"]
+    )
+    passed = {item for container in containers.values() for item in container["environment"].items()}
+    assert set(chosen.items()) <= passed
+    assert containers["milp-solver"]["deploy"]["replicas"] == 4
+
+
+def test_the_image_is_given_all_that_building_the_package_reads():
+    copied = re.findall(r"^COPY (.+) \S+$", (ROOT / "deploy" / "Dockerfile").read_text(), re.MULTILINE)
+    names = set(" ".join(copied).split())
+    assert names >= set(SOURCES) - {".gitignore"}
+    assert {f"!{name}" for name in names} <= set((ROOT / ".dockerignore").read_text().split())
 
 
 def test_prometheus_scrapes_each_service_where_it_listens(containers):

@@ -43,6 +43,8 @@ class Settings(BaseSettings):
     """A topic's replication factor, when it is created. None takes the cluster's default."""
     kafka_prefix: str = ""
     """Put before the name of every topic and consumer group, so that systems can share a cluster."""
+    kafka_replica_name: str | None = Field(None, pattern=r"^[A-Za-z0-9._-]{1,200}$")
+    """Unique among a service's replicas. Started again under it, one need not wait for its old session."""
 
     host: str = "127.0.0.1"
     port: Port = 8000

@@ -33,6 +33,7 @@ def new_app(service: str, settings: Settings, steering: Steering) -> faust.App:
         broker_max_poll_interval=7 * _DAY_S,  # Polling pauses while the buffer is full of long solves.
         broker_max_poll_records=2000,
         consumer_auto_offset_reset="none",  # A reset would hide what it skips.
+        consumer_group_instance_id=settings.kafka_replica_name,
         consumer_metadata_max_age_ms=15_000,  # New topics and partitions are noticed this soon.
         producer_request_timeout=15,
         stream_wait_empty=False,  # A rebalance does not wait for a solve: at worst it is done twice.
