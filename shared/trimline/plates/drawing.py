@@ -1,45 +1,69 @@
 """Draws each slab from above, and lists its cuts in sawing order."""
 
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterator
 
-from trimline.core.drawing import Drawing, Job, Line, Role, Row, Shape
+from trimline.core.drawing import Drawing, Job, Line, Product, Role, Row, Shape
 from trimline.core.units import Units
 from trimline.plates.plan import Layout, PlatesPlan
 from trimline.plates.problem import PlatesProblem
 from trimline.plates.verify.boxes import PER_MM, Box, Stroke, X, Y, Z, whole
 from trimline.plates.verify.layout import SawnSlab, saw
+from trimline.plates.verify.worth import Terms, terms_of
 
 _MOST_NUMBERED_CUTS = 60
 _ACTIONS = {X: "cut along the height", Y: "cut along the width", Z: "cut to thickness"}
 
 
 def jobs(problem: PlatesProblem, plan: PlatesPlan, units: Units) -> list[Job]:
+    """One job for each layout."""
     orders = {order.id: order for order in problem.orders}
-    stock = {slab.id: slab for slab in problem.stock}
+    stock = terms_of(problem, {layout.stock for layout in plan.layouts})
     kerf = whole(problem.settings.kerf_mm)
     result = []
     for layout in plan.layouts:
-        sawn = saw(problem, orders, stock[layout.stock], layout)
-        drawing, steps = _drawing(layout, sawn, kerf, units), list(_steps(layout, sawn, kerf))
-        result.append(Job(layout.stock, layout.count, _description(sawn, units), drawing, steps))
+        terms = stock[layout.stock]
+        sawn = saw(orders, terms, layout)
+        boxes = {piece.order: box for piece, box in zip(layout.pieces, sawn.pieces, strict=True)}
+        products = []
+        for name, count in Counter(piece.order for piece in layout.pieces).items():
+            sides = (orders[name].width_mm, orders[name].height_mm, *_sides(terms, boxes[name])[2:])
+            products.append(
+                Product(name, units.size(*sides), count, terms.weight_kg(boxes[name].volume) or None)
+            )
+        drawing, steps = _drawing(layout, terms, sawn, kerf, units), list(_steps(layout, terms, sawn, kerf))
+        result.append(
+            Job(layout.stock, layout.count, _description(terms, sawn, units), drawing, steps, products)
+        )
     return result
 
 
-def _description(sawn: SawnSlab, units: Units) -> str:
+def _sides(terms: Terms, box: Box) -> list[float]:
+    return box.sides_mm[: 3 if terms.thickness_mm else 2]
+
+
+def _measures(terms: Terms, box: Box, units: Units) -> str:
+    weight = f", {units.show(terms.weight_kg(box.volume), 'kg')}" if terms.thickness_mm else ""
+    return units.size(*_sides(terms, box)) + weight
+
+
+def _description(terms: Terms, sawn: SawnSlab, units: Units) -> str:
+    slab = terms.slab
+    origin = [slab.grade, slab.heat and f"heat {slab.heat}", slab.location and f"at {slab.location}"]
     counts = {"piece": len(sawn.pieces), "leftover": len(sawn.leftovers), "cut": len(sawn.strokes)}
     words = [f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items() if count]
-    return ", ".join([units.size(*sawn.slab.sides_mm), *words])
+    return ", ".join([_measures(terms, terms.box, units), *filter(None, origin), *words])
 
 
-def _drawing(layout: Layout, sawn: SawnSlab, kerf: int, units: Units) -> Drawing:
+def _drawing(layout: Layout, terms: Terms, sawn: SawnSlab, kerf: int, units: Units) -> Drawing:
     """What lies on top of the pieces would hide them, so a leftover there is only outlined."""
 
     def shape(role: Role, box: Box, label: str = "", order: str | None = None) -> Shape:
         width, height, _ = box.sides_mm
         x, y = box.low[X] / PER_MM, box.low[Y] / PER_MM
-        return Shape(role, x, y, width, height, order, label, units.size(*box.sides_mm))
+        return Shape(role, x, y, width, height, order, label, _measures(terms, box, units))
 
-    shapes = [shape("stock", sawn.slab)]
+    shapes = [shape("stock", terms.box)]
     shapes += [shape("scrap", box, "scrap") for box in sawn.scrap if not box.low[Z]]
     shapes += [shape("leftover", box, "leftover") for box in sawn.leftovers if not box.low[Z]]
     shapes += [
@@ -51,8 +75,10 @@ def _drawing(layout: Layout, sawn: SawnSlab, kerf: int, units: Units) -> Drawing
     lines = [
         _line(stroke, kerf, str(number) if numbered else "") for number, stroke in enumerate(sawn.strokes, 1)
     ]
-    width, height, thickness = sawn.slab.sides_mm
-    caption = f"{units.show(width, 'mm')} wide, {units.show(thickness, 'mm')} thick"
+    width, height, thickness = terms.box.sides_mm
+    caption = f"{units.show(width, 'mm')} wide" + f", {units.show(thickness, 'mm')} thick" * bool(
+        terms.thickness_mm
+    )
     if any(stroke.axis == Z for stroke in sawn.strokes):
         caption += "; dashed corner: cut to thickness" + (", leftover on top if outlined" if on_top else "")
     return Drawing(width, height, shapes, lines, x_caption=caption, y_caption=units.show(height, "mm"))
@@ -70,7 +96,7 @@ def _line(stroke: Stroke, kerf: int, label: str) -> Line:
     return Line(left, top + reach, left + reach, top, label, dashed=True)
 
 
-def _steps(layout: Layout, sawn: SawnSlab, kerf: int) -> Iterator[Row]:
+def _steps(layout: Layout, terms: Terms, sawn: SawnSlab, kerf: int) -> Iterator[Row]:
     orders = {box: piece.order for piece, box in zip(layout.pieces, sawn.pieces, strict=True)}
     fates = {
         **dict.fromkeys(sawn.scrap, "scrap"),
@@ -78,37 +104,28 @@ def _steps(layout: Layout, sawn: SawnSlab, kerf: int) -> Iterator[Row]:
         **dict.fromkeys(sawn.pieces, "piece"),
         **{stroke.part: f"part for cut {number}" for number, stroke in enumerate(sawn.strokes, 1)},
     }
-    if sawn.usable != sawn.slab or not sawn.strokes:
-        action, trim = (
-            ("trim each edge", sawn.usable.low[X]) if sawn.usable != sawn.slab else ("take whole", None)
-        )
-        yield _row(None, action, trim, sawn.usable, fates, orders)
+
+    def row(cut: int | None, action: str, from_edge: int | None, part: Box | None) -> Row:
+        width, height, thickness = part.sides_mm if part else (None, None, None)
+        return {
+            "cut": cut,
+            "action": action,
+            "from_edge_mm": None if from_edge is None else from_edge / PER_MM,
+            "gives": fates[part] if part else None,
+            "order": orders.get(part) if part else None,
+            "width_mm": width,
+            "height_mm": height,
+            "thickness_mm": terms.thickness_mm and thickness,
+            "weight_kg": round(terms.weight_kg(part.volume), 6) if part and terms.thickness_mm else None,
+        }
+
+    if sawn.usable != terms.box:
+        yield row(None, "trim each edge", sawn.usable.low[X], sawn.usable)
+    elif not sawn.strokes:
+        yield row(None, "take whole", None, sawn.usable)
     for number, (part, axis, at) in enumerate(sawn.strokes, 1):
         start, end = part.low[axis], part.high[axis]
         near, far = part.between(axis, start, at), part.between(axis, at + kerf, end)
         sides = [side for side in (near, far) if side.side(axis) > 0]
-        yield _row(number, _ACTIONS[axis], at - start, sides[0] if sides else None, fates, orders)
-        for other in sides[1:]:
-            yield _row(None, "and the rest", None, other, fates, orders)
-
-
-def _row(
-    cut: int | None,
-    action: str,
-    from_edge: int | None,
-    part: Box | None,
-    fates: Mapping[Box, str],
-    orders: Mapping[Box, str],
-) -> Row:
-    """An action, and one part that it gives."""
-    width, height, thickness = part.sides_mm if part else (None, None, None)
-    return {
-        "cut": cut,
-        "action": action,
-        "from_edge_mm": None if from_edge is None else from_edge / PER_MM,
-        "gives": fates[part] if part else None,
-        "order": orders.get(part) if part else None,
-        "width_mm": width,
-        "height_mm": height,
-        "thickness_mm": thickness,
-    }
+        yield row(number, _ACTIONS[axis], at - start, sides[0] if sides else None)
+        yield from (row(None, "and the rest", None, other) for other in sides[1:])

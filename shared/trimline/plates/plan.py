@@ -12,7 +12,7 @@ Position = Annotated[Number, Field(ge=-1e9, le=1e9)]
 
 
 class Piece(Document):
-    """One block as placed. It rests on the slab's bottom face, and is as thick as its order."""
+    """One block as placed. It rests on the slab's bottom face, as thick as its order, or else as the slab."""
 
     order: Id
     x_mm: Position
@@ -22,14 +22,17 @@ class Piece(Document):
 
 
 class Cuboid(Document):
-    """A part of a slab. `z_mm` is the height of its underside over the slab's bottom face."""
+    """A part of a slab. `z_mm` is the height of its underside over the slab's bottom face.
+
+    Without a `thickness_mm` it reaches to the top face, as all parts of a plain sheet do.
+    """
 
     x_mm: Position
     y_mm: Position
     z_mm: Position = 0
     width_mm: Size
     height_mm: Size
-    thickness_mm: Size
+    thickness_mm: Size | None = None
 
 
 class Cut(Cuboid):
@@ -49,12 +52,16 @@ class Layout(plan.Layout):
     cuts: list[Cut] | None = None
 
     def order_ids(self) -> list[str]:
+        """The orders that it cuts, each once."""
         return list(dict.fromkeys(piece.order for piece in self.pieces))
 
     def stock_ids(self) -> list[str]:
+        """Its one stock line."""
         return [self.stock]
 
 
 class PlatesPlan(Plan):
+    """How each slab is sawn, in running order."""
+
     kind: Literal["plates"] = "plates"
     layouts: list[Layout]

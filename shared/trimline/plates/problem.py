@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Literal, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -18,6 +18,7 @@ from trimline.core.fields import (
     exact,
 )
 from trimline.core.problem import Order, Problem, Settings, Stock
+from trimline.core.units import listed, number
 
 MAX_WEIGHT_CLASSES = 20
 
@@ -56,7 +57,6 @@ class PlatesOrder(Order):
 
     width_mm: Size
     height_mm: Size
-    thickness_mm: Size
     count: CountOrZero = 1
     rotate: Flag = True
 
@@ -66,7 +66,6 @@ class Slab(Stock):
 
     width_mm: Size
     height_mm: Size
-    thickness_mm: Size
     cost: NonNegative | None = None
     leftover: Flag = False
     price_per_kg: NonNegative | None = None
@@ -79,6 +78,8 @@ class Slab(Stock):
 
 
 class PlatesSettings(Settings):
+    """The saw, and what material and work cost."""
+
     kerf_mm: SizeOrZero = 0
     edge_trim_mm: SizeOrZero = 0
     stages: Annotated[Count, Field(ge=2, le=3)] = 2
@@ -114,12 +115,35 @@ class Terms:
 
 
 class PlatesProblem(Problem):
+    """A piece is cut from a slab at least as thick. A line with no thickness at all is a plain sheet."""
+
     thickness_must_agree: ClassVar[bool] = False
 
     kind: Literal["plates"] = "plates"
     orders: list[PlatesOrder]
     stock: list[Slab]
     settings: PlatesSettings = Field(default_factory=PlatesSettings)
+
+    @model_validator(mode="after")
+    def _blank_slabs_are_clear(self) -> Self:
+        if len(gauges := self._asked_of_blank_stock("thickness_mm")) > 1:
+            names = listed([number(gauge, 6) for gauge in sorted(gauges)], shown=5)
+            raise ValueError(
+                f"stock: no line gives its thickness, but the orders ask for {len(gauges):,} different ones "
+                f"({names} mm); give each stock line its thickness, or give one for all in the settings"
+            )
+        return self
+
+    def stock_default(self, field: Literal["grade", "thickness_mm"]) -> Any:
+        """The value for stock that names none: the settings', or the one that the orders agree on."""
+        asked = self._asked_of_blank_stock(field)
+        return asked[0] if len(asked) == 1 else getattr(self.settings, field)
+
+    @property
+    def is_divisible(self) -> bool:
+        """False with sheets among slabs: in a part of their own, they would take its orders' thickness."""
+        sheets = sum(line.thickness_mm is None for line in self.stock)
+        return bool(self.settings.thickness_mm) or sheets in (0, len(self.stock))
 
     def terms(self, slab: Slab) -> Terms:
         settings = self.settings
@@ -139,7 +163,8 @@ class PlatesProblem(Problem):
         )
 
     def fits(self, order: PlatesOrder, stock: Slab) -> bool:
-        if order.thickness_mm > stock.thickness_mm:
+        """Whether the piece fits within the edge trim, and the slab is thick enough."""
+        if order.thickness_mm and order.thickness_mm > (self._thickness(stock) or 0):
             return False
         width, height = stock.width_mm, stock.height_mm
         if self.settings.edge_trim_mm:
@@ -149,14 +174,34 @@ class PlatesProblem(Problem):
         return upright or (order.rotate and order.height_mm <= width and order.width_mm <= height)
 
     def order_size(self, order: PlatesOrder) -> float:
-        return order.count * order.width_mm * order.height_mm * order.thickness_mm
+        """In cubic millimetres. An order with no thickness counts as thick as the first slab, or as 1 mm."""
+        usual = self.settings.thickness_mm or (self.stock and self.stock[0].thickness_mm) or 1
+        return order.count * order.width_mm * order.height_mm * (order.thickness_mm or usual)
 
     def stock_size(self, stock: Slab) -> float:
-        return stock.width_mm * stock.height_mm * stock.thickness_mm
+        """In cubic millimetres. A sheet counts as 1 mm thick."""
+        return stock.width_mm * stock.height_mm * (self._thickness(stock) or 1)
+
+    def order_weight_kg(self, order: PlatesOrder) -> float | None:
+        """At the settings' density."""
+        known = order.thickness_mm or self.settings.thickness_mm
+        return self.order_size(order) * self.settings.density_kg_m3 / 1e9 if known else None
+
+    def stock_weight_kg(self, stock: Slab) -> float | None:
+        """None for a sheet."""
+        density = stock.density_kg_m3 or self.settings.density_kg_m3
+        return self.stock_size(stock) * density / 1e9 if self._thickness(stock) else None
 
     def remainder(self, order: PlatesOrder, planned: float) -> PlatesOrder | None:
+        """The pieces still to cut."""
         missing = order.count - round(planned)
         return order.model_copy(update={"count": missing}) if missing > 0 else None
+
+    def _thickness(self, stock: Slab) -> float | None:
+        known = stock.thickness_mm or self.settings.thickness_mm
+        if known or any(line.thickness_mm for line in self.stock):
+            return known
+        return next((order.thickness_mm for order in self.orders if order.thickness_mm), None)
 
 
 def _either(own: _Value | None, otherwise: _Value) -> _Value:

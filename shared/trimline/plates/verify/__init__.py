@@ -1,21 +1,25 @@
 """Verifies a plates plan from the problem and the plan alone."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 
 from trimline.core.plan import Fulfilment
 from trimline.core.verdict import Verdict, overdrawn_stock
 from trimline.plates.plan import PlatesPlan
-from trimline.plates.problem import PlatesProblem, Slab
+from trimline.plates.problem import PlatesProblem
 from trimline.plates.verify.boxes import BreachError, Z
 from trimline.plates.verify.layout import SawnSlab, saw
-from trimline.plates.verify.worth import factor, value, weight_kg
+from trimline.plates.verify.worth import Terms, terms_of
 
 _COUNTS = ("slabs", "leftovers", "cuts", "thickness_cuts")
+_TIES = ("opened", "unfilled", "broken")
+"""Less stock opened, where a leftover counts a hundredth; more trim filled; the leftovers more whole."""
 
 
 def verify(problem: PlatesProblem, plan: PlatesPlan) -> Verdict:
+    """Saws every layout on paper, and adds up what it costs and gives."""
     orders = {order.id: order for order in problem.orders}
-    stock = {slab.id: slab for slab in problem.stock}
+    stock = terms_of(problem, {layout.stock for layout in plan.layouts})
     violations = []
     used: Counter[str] = Counter()
     made: Counter[str] = Counter()
@@ -25,15 +29,18 @@ def verify(problem: PlatesProblem, plan: PlatesPlan) -> Verdict:
             violations.append(f'layouts[{index}].stock: there is no stock line "{layout.stock}"')
             continue
         try:
-            sawn = saw(problem, orders, stock[layout.stock], layout)
+            sawn = saw(orders, stock[layout.stock], layout)
         except BreachError as breach:
             violations.append(f"layouts[{index}].{breach}")
             continue
         used[layout.stock] += layout.count
         for piece in layout.pieces:
             made[piece.order] += layout.count
-        for name, amount in _account(problem, stock[layout.stock], sawn).items():
+        optional = [orders[piece.order].optional for piece in layout.pieces]
+        for name, amount in _account(stock[layout.stock], sawn, optional).items():
             totals[name] += layout.count * amount
+    if violations:
+        return Verdict(violations)
     violations += overdrawn_stock(problem.stock, used)
     violations += [
         f'order "{order.id}": the plan cuts {made[order.id]:,}, but the count is {order.count:,}'
@@ -46,33 +53,43 @@ def verify(problem: PlatesProblem, plan: PlatesPlan) -> Verdict:
         )
         for name, order in orders.items()
     ]
-    objective = totals.pop("objective", 0.0)
-    return Verdict(violations, objective, _figures(totals), fulfilment)
+    objective, ties = totals.pop("objective", 0.0), tuple(totals.pop(name, 0.0) for name in _TIES)
+    figures = _figures(totals, weighed=all(terms.thickness_mm for terms in stock.values()))
+    return Verdict(violations, objective, figures, fulfilment, used, ties, [*_notes(problem, stock)])
 
 
-def _account(problem: PlatesProblem, slab: Slab, sawn: SawnSlab) -> dict[str, float]:
-    settings, terms, volume = problem.settings, problem.terms(slab), sawn.slab.volume
+def _account(terms: Terms, sawn: SawnSlab, optional: Sequence[bool]) -> dict[str, float]:
+    settings, volume = terms.settings, terms.box.volume
     in_pieces = sum(piece.volume for piece in sawn.pieces)
+    in_optional = sum(piece.volume for piece, spare in zip(sawn.pieces, optional, strict=True) if spare)
     in_leftovers = sum(leftover.volume for leftover in sawn.leftovers)
     lost = volume - in_pieces - in_leftovers
     thickness_cuts = sum(stroke.axis == Z for stroke in sawn.strokes)
-    slab_cost = value(volume, terms) if slab.cost is None else slab.cost
-    leftover_value = sum(value(leftover.volume, terms) for leftover in sawn.leftovers)
-    scrap_charge = weight_kg(lost, terms) * terms.price_per_kg * (1 - factor(volume, terms))
-    work = (
-        settings.cost_per_slab
-        + settings.cost_per_cut * len(sawn.strokes)
-        + settings.cost_per_thickness_cut * thickness_cuts
-    )
+    leftover_value = sum(terms.value(leftover.volume) for leftover in sawn.leftovers)
+    objective = terms.cost + settings.cost_per_slab + settings.cost_per_cut * len(sawn.strokes)
+    objective += settings.cost_per_thickness_cut * thickness_cuts
+    # An optional piece is credited as the best leftover would be. Where none would be, it counts as scrap.
+    credited = settings.keep_leftovers and terms.least_mm("thickness") <= (terms.thickness_mm or -1)
+    uncredited = 0 if credited else in_optional
+    if settings.keep_leftovers:
+        objective += terms.price(lost + uncredited) * (1 - terms.factor) - leftover_value
+        objective -= terms.price(in_optional - uncredited) * terms.factor
+    shares = {"stock": volume, "product": in_pieces, "leftover": in_leftovers, "scrap": lost}
+    size = terms.box.volume / 1e18
     return {
-        "objective": slab_cost + work + (scrap_charge - leftover_value if settings.keep_leftovers else 0),
+        "objective": objective,
+        "opened": size * (0.01 if terms.slab.leftover else 1),
+        "unfilled": -uncredited / 1e18,
+        "broken": size * (1 - sum((leftover.volume / volume) ** 2 for leftover in sawn.leftovers)),
         "slabs": 1,
-        "slab_cost": slab_cost,
-        "slab_weight_kg": weight_kg(volume, terms),
-        "piece_weight_kg": weight_kg(in_pieces, terms),
-        "leftover_weight_kg": weight_kg(in_leftovers, terms),
-        "scrap_weight_kg": weight_kg(lost - sawn.sawdust, terms),
-        "kerf_weight_kg": weight_kg(sawn.sawdust, terms),
+        "slab_cost": terms.cost,
+        **{f"{name}_kg": terms.weight_kg(share) for name, share in shares.items()},
+        **{f"{name}_m2": terms.area_m2(share) for name, share in shares.items()},
+        "slab_weight_kg": terms.weight_kg(volume),
+        "piece_weight_kg": terms.weight_kg(in_pieces),
+        "leftover_weight_kg": terms.weight_kg(in_leftovers),
+        "scrap_weight_kg": terms.weight_kg(lost - sawn.sawdust),
+        "kerf_weight_kg": terms.weight_kg(sawn.sawdust),
         "leftovers": len(sawn.leftovers),
         "leftover_value": leftover_value,
         "cuts": len(sawn.strokes),
@@ -80,7 +97,23 @@ def _account(problem: PlatesProblem, slab: Slab, sawn: SawnSlab) -> dict[str, fl
     }
 
 
-def _figures(totals: dict[str, float]) -> dict[str, int | float]:
+def _figures(totals: dict[str, float], *, weighed: bool) -> dict[str, int | float]:
+    """In weights, or in areas if a sheet has no weight."""
+    unit, other = ("_kg", "_m2") if weighed else ("_m2", "_kg")
+    opened, _, kept, lost = (totals[name + unit] for name in ("stock", "product", "leftover", "scrap"))
     figures = {name: round(amount) if name in _COUNTS else amount for name, amount in totals.items()}
-    lost = totals["scrap_weight_kg"] + totals["kerf_weight_kg"]
-    return {"slabs": 0, **figures, "trim_ratio": lost / totals["slab_weight_kg"] if lost else 0.0}
+    return {
+        "slabs": 0,
+        **{name: amount for name, amount in figures.items() if not name.endswith(other)},
+        "trim_ratio": lost and lost / opened,
+        "scrap_ratio": lost and lost / max(opened - kept, lost),
+    }
+
+
+def _notes(problem: PlatesProblem, stock: dict[str, Terms]) -> Iterator[str]:
+    if any(not terms.thickness_mm and terms.slab.cost is None for terms in stock.values()):
+        yield "A sheet with no thickness and no cost is charged its area in square metres."
+    if any(terms.discount < 1 for terms in stock.values()) and problem.settings.keep_leftovers:
+        yield "Where a slab costs less than its weight is worth, its leftovers are valued at that price."
+    if any(order.thickness_tolerance_mm for order in problem.orders):
+        yield "Thickness tolerances are not used: every piece is cut to its ordered thickness."
