@@ -29,6 +29,7 @@ def kind_named(name: object) -> Kind[Any, Any]:
 
 
 def solver_for(name: str) -> "Solver[Any, Any, Any]":
+    """The solver of the kind called `name`."""
     solver: Solver[Any, Any, Any] = import_module(f"trimline.{name}.solve.steps").SOLVER
     return solver
 

@@ -18,6 +18,9 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     files.add_argument("--report", metavar="PLAN.html", help="write a page with the layouts drawn to scale")
     files.add_argument("--cut-sheet", metavar="SHEET.html", help="write the operator's sheet, to print")
     files.add_argument("--cut-list", metavar="LIST.csv", help="write the cut list, as .csv or .xlsx")
+    files.add_argument(
+        "--labels", metavar="LABELS.html", help="write a label for each piece: .html, or .csv for a label printer"
+    )
     files.add_argument("--svg", metavar="PLAN.svg", help="write the drawings")
     files.add_argument(
         "--units", choices=("metric", "imperial"), default="metric", help="for all but the plan's JSON"
@@ -74,11 +77,13 @@ def _requested(arguments: argparse.Namespace) -> list[tuple[str, str, str]]:
     cut_list = Path(arguments.cut_list or "").suffix.lower()
     if arguments.cut_list not in (None, "-") and cut_list not in (".csv", ".xlsx"):
         raise InputError(f"--cut-list {arguments.cut_list}: the name must end in .csv or .xlsx")
+    labels = Path(arguments.labels or "").suffix.lower()
     files = [
         ("--out", arguments.out, "json"),
         ("--report", arguments.report, "report"),
         ("--cut-sheet", arguments.cut_sheet, "cut-sheet"),
         ("--cut-list", arguments.cut_list, "xlsx" if cut_list == ".xlsx" else "csv"),
+        ("--labels", arguments.labels, "label-list" if labels == ".csv" else "labels"),
         ("--svg", arguments.svg, "svg"),
     ]
     return [file for file in files if file[1]]

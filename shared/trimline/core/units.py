@@ -1,5 +1,6 @@
 """Metric and imperial display. A field's name ends in its unit, as `width_mm` and `weight_kg` do."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -21,6 +22,12 @@ _DISPLAYS: dict[str, dict[System, _Display]] = {
     "kg": {"metric": _Display("kg", 1, 2), "imperial": _Display("lb", 1 / 0.45359237, 2)},
     "ratio": {"metric": _Display("%", 100, 2), "imperial": _Display("%", 100, 2)},
 }
+_WHOLE_WEIGHT = 1000
+"""From here on, a weight is shown without decimals: no scale in a mill reads finer."""
+_NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?"
+_MEASURE = re.compile(
+    rf'"[^"]*"|(?<![\w.,-])((?:{_NUMBER} (?:×|±|to|and) )*{_NUMBER}) (mm|m²|m|kg)(?![\w/²])'
+)
 
 
 def number(value: float, decimals: int = 3) -> str:
@@ -50,14 +57,18 @@ class Units:
     system: System = "metric"
 
     def symbol(self, unit: str) -> str:
+        """`in` for "mm", to an imperial reader."""
         return _DISPLAYS[unit][self.system].symbol
 
     def convert(self, value: float, unit: str) -> float:
+        """The value in the reader's unit."""
         return value * _DISPLAYS[unit][self.system].per_metric
 
     def bare(self, value: float, unit: str) -> str:
         """The converted number without its symbol."""
-        return number(self.convert(value, unit), _DISPLAYS[unit][self.system].decimals)
+        shown = self.convert(value, unit)
+        whole = unit == "kg" and abs(shown) >= _WHOLE_WEIGHT
+        return number(shown, 0 if whole else _DISPLAYS[unit][self.system].decimals)
 
     def show(self, value: float, unit: str | None) -> str:
         """`1,498 mm`, `58.9764 in` or `5.66%`; a value in any other unit is shown as a plain number."""
@@ -68,3 +79,15 @@ class Units:
     def size(self, *sides_mm: float) -> str:
         """`400 × 150 × 45 mm`."""
         return " × ".join(self.bare(side, "mm") for side in sides_mm) + " " + self.symbol("mm")
+
+    def reword(self, text: str) -> str:
+        """A reason or a note with its measures (`1,250 mm`) in the reader's units. Quoted names stay."""
+
+        def measure(found: re.Match[str]) -> str:
+            if found[1] is None:
+                return found[0]
+            unit = found[2].replace("²", "2")
+            values = re.sub(_NUMBER, lambda one: self.bare(float(one[0].replace(",", "")), unit), found[1])
+            return f"{values} {self.symbol(unit)}"
+
+        return text if self.system == "metric" else _MEASURE.sub(measure, text)

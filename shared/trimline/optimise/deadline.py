@@ -20,6 +20,7 @@ class Deadline:
         return 0.0 if self._cancelled.is_set() else max(0.0, self._end - time.monotonic())
 
     def expired(self) -> bool:
+        """Whether it has passed, or was cancelled."""
         return self.left() <= 0
 
     def within(self, seconds: float) -> "Deadline":

@@ -17,6 +17,7 @@ class Grid:
 
     @classmethod
     def of(cls, sizes: Iterable[float]) -> "Grid":
+        """The coarsest grid that all these sizes lie on."""
         return cls(math.gcd(*(round(size * _FINEST) for size in sizes)) or _FINEST)
 
     def steps(self, size: float) -> int:
@@ -24,4 +25,5 @@ class Grid:
         return round(size * _FINEST) // self.millionths
 
     def size(self, steps: int) -> float:
+        """The size of so many steps."""
         return int(steps) * self.millionths / _FINEST

@@ -24,6 +24,7 @@ class KnapsackTable:
 
 
 def warm_up() -> None:
+    """Calls each kernel once."""
     KnapsackTable(np.ones(1), np.ones(1, np.int64), np.ones(1, np.int64), 1).packing(1)
 
 

@@ -1,97 +1,117 @@
-"""The cut list: every step of every layout as one row, in CSV or XLSX."""
+"""A plan as tables: the cut list, with a row for each step of each layout, and the list of labels."""
 
-import csv
-import io
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import date
 
-from trimline.core.drawing import Row
 from trimline.core.units import split_unit
+from trimline.report.spreadsheets import Cell, csv_file, workbook_file
 from trimline.report.view import PlanView
 
-Cell = str | int | float | None
-
-_FORMULA_STARTS = ("=", "+", "-", "@")
+_Row = Mapping[str, Cell]
 
 
 def as_csv(view: PlanView) -> bytes:
-    """UTF-8 with a byte-order mark, without which Excel misreads it."""
-    text = io.StringIO()
-    csv.writer(text).writerows([_no_formula(cell) for cell in row] for row in _table(view, _steps(view)))
-    return text.getvalue().encode("utf-8-sig")
+    """The cut list."""
+    return csv_file(_table(view, _steps(view)))
 
 
 def as_xlsx(view: PlanView) -> bytes:
     """The cut list, with the orders, leftovers and figures on sheets of their own."""
-    from openpyxl import Workbook  # Slow to import, and most solves write no workbook.
-    from openpyxl.styles import Font
-    from openpyxl.utils import get_column_letter
-
-    sheets: dict[str, Sequence[Sequence[Cell]]] = {
+    sheets = {
         "Cut list": _table(view, _steps(view)),
         "Orders": _table(view, _orders(view)),
         "Leftovers": _table(view, _leftovers(view)),
-        "Figures": [("Plan", view.title), ("Status", view.plan.status), *view.headline, *view.figures],
+        "Figures": _figures(view),
     }
-    workbook = Workbook()
-    workbook.remove(workbook.worksheets[0])
-    for title, rows in sheets.items():
-        sheet = workbook.create_sheet(title)
-        sheet.freeze_panes = "A2"
-        for row_number, row in enumerate(rows, 1):
-            for column_number, value in enumerate(row, 1):
-                cell = sheet.cell(row_number, column_number, value)
-                if isinstance(value, str):
-                    cell.data_type, cell.number_format = "s", "@"  # openpyxl takes "=1+1" for a formula.
-                if row_number == 1:
-                    cell.font = Font(bold=True)
-        for column_number, column in enumerate(zip(*rows[:200], strict=True), 1):
-            width = min(60, 3 + max(len(str(value)) for value in column))
-            sheet.column_dimensions[get_column_letter(column_number)].width = width
-    file = io.BytesIO()
-    workbook.save(file)
-    return file.getvalue()
+    if view.plan.parts:
+        parts = [{"part": part.name, "status": part.status, **part.figures} for part in view.plan.parts]
+        sheets["Parts"] = _table(view, parts)
+    return workbook_file(sheets)
 
 
-def _no_formula(cell: Cell) -> Cell:
-    """An apostrophe keeps a spreadsheet from running text as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(_FORMULA_STARTS) else cell
+def labels_as_csv(view: PlanView) -> bytes:
+    """A row for every piece, for a label printer's own program."""
+    rows: list[_Row] = []
+    for piece in view.pieces:
+        order = view.orders_by_id.get(piece.order or "")
+        rows.append(
+            {
+                "label": piece.label,
+                "order": piece.order,
+                "customer": order.customer if order else None,
+                "size": piece.size,
+                "weight_kg": piece.weight_kg,
+                "grade": piece.grade,
+                "thickness_mm": piece.thickness_mm,
+                "heat": piece.heat,
+                "cut_from": piece.mother,
+                "stock_id": piece.stock_id,
+                "plan": view.stamp.name,
+                "warning": view.stamp.voids(piece.layout, piece.run),
+            }
+        )
+    return csv_file(_table(view, rows))
 
 
-def _steps(view: PlanView) -> list[Row]:
+def _steps(view: PlanView) -> list[_Row]:
+    warning = {"warning": view.stamp.warning} if view.stamp.warning else {}
     return [
-        {"layout": number, "stock": job.stock, "times": job.count, **step}
+        {"layout": number, "stock": job.stock, "times": job.count, **step, **warning}
         for number, job in enumerate(view.jobs, 1)
         for step in job.steps
     ]
 
 
-def _orders(view: PlanView) -> list[Row]:
-    rows: list[Row] = []
-    for shown, line in zip(view.orders, view.plan.fulfilment, strict=True):
-        order = shown.order
-        rows.append(
-            {
-                "order": order.id,
-                "customer": order.customer,
-                "due": order.due.isoformat() if order.due else None,
-                f"ordered_{line.unit}": line.ordered,
-                f"planned_{line.unit}": line.planned,
-                "why_unplanned": shown.reason,
-            }
-        )
-    return rows
-
-
-def _leftovers(view: PlanView) -> list[Row]:
+def _orders(view: PlanView) -> list[_Row]:
     return [
-        {"from_stock": piece.parent, "count": piece.count, **view.leftover_sides(piece), "value": piece.value}
+        {
+            "order": shown.order.id,
+            "customer": shown.order.customer,
+            "due": shown.order.due,
+            f"ordered_{line.unit}": line.ordered,
+            f"planned_{line.unit}": line.planned,
+            "why_unplanned": shown.reason,
+        }
+        for shown, line in zip(view.orders, view.plan.fulfilment, strict=True)
+    ]
+
+
+def _leftovers(view: PlanView) -> list[_Row]:
+    return [
+        {
+            "from_stock": piece.parent,
+            "count": piece.count,
+            **view.leftover_sides(piece),
+            "value": piece.value,
+            "weight_kg": view.leftover_weight_kg(piece),
+        }
         for piece in view.leftovers
     ]
 
 
-def _table(view: PlanView, rows: list[Row]) -> list[list[Cell]]:
+def _figures(view: PlanView) -> list[list[Cell]]:
+    plan, name = view.plan, view.kind.aim_of(view.problem).name
+    unit = split_unit(name)[1]
+    figures = {
+        name: plan.objective,
+        f"bound_{unit}" if unit else "bound": plan.bound,
+        "gap_ratio": plan.gap,
+        **plan.figures,
+    }
+    return [
+        ["Plan", view.title],
+        ["Status", plan.status],
+        ["Id", view.stamp.id],
+        ["Made", view.stamp.made],
+        *([["Warning", view.stamp.warning]] if view.stamp.warning else []),
+        *map(list, zip(*_table(view, [figures]), strict=True)),
+        *(["Note", note] for note in view.notes),
+    ]
+
+
+def _table(view: PlanView, rows: Sequence[_Row]) -> list[list[Cell]]:
     def converted(field: str, value: Cell) -> Cell:
-        if value is None or isinstance(value, str):
+        if value is None or isinstance(value, str | date):
             return value
         unit = split_unit(field)[1]
         rounded = round(view.units.convert(value, unit) if unit else value, 6)

@@ -26,6 +26,7 @@ class Fill:
     hatching: str
 
     def definition(self) -> str:
+        """The SVG pattern that a shape refers to by `id`."""
         return (
             f'<pattern id="{self.id}" width="12" height="12" patternUnits="userSpaceOnUse">'
             f'<rect width="12" height="12" fill="{self.colour}"/>'

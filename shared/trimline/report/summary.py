@@ -9,12 +9,17 @@ _MOST_ROWS = 30
 
 def headline(view: PlanView) -> str:
     """`profit 11,629.9, bound 11,700, gap 0.6%, trim 5.66%`."""
-    return ", ".join(f"{name.lower()} {value}" for name, value in view.headline)
+    return ", ".join(_in_words(name.lower(), value) for name, value in view.headline)
 
 
 def summary(view: PlanView) -> str:
+    """The figures, notes, parts, layouts and orders, with long lists cut short."""
     lines = [f"{view.title}: {view.plan.status} plan, verified", ""]
     lines += columns([*view.headline, *view.figures])
+    if view.notes:
+        lines += ["", *(f"Note: {note}" for note in view.notes)]
+    if view.parts:
+        lines += ["", *_first(columns(view.parts))]
     if view.jobs:
         lines += ["", "In running order", *_first([f"  {title}" for title in view.job_titles])]
     if view.orders:
@@ -39,3 +44,9 @@ def _first(lines: list[str]) -> list[str]:
     return (
         lines if hidden <= 1 else [*lines[:_MOST_ROWS], f"  ... and {hidden:,} more: see --out or --report"]
     )
+
+
+def _in_words(caption: str, value: str) -> str:
+    """`gap 0.6% of sales` for the caption `gap, of sales`."""
+    name, _, measure = caption.partition(",")
+    return f"{name} {value}" + (measure if value[:1].isdigit() else "")

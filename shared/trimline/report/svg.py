@@ -23,6 +23,7 @@ class Picture:
     height: float
 
     def svg(self, description: str) -> str:
+        """The `svg` element, with `description` for those who cannot see it."""
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" class="drawing" viewBox="0 0 {PAGE_WIDTH} '
             f'{self.height:.0f}" role="img" aria-label="{escape(description)}" {_FONT}>{self.body}</svg>'

@@ -2,20 +2,26 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 from trimline.core.drawing import Job
-from trimline.core.kind import Leftover
+from trimline.core.kind import Kind, Leftover
 from trimline.core.plan import Fulfilment, Plan
-from trimline.core.problem import Order, Problem
+from trimline.core.problem import Order, Problem, Stock
 from trimline.core.units import Units, split_unit
 from trimline.kinds import kind_named
+from trimline.report import figures
+from trimline.report.figures import Captioned, capitalised
 from trimline.report.palette import Fill, order_fill
+from trimline.report.pieces import Pieces
 from trimline.report.stamp import Stamp, stamp_of_file
 from trimline.report.svg import Picture, render
 
 
 @dataclass(frozen=True)
 class OrderLine:
+    """An order, and how much of it the plan makes."""
+
     order: Order
     fill: Fill
     ordered: str
@@ -26,83 +32,98 @@ class OrderLine:
 
 
 @dataclass(frozen=True)
-class Label:
-    """A tag for the pieces of one size that a layout makes for an order."""
-
-    layout: int
-    stock: str
-    order: Order
-    size: str
-
-
-def capitalised(words: str) -> str:
-    return words[:1].upper() + words[1:]
-
-
-@dataclass(frozen=True)
 class PlanView:
+    """`booked` is given for a plan that is in the books."""
+
     problem: Problem
     plan: Plan
     units: Units
     booked: Stamp | None = None
 
     @cached_property
+    def kind(self) -> Kind[Any, Any]:
+        """The plan's kind."""
+        return kind_named(self.plan.kind)
+
+    @cached_property
     def stamp(self) -> Stamp:
+        """What heads every page and label."""
         return self.booked or stamp_of_file(self.plan)
 
     @property
     def title(self) -> str:
-        return self.problem.name or kind_named(self.plan.kind).title
+        """The problem's name, or else its kind's."""
+        return self.problem.name or self.kind.title
 
     @cached_property
-    def headline(self) -> list[tuple[str, str]]:
-        """The objective, its bound, the gap between them and the trim, each with its caption."""
-        name, unit = split_unit(kind_named(self.plan.kind).objective_name)
-        bound, gap = self.plan.bound, self.plan.gap
-        return [
-            (capitalised(name), self.units.show(self.plan.objective or 0, unit)),
-            ("Bound", "none" if bound is None else self.units.show(bound, unit)),
-            ("Gap", "unknown" if gap is None else self.units.show(gap, "ratio")),
-            ("Trim", self.units.show(self.plan.figures.get("trim_ratio", 0), "ratio")),
-        ]
+    def headline(self) -> Captioned:
+        """The objective, its bound, the gap between them and the scrap, each with its caption."""
+        return figures.headline(self.plan, self.kind.aim_of(self.problem), self.units)
 
     @cached_property
-    def figures(self) -> list[tuple[str, str]]:
-        """The kind's other figures."""
-        named = (
-            (split_unit(field), value) for field, value in self.plan.figures.items() if field != "trim_ratio"
-        )
-        return [(capitalised(name), self.units.show(value, unit)) for (name, unit), value in named]
+    def figures(self) -> Captioned:
+        """The weights, and the kind's other figures."""
+        return [*figures.weights(self.plan.figures, self.units), *figures.others(self.plan.figures, self.units)]
+
+    @cached_property
+    def notes(self) -> list[str]:
+        """What the plan rests on."""
+        return [self.units.reword(note) for note in self.plan.notes]
+
+    @cached_property
+    def parts(self) -> list[list[str]]:
+        """Headings, and a row for each independent part. Empty if the problem is in one piece."""
+        aim, rows = self.kind.aim_of(self.problem), []
+        for part in self.plan.parts:
+            objective, _, gap, lost = figures.headline(part, aim, self.units)
+            rows.append(
+                {"Part": self.units.reword(part.name), "Orders": f"{len(part.orders):,}"}
+                | dict([*figures.weights(part.figures, self.units), lost, objective, gap])
+                | {"Status": part.status}
+            )
+        headings = list(max(rows, key=len, default={}))
+        return [headings, *([row.get(name, "") for name in headings] for row in rows)] if rows else []
 
     @cached_property
     def fills(self) -> dict[str, Fill]:
+        """Each order's colour and hatching."""
         return {order.id: order_fill(position) for position, order in enumerate(self.problem.orders)}
 
     @cached_property
+    def orders_by_id(self) -> dict[str, Order]:
+        """The problem's orders."""
+        return {order.id: order for order in self.problem.orders}
+
+    @cached_property
     def orders(self) -> list[OrderLine]:
+        """Every order."""
         return [self._order_line(line) for line in self.plan.fulfilment]
 
     @cached_property
     def unplanned(self) -> list[OrderLine]:
+        """The orders that are left short."""
         return [line for line in self.orders if line.missing]
 
     @cached_property
     def jobs(self) -> list[Job]:
-        return kind_named(self.plan.kind).jobs(self.problem, self.plan, self.units)
+        """The layouts as the operator runs them."""
+        return self.kind.jobs(self.problem, self.plan, self.units)
 
     @cached_property
     def pictures(self) -> list[Picture]:
+        """One for each job, all to one scale."""
         return render([job.drawing for job in self.jobs], self.fills)
 
     @cached_property
     def overview(self) -> Picture | None:
-        draw = kind_named(self.plan.kind).overview
-        if draw is None or not self.plan.layouts:
+        """The whole plan in one picture, for a kind that has one."""
+        if self.kind.overview is None or not self.plan.layouts:
             return None
-        return render([draw(self.problem, self.plan, self.units)], self.fills)[0]
+        return render([self.kind.overview(self.problem, self.plan, self.units)], self.fills)[0]
 
     @cached_property
     def job_titles(self) -> list[str]:
+        """One for each job."""
         return [
             f"Layout {number} · {job.count:,} × {job.stock}: {job.description}"
             for number, job in enumerate(self.jobs, 1)
@@ -110,18 +131,32 @@ class PlanView:
 
     @cached_property
     def leftovers(self) -> list[Leftover]:
-        return kind_named(self.plan.kind).stock_movement(self.problem, self.plan).leftovers
+        """What goes back to stock."""
+        return self.kind.stock_movement(self.problem, self.plan).leftovers
 
     @cached_property
-    def labels(self) -> list[Label]:
-        return [
-            Label(number, job.stock, self._orders_by_id[order], size)
-            for number, job in enumerate(self.jobs, 1)
-            for order, size in dict.fromkeys(
-                (shape.order, shape.detail) for shape in job.drawing.shapes if shape.role == "piece"
-            )
-            if order is not None
-        ]
+    def pieces(self) -> Pieces:
+        """Every product and leftover, with its label."""
+        return Pieces(self.problem, self.plan, self.jobs, self.stamp, self.units)
+
+    def weight(self, kilograms: float | None) -> str:
+        """Nothing, where the weight is not known."""
+        return "" if kilograms is None else self.units.show(kilograms, "kg")
+
+    def leftover_weight_kg(self, leftover: Leftover) -> float | None:
+        """That of one piece."""
+        line = self.kind.stock_type.model_validate({**leftover.line, "id": "leftover", "count": 1})
+        return self.problem.stock_weight_kg(line)
+
+    def whereabouts(self, position: int) -> list[str]:
+        """What an operator needs to fetch the stock of a layout: each line's steel, heat and location."""
+        found = []
+        for line in (self._stock_by_id.get(name) for name in self.plan.layouts[position].stock_ids()):
+            if line and (line.grade or line.heat or line.location or line.traits):
+                words = [line.grade, *(line.traits or {}).values(), line.heat and f"heat {line.heat}"]
+                words.append(line.location and f"at {line.location}")
+                found.append(f"{line.id}: {', '.join(filter(None, words))}")
+        return found
 
     def leftover_sides(self, leftover: Leftover) -> dict[str, float]:
         """A leftover's dimensions, without the terms that it inherits from its parent."""
@@ -130,6 +165,7 @@ class PlanView:
             for field, value in leftover.line.items()
             if field in ("width_mm", "height_mm", "thickness_mm", "length_m")
             and isinstance(value, int | float)
+            and (field != "thickness_mm" or not self.problem.thickness_must_agree)
         }
 
     def leftover_size(self, leftover: Leftover) -> str:
@@ -158,19 +194,19 @@ class PlanView:
         return self.units.bare(value, unit) if unit else self.units.show(value, None)
 
     @cached_property
-    def _orders_by_id(self) -> dict[str, Order]:
-        return {order.id: order for order in self.problem.orders}
+    def _stock_by_id(self) -> dict[str, Stock]:
+        return {line.id: line for line in self.problem.stock}
 
     @cached_property
     def _reasons(self) -> dict[str, str]:
-        return {line.order: line.reason for line in self.plan.unplanned}
+        return {line.order: self.units.reword(line.reason) for line in self.plan.unplanned}
 
     def _order_line(self, line: Fulfilment) -> OrderLine:
         def amount(value: float) -> str:
             return self.units.show(value, line.unit) + (" pcs" if line.unit == "pieces" else "")
 
         return OrderLine(
-            order=self._orders_by_id[line.order],
+            order=self.orders_by_id[line.order],
             fill=self.fills[line.order],
             ordered=amount(line.ordered),
             planned=amount(line.planned),

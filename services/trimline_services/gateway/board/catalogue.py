@@ -7,7 +7,7 @@ from fastapi import APIRouter
 
 from trimline.core.units import Units, split_unit
 from trimline.kinds import KIND_NAMES, example_of, kind_named
-from trimline.report.view import capitalised
+from trimline.report.figures import capitalised
 from trimline.tables import MAX_BYTES
 from trimline_services.gateway.board.form_fields import form_fields
 from trimline_services.gateway.board.wording import PURPOSES

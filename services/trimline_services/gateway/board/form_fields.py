@@ -5,7 +5,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic_core import to_jsonable_python
 
-from trimline.report.view import capitalised
+from trimline.report.figures import capitalised
 from trimline_services.gateway.board.wording import HINTS, LABELS, UNIT_SYMBOLS
 
 Schema = dict[str, Any]

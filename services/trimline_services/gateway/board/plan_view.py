@@ -27,8 +27,9 @@ def router(context: Context) -> APIRouter:
 def shown(view: PlanView) -> dict[str, Any]:
     """Keys that end in `svg` hold markup in which all text is escaped. Every other string is plain text."""
     layouts_of = defaultdict(list)
-    for order, layout in dict.fromkeys((label.order.id, label.layout) for label in view.labels):
-        layouts_of[order].append(layout)
+    for number, layout in enumerate(view.plan.layouts, 1):
+        for order in layout.order_ids():
+            layouts_of[order].append(number)
     return {
         "title": view.title,
         "status": view.plan.status,
