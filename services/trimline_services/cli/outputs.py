@@ -19,7 +19,9 @@ def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     files.add_argument("--cut-sheet", metavar="SHEET.html", help="write the operator's sheet, to print")
     files.add_argument("--cut-list", metavar="LIST.csv", help="write the cut list, as .csv or .xlsx")
     files.add_argument(
-        "--labels", metavar="LABELS.html", help="write a label for each piece: .html, or .csv for a label printer"
+        "--labels",
+        metavar="LABELS.html",
+        help="write a label for each piece: .html, or .csv for a label printer",
     )
     files.add_argument("--svg", metavar="PLAN.svg", help="write the drawings")
     files.add_argument(

@@ -49,7 +49,7 @@ def others(figures: Mapping[str, float], units: Units) -> Captioned:
 
 
 def _gap(plan: Plan | PartFigures, aim: Aim, units: Units) -> tuple[str, str]:
-    """A profit or a loss can be near zero, so its gap is given as a share of the figure that it comes from."""
+    """A profit or a loss can be near zero, so its gap is a share of the figure that it comes from."""
     caption, gap = "Gap", plan.gap
     if aim.scale:
         caption = f"Gap, of {_SCALES.get(aim.scale, split_unit(aim.scale)[0])}"

@@ -35,7 +35,7 @@ def report_page(view: PlanView) -> str:
 
 
 def cut_sheets(views: Sequence[PlanView]) -> str:
-    """For the operator, to print: each plan's layouts in running order, their steps, and labels to cut out."""
+    """For the operator, to print: each plan's layouts in running order, their steps, and its labels."""
     return environment().get_template("cut_sheet.html").render(views=views, most=_MOST_ON_SHEET)
 
 

@@ -50,6 +50,15 @@ class Stamp:
             return "Changed: ask the planner"
         return _WARNINGS.get(self.state or "")
 
+    def voids(self, layout: int | None, run: int | None) -> str | None:
+        """Why the label of a piece from this run must not be used; None if the piece is cut, or is to be."""
+        if layout is not None and run is not None and self.cut:
+            if run < self.cut[layout]:
+                return None
+            if self.state == "cut":
+                return _WARNINGS["cancelled"]
+        return None if self.state == "cut" else self.warning
+
     @property
     def words(self) -> list[str]:
         """The name, id, date, material and state, as they head a page."""

@@ -63,7 +63,10 @@ class PlanView:
     @cached_property
     def figures(self) -> Captioned:
         """The weights, and the kind's other figures."""
-        return [*figures.weights(self.plan.figures, self.units), *figures.others(self.plan.figures, self.units)]
+        return [
+            *figures.weights(self.plan.figures, self.units),
+            *figures.others(self.plan.figures, self.units),
+        ]
 
     @cached_property
     def notes(self) -> list[str]:
