@@ -15,8 +15,8 @@ from trimline.core.units import Units
         ),
         (problem([], [coil("s", 900, 5, min_width_mm=901)]), r"stock\[0\].*min_width_mm \(901\) is more"),
         (
-            problem([], [], area_weight_kg_m2=None, thickness_mm=2),
-            "settings: give area_weight_kg_m2, or both",
+            problem([], [coil("s", 900, 5)], area_weight_kg_m2=None),
+            "its thickness is not known",
         ),
         (problem([], [], thickness_mm=2, density_kg_m3=7900), "thickness_mm and density_kg_m3 give 15.8"),
         (problem([], [], {"overproduction_m2": 9}), r"settings.prices: overproduction_m2 \(9\) is more"),

@@ -20,7 +20,7 @@ def to_plan(book: Book, coils: Sequence[Coil]) -> CoilPlan:
     coils = _grouped([_rounded(book, coil) for coil in coils])
     coils = within_cap(book, coils)
     layouts = [_layout(book, coil) for coil in _running_order(book, coils)]
-    return CoilPlan(layouts=layouts, unplanned=unplanned_orders(book, account(book, coils)))
+    return CoilPlan(layouts=layouts, unplanned=unplanned_orders(book.problem, layouts))
 
 
 def to_coils(book: Book, plan: CoilPlan) -> list[Coil]:

@@ -22,7 +22,7 @@ class Section(Document):
 class CoilLayout(Layout):
     """`count` mother coils cut alike. The width and length are the stock's, or those to roll it to.
 
-    The verifier fills in the fields after `line`. The weights are of one mother coil. The minutes are those of
+    The verifier fills in the fields after `line`. The weights are of one mother coil. The minutes are of
     all `count` coils, in the line's working time since the plan began.
     """
 

@@ -1,6 +1,6 @@
 """The coil problem: strips ordered by weight, mother coils in stock or still to be rolled, lines and prices.
 
-`Mother`, `Slitter` and the methods that give them are the solvers' reading of the fields. The verifier has its own.
+`Mother` and `Slitter` are the solvers' reading of the fields. The verifier has its own.
 """
 
 import math
@@ -37,7 +37,7 @@ WEIGHT_SLACK_KG = 1e-3
 _STEEL_KG_M3 = 7850.0
 _AS_GOOD_AS_UNLIMITED = 10**6
 _ROUNDED_WEIGHT, _DOUBTFUL_WEIGHT = 5e-4, 0.15
-"""A weight given beside a length may differ from the gauge's by rounding, or by the rolling mill's tolerance."""
+"""A weight given beside a length may differ from the gauge's by rounding, or by the gauge's tolerance."""
 
 
 def _check_ranges(document: Document, *pairs: tuple[str, str]) -> None:
@@ -52,7 +52,7 @@ def _wound_m(outer_mm: float, inner_mm: float, thickness_mm: float) -> float:
 
 
 class CoilOrder(Order):
-    """Strip of one width, ordered by weight. Limits on length, coil weight and diameter are of one product coil."""
+    """Strip of one width, ordered by weight. Limits on length and diameter are of one product coil."""
 
     width_mm: Size
     weight_kg: Positive
@@ -90,7 +90,9 @@ class CoilOrder(Order):
     @property
     def least_kg(self) -> float:
         """The lower end of the tolerance. An optional order has one too, though it need not be reached."""
-        return self.weight_kg * (1 - (self.tolerance if self.under_tolerance is None else self.under_tolerance))
+        return self.weight_kg * (
+            1 - (self.tolerance if self.under_tolerance is None else self.under_tolerance)
+        )
 
     @property
     def most_kg(self) -> float:
@@ -122,7 +124,7 @@ class CoilOrder(Order):
 
 
 class CoilStock(Stock):
-    """Mother coils, by length, weight or diameter. With a least width or length they are still to be rolled."""
+    """Mother coils, by length, weight or diameter. With a least size they are still to be rolled."""
 
     width_mm: Size
     length_m: Size | None = None
@@ -288,7 +290,7 @@ class CoilSettings(Settings):
             entries = [other for other in lines if other.id == line.id]
             for name in ("hours", "hours_per_day"):
                 if len({getattr(other, name) for other in entries} - {None}) > 1:
-                    raise ValueError(f"{place}: its entries give different {name}, which all its gauges share")
+                    raise ValueError(f"{place}: its entries give different {name}, which its gauges share")
             if line.speed_m_min is None and any(other.hours for other in entries):
                 raise ValueError(f"{place}: give speed_m_min, or its hours cannot be counted")
             ends = line.min_thickness_mm or 0.0, line.max_thickness_mm or math.inf
@@ -302,7 +304,9 @@ class CoilSettings(Settings):
     @property
     def kg_m2(self) -> float:
         """The area weight of stock that says nothing of its own; 0 if the settings do not give it."""
-        return self.area_weight_kg_m2 or (self.thickness_mm or 0) * (self.density_kg_m3 or _STEEL_KG_M3) / 1000
+        return (
+            self.area_weight_kg_m2 or (self.thickness_mm or 0) * (self.density_kg_m3 or _STEEL_KG_M3) / 1000
+        )
 
     @property
     def line_hours(self) -> dict[str, float]:
@@ -388,7 +392,7 @@ class CoilProblem(Problem):
             expected = nominal * line.area_m2
             if line.weight_kg and expected and abs(line.weight_kg / expected - 1) > _DOUBTFUL_WEIGHT:
                 raise ValueError(
-                    f"{place}: it weighs {number(line.weight_kg)} kg, but a coil of its size and gauge weighs "
+                    f"{place}: it weighs {number(line.weight_kg)} kg, but one of its size and gauge weighs "
                     f"{number(expected, 0)} kg; correct one of them, or leave out the length or the weight"
                 )
             if not 0 < self.mother(line).length_m <= 1e9:
@@ -407,7 +411,9 @@ class CoilProblem(Problem):
             ):
                 continue
             coil = self.mother(line)
-            cost = self.material_price_m2(line) * coil.area_m2 + prices.machine_hour / 60 / speed * coil.length_m
+            cost = (
+                self.material_price_m2(line) * coil.area_m2 + prices.machine_hour / 60 / speed * coil.length_m
+            )
             cost += prices.scatter + sum(self.section_prices(line))
             gathering = prices.end_loss_gathering * (math.ceil(coil.area_m2 / step - 1e-9) - 1) ** 2
             if max(prices.overproduction_m2, prices.end_leftover_m2) * coil.area_m2 + gathering > cost:
@@ -461,7 +467,9 @@ class CoilProblem(Problem):
         sources: list[Document] = [self.settings]
         if self.settings.lines:
             gauge = stock.thickness_mm or self._blank_thickness or 0.0
-            entries = [entry for entry in self.settings.lines if entry.id == line and entry.takes_gauge(gauge)]
+            entries = [
+                entry for entry in self.settings.lines if entry.id == line and entry.takes_gauge(gauge)
+            ]
             if not entries:
                 return None
             sources.append(entries[0])
@@ -483,7 +491,8 @@ class CoilProblem(Problem):
             rules
             for name in names
             if (rules := self.slitter(stock, name))
-            and (narrowest := max(stock.narrowest_mm, rules.min_width_mm)) <= min(stock.width_mm, rules.max_width_mm)
+            and (narrowest := max(stock.narrowest_mm, rules.min_width_mm))
+            <= min(stock.width_mm, rules.max_width_mm)
             and narrowest / 1000 * coil.shortest_m * coil.kg_m2 <= rules.max_coil_kg + WEIGHT_SLACK_KG
             and coil.length_m > rules.lost_m
             and coil.length_m - rules.lost_m >= rules.min_section_m - 1e-7
@@ -570,7 +579,11 @@ class CoilProblem(Problem):
     def remainder(self, order: CoilOrder, planned: float) -> CoilOrder | None:
         """The rest of the order. Its limits keep their kilograms, so that both parts together meet it."""
         weight = order.weight_kg - planned
-        if min(weight, order.cap_kg - planned) <= WEIGHT_SLACK_KG if order.optional else order.is_met_by(planned):
+        if (
+            min(weight, order.cap_kg - planned) <= WEIGHT_SLACK_KG
+            if order.optional
+            else order.is_met_by(planned)
+        ):
             return None
         rest = {
             name: min(share * (order.weight_kg / weight), 1 - 1e-12)
@@ -582,7 +595,7 @@ class CoilProblem(Problem):
         return order.model_copy(update={"weight_kg": weight, **rest})
 
     def after(self, plan: Plan, used: Mapping[str, int]) -> Self:
-        """What is left beside `plan`, which also takes its hours from the lines and its area from the stock."""
+        """What is left beside `plan`, which also takes hours from the lines and area from the stock."""
         rest = super().after(plan, used)
         areas: dict[str, float] = {}
         minutes: dict[str | None, float] = {}
@@ -591,7 +604,9 @@ class CoilProblem(Problem):
             areas[layout.stock] = areas.get(layout.stock, 0.0) + area
             minutes[layout.line] = max(minutes.get(layout.line, 0.0), layout.end_minute or 0.0)
         stock = [_lowered(line, areas.get(line.id, 0.0), "min_area_m2", "max_area_m2") for line in rest.stock]
-        lines = [_lowered(line, minutes.get(line.id, 0.0) / 60, "hours") for line in self.settings.lines or ()]
+        lines = [
+            _lowered(line, minutes.get(line.id, 0.0) / 60, "hours") for line in self.settings.lines or ()
+        ]
         settings = rest.settings.model_copy(update={"lines": lines or None})
         return rest.model_copy(update={"stock": stock, "settings": settings})
 

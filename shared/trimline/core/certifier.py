@@ -98,6 +98,7 @@ class Certifier(Generic[ProblemT, PlanT]):
             if not line.met
         ]
         figures = {
+            **verdict.restated,
             "name": self.problem.name,
             "objective_name": self.aim.name,
             "objective": verdict.objective,

@@ -30,6 +30,8 @@ class Verdict:
     """What decides between plans with one objective, weightiest first; less is better."""
     notes: list[str] = field(default_factory=list)
     """What a planner must know of what the plan rests on."""
+    restated: Mapping[str, object] = field(default_factory=dict)
+    """The kind's own fields of the plan that follow from its layouts, such as weights, worked out anew."""
 
 
 def overdrawn_stock(stock: Iterable[Stock], used: Mapping[str, int]) -> list[str]:
