@@ -24,6 +24,7 @@ def to_plan(book: Book, coils: Sequence[Coil]) -> CoilPlan:
 
 
 def to_coils(book: Book, plan: CoilPlan) -> list[Coil]:
+    """A verified plan in the solver's terms."""
     orders = {order.id: position for position, order in enumerate(book.problem.orders)}
     lines = {line.id: position for position, line in enumerate(book.problem.stock)}
     mothers, coils = book.mothers, []

@@ -278,7 +278,8 @@ class CoilSettings(Settings):
             derived = self.thickness_mm * self.density_kg_m3 / 1000
             if not math.isclose(self.kg_m2, derived, rel_tol=0.01):
                 raise ValueError(
-                    f"area_weight_kg_m2 is {self.kg_m2:g}, but thickness_mm and density_kg_m3 give {derived:g}"
+                    f"area_weight_kg_m2 is {self.kg_m2:g}, "
+                    f"but thickness_mm and density_kg_m3 give {derived:g}"
                 )
         return self
 
