@@ -6,6 +6,7 @@ from fastapi import Depends, FastAPI
 from fastapi.security import HTTPBearer
 
 from trimline_services.gateway import board, errors
+from trimline_services.gateway.bodies import refuse_unknown_parameters
 from trimline_services.gateway.context import Context
 from trimline_services.gateway.guards import Guards
 from trimline_services.gateway.routes import (
@@ -43,7 +44,7 @@ def create_app(settings: Settings) -> FastAPI:
     # This only describes the token in OpenAPI. The guards are what demand it.
     token = Depends(HTTPBearer(auto_error=False))
     for module in (materials, stock, orders, runs, plans, dead_letters):
-        app.include_router(module.router, dependencies=[token])
+        app.include_router(module.router, dependencies=[token, Depends(refuse_unknown_parameters)])
     for module in (session, monitoring, reference):
         app.include_router(module.router)
     board.install(app, context)

@@ -10,12 +10,11 @@ from trimline import InputError, Plan, Problem, check, load_problem
 from trimline.kinds import kind_named
 from trimline_services.runtime import metrics
 from trimline_services.runtime.events import InstanceSolved
-from trimline_services.store import demand, ledger, materials, plan_queries, stock_queries, tables
+from trimline_services.store import materials, proposals, stock_queries
 from trimline_services.store.database import Database
 from trimline_services.store.errors import NotFoundError, quoted
 from trimline_services.store.instances import Versions, finish_orders
-from trimline_services.store.ledger import Entry
-from trimline_services.store.rows import Row, among, insert_all, json_text, update_all
+from trimline_services.store.rows import Row, among
 from trimline_services.store.tables import instances, now, orders, tasks
 
 log = logging.getLogger(__name__)
@@ -38,7 +37,7 @@ def accept_solution(event: InstanceSolved, database: Database) -> None:
             _close(connection, instance, "superseded", progressed=True)
             name = None
         else:
-            name = _take_up(connection, instance, plan, used, order_rows)
+            name = _take_up(connection, instance, problem, plan, used)
     if change:
         metrics.REPLANS.inc()
         log.info("solution set aside", extra={**facts, "cause": change})
@@ -101,7 +100,7 @@ def _what_changed(
 
 
 def _take_up(
-    connection: Connection, instance: Row, plan: Plan, used: dict[str, int], order_rows: dict[str, Row]
+    connection: Connection, instance: Row, problem: Problem, plan: Plan, used: dict[str, int]
 ) -> str | None:
     """Gives the plan's id; None if it cuts nothing and its orders are to be tried with more of the stock."""
     last_word = instance.whole_stock or (instance.alone and not plan.layouts)
@@ -112,44 +111,11 @@ def _take_up(
     if not plan.layouts and not reasons:
         return None
     name = f"p-{instance.id.removeprefix('i-')}"
-    _insert_plan(connection, name, instance, plan)
-    made = [line for line in plan.fulfilment if line.planned > 0 or line.met]
-    shares = [{"plan": name, "order_id": line.order, "amount": line.planned} for line in made]
-    insert_all(connection, tables.plan_orders, shares)
-    update_all(
-        connection, orders, [{"number": order_rows[line.order].number, "unit": line.unit} for line in made]
-    )
-    held = [{"plan": name, "stock": line, "pieces": pieces} for line, pieces in used.items()]
-    insert_all(connection, tables.plan_stock, held)
-    ledger.book(
-        connection, [Entry(instance.material, line, "reserved", 0, used[line], name) for line in used]
-    )
+    placing = {"run": instance.run, "material": instance.material, "whole_book": instance.whole_book}
+    proposals.insert(connection, name, problem, plan, state="proposed", **placing)
     finish_orders(connection, instance.run, reasons)
-    demand.settle(connection, [line.order for line in made])
-    plan_queries.announce(connection, name)
+    proposals.take_hold(connection, name, problem, plan, used)
     return name
-
-
-def _insert_plan(connection: Connection, name: str, instance: Row, plan: Plan) -> None:
-    values = {
-        "id": name,
-        "run": instance.run,
-        "material": instance.material,
-        "kind": plan.kind,
-        "state": "proposed",
-        "proposed_at": now(),
-        "changed_orders": "[]",
-        "status": plan.status,
-        "objective": plan.objective,
-        "gap": plan.gap,
-        "trim_ratio": plan.figures.get("trim_ratio"),
-        "orders": len(plan.fulfilment),
-        "unplanned": len(plan.unplanned),
-        "layouts": len(plan.layouts),
-        "problem": instance.problem,
-        "plan": json_text(plan.to_dict()),
-    }
-    connection.execute(tables.plans.insert(), values)
 
 
 def _close(connection: Connection, instance: Row, state: str, *, progressed: bool) -> None:

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, Connection, Double, Table, cast, func, sel
 
 from trimline.kinds import KIND_NAMES
 from trimline_services.runtime import metrics
-from trimline_services.store import tables
+from trimline_services.store import dead_letters, tables
 from trimline_services.store.order_queries import OrderState
 from trimline_services.store.plan_queries import PlanState
 from trimline_services.store.rows import Query
@@ -41,7 +41,7 @@ def _values(connection: Connection) -> Iterator[tuple[str, Mapping[str, float]]]
     yield "trimline_oldest_run_age_seconds", {"": (tables.now() - oldest).total_seconds() if oldest else 0}
     yield "trimline_instances_open", count(tables.instances, tables.instances.c.state == "open")
     yield "trimline_outbox_messages", count(tables.outbox)
-    yield "trimline_dead_letters", count(tables.dead_letters, tables.dead_letters.c.replayed_at.is_(None))
+    yield "trimline_dead_letters", count(tables.dead_letters, dead_letters.WAITING)
     kind, pieces = tables.materials.c.kind, cast(stock.c.pieces, Double)
     for name, amount in (("pieces", pieces), ("value", pieces * stock.c.value)):
         query = select(kind, func.sum(amount)).where(

@@ -1,7 +1,8 @@
 """A material as the other modules use it: a kind, and the settings that its problems share."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, Self
@@ -42,6 +43,21 @@ class Material:
     def stock_line(self, name: str, sizes: dict[str, Any], count: int | None, leftover: bool) -> Stock:
         flag = {"leftover": leftover} if "leftover" in self.kind.stock_type.model_fields else {}
         return validate(self.kind.stock_type, {**sizes, "id": name, "count": count, **flag})
+
+    def misfits_among(
+        self, field: Literal["orders", "stock"], lines: Mapping[int, Any]
+    ) -> list[tuple[int, str]]:
+        """As `misfits`, for lines by their positions. A repeated id is checked in another problem."""
+        batches: dict[int, list[int]] = defaultdict(list)
+        uses: Counter[str] = Counter()
+        for position, line in lines.items():
+            batches[uses[line.id]].append(position)
+            uses[line.id] += 1
+        return [
+            (positions[index], cause)
+            for positions in batches.values()
+            for index, cause in self.misfits(field, [lines[position] for position in positions])
+        ]
 
     def misfits(self, field: Literal["orders", "stock"], lines: Sequence[Any]) -> Iterator[tuple[int, str]]:
         """The position of each line that is well formed but at odds with the settings, and the cause."""

@@ -2,8 +2,9 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 from pydantic import BaseModel
@@ -12,26 +13,19 @@ from sqlalchemy import Connection, select
 from trimline_services.runtime.events import MessageRejected
 from trimline_services.runtime.messages import Delivery
 from trimline_services.runtime.topics import ORDERS
-from trimline_services.store import dead_letters, demand, plan_closing
+from trimline_services.store import dead_letters, demand, exports, history, plan_closing
 from trimline_services.store.database import Database
+from trimline_services.store.errors import NotFoundError, quoted
+from trimline_services.store.exports import Answer, Export, MissingLine
 from trimline_services.store.faults import Faults, require_list
 from trimline_services.store.material import Material
+from trimline_services.store.order_book import OrderBook
 from trimline_services.store.order_changes import OrderChange, read_changes
-from trimline_services.store.rows import among, insert_all, json_text, searchable, update_all
+from trimline_services.store.rows import among, insert_all, json_text, update_all
 from trimline_services.store.tables import now, orders
 
-_NO_BEARING_ON_THE_CUT = {"due", "priority", "customer"}
-_BLANK = {
-    **dict.fromkeys(["material", "remainder", "revision", "due", "unit", "reason", "last_run"]),
-    "state": "withdrawn",
-    "version": 0,
-    "priority": 0,
-    "planned": 0.0,
-    "cut": 0.0,
-}
 
-
-class OrderCounts(BaseModel):
+class _Counts(BaseModel):
     added: int = 0
     amended: int = 0
     moved: int = 0
@@ -39,26 +33,91 @@ class OrderCounts(BaseModel):
     unchanged: int = 0
 
 
-def post_orders(database: Database, lines: object, *, dry_run: bool = False) -> OrderCounts:
-    """Applies all the lines, or raises `InputError` with every fault and applies none."""
+class OrderCounts(Answer, _Counts):
+    """What a list of orders did."""
+
+
+def post_orders(
+    database: Database,
+    lines: object,
+    *,
+    dry_run: bool = False,
+    snapshot: bool = False,
+    as_of: datetime | None = None,
+    material: str | None = None,
+) -> OrderCounts:
+    """Applies all the lines, or raises `InputError` with every fault and applies none. See `Export`."""
     listed = require_list(lines, "orders")
-    faults = Faults("orders", listed)
     with database.writing() as connection:
-        changes = read_changes(connection, listed, faults, may_wait=False)
-        faults.raise_any()
-        counts = apply_changes(connection, changes.values())
+        counts = apply_lines(connection, listed, Export(dry_run, snapshot, as_of, material))
         if dry_run:
             connection.rollback()
     return counts
 
 
-def apply_changes(connection: Connection, changes: Iterable[OrderChange]) -> OrderCounts:
-    changes = list(changes)
-    stored = among(connection, select(orders), orders.c.id, {change.id for change in changes})
-    book = _Book({row.id: row._asdict() for row in stored})
+def apply_lines(connection: Connection, lines: list[Any], export: Export) -> OrderCounts:
+    """The same, in the caller's transaction."""
+    faults = Faults("orders", lines)
+    changes = list(read_changes(connection, lines, faults, may_wait=False).values())
+    faults.raise_any()
+    for change in changes:
+        change.as_of = change.as_of or export.as_of
+    for name, uses in Counter(change.id for change in changes if change.revision is None).items():
+        if uses > 1:
+            words = f"the order {quoted(name)} is given {uses} times; the amounts are not added up"
+            export.warnings.add("ids given twice", f"{words}, and the last line counts")
+    covered = export.coverage(connection, ((one.material, one.as_of) for one in changes if one.material))
+    if export.snapshot or export.dry_run:
+        changes += _missing(connection, covered, {change.id for change in changes}, export)
+    counts = apply_changes(connection, changes, export)
+    for name, time in covered.items() if export.snapshot else ():
+        exports.record_snapshot(connection, "orders", name, time)
+    dead_letters.supersede(connection, ((change.id,) for change in changes))
+    return counts
+
+
+def apply_changes(
+    connection: Connection, changes: Iterable[OrderChange], export: Export | None = None
+) -> OrderCounts:
+    """Applies changes that have been read and checked, in their order."""
+    changes, export = list(changes), export or Export()
+    stored = {
+        row.id: row for row in among(connection, select(orders), orders.c.id, {one.id for one in changes})
+    }
+    in_plans = {name for name, row in stored.items() if row.unit}
+    book = OrderBook(
+        {name: row._asdict() for name, row in stored.items()},
+        demand.cuts_of(connection, in_plans),
+        exports.snapshot_times(connection, "orders"),
+        export,
+    )
     counts = Counter(book.apply(change) for change in changes)
-    book.save(connection)
-    return OrderCounts(**counts)
+    rows = [book.rows[name] for name in book.touched]
+    insert_all(connection, orders, [row for row in rows if "number" not in row])
+    update_all(connection, orders, [row for row in rows if "number" in row])
+    history.note_all(connection, "order", book.history)
+    if changed := in_plans & {name for name, *_ in book.history}:
+        plan_closing.flag_changed_orders(connection, book.altered & changed, book.moved)
+        demand.settle(connection, changed, amended=book.altered - book.moved)
+        resized = [name for name in (book.altered - book.moved) & changed if stored[name].cut]
+        for row in among(connection, select(orders.c.id, orders.c.cut), orders.c.id, resized):
+            if row.cut < stored[row.id].cut and book.rows[row.id]["line"] != stored[row.id].line:
+                words = f"the order {quoted(row.id)} is given another size or steel after some was cut"
+                export.warnings.add("orders resized after a cut", f"{words}; those pieces no longer count")
+    return OrderCounts(**counts, **export.answer())
+
+
+def withdraw(connection: Connection, names: Collection[str]) -> OrderCounts:
+    """A planner's decision, which no export that was read before it undoes."""
+    known = {row.id: row.as_of for row in among(connection, select(orders), orders.c.id, names)}
+    if unknown := [name for name in names if name not in known]:
+        raise NotFoundError("order", unknown[0])
+    dead_letters.supersede(connection, ((name,) for name in known))
+    at = now()
+    return apply_changes(
+        connection,
+        [OrderChange(name, "withdrawn", as_of=max(at, time or at)) for name, time in known.items()],
+    )
 
 
 def admit_waiting(connection: Connection, material: Material) -> None:
@@ -67,84 +126,30 @@ def admit_waiting(connection: Connection, material: Material) -> None:
     rows = connection.execute(select(orders).where(waiting)).all()
     lines = [{**json.loads(row.line), "material": material.id} for row in rows]
     faults = Faults("orders", lines, all_or_none=False)
-    apply_changes(connection, read_changes(connection, lines, faults, may_wait=False).values())
+    changes = read_changes(connection, lines, faults, may_wait=False).items()
+    apply_changes(
+        connection, [replace(one, remaining=rows[at].remaining, as_of=rows[at].as_of) for at, one in changes]
+    )
     for position, causes in faults.by_line.items():
-        delivery = Delivery(ORDERS, -1, position, now().timestamp(), json_text(lines[position]).encode())
+        line = lines[position] | ({"remaining": True} if rows[position].remaining else {})
+        delivery = Delivery(ORDERS, -1, position, now().timestamp(), json_text(line).encode())
         dead_letters.bury(connection, MessageRejected.of(delivery, "instance-generator", "\n".join(causes)))
     connection.execute(orders.delete().where(waiting, orders.c.unit.is_(None)))
     connection.execute(orders.update().where(waiting).values(state="withdrawn"))
 
 
-@dataclass
-class _Book:
-    """The rows that a batch of changes touches, changed in memory and then saved together."""
-
-    rows: dict[str, dict[str, Any]]
-    touched: dict[str, None] = field(default_factory=dict)
-    altered: set[str] = field(default_factory=set)
-    moved: set[str] = field(default_factory=set)
-
-    def apply(self, change: OrderChange) -> str:
-        """Gives the name of the count that the change belongs to."""
-        row = self.rows.get(change.id)
-        if row is None:
-            line = json_text({"id": change.id}) if change.state == "withdrawn" else ""
-            row = self.rows[change.id] = {
-                **_BLANK,
-                "id": change.id,
-                "line": line,
-                "search": searchable(change.id),
-            }
-            self.touched[change.id] = None
-        if change.revision is not None:
-            if row["revision"] is not None and change.revision <= row["revision"]:
-                return "unchanged"
-            row["revision"] = change.revision
-            self.touched[change.id] = None
-        return self._withdraw(row) if change.state == "withdrawn" else self._replace(row, change)
-
-    def _withdraw(self, row: dict[str, Any]) -> str:
-        if row["state"] == "withdrawn":
-            return "unchanged"
-        self._alter(row, "withdrawn")
-        return "withdrawn"
-
-    def _replace(self, row: dict[str, Any], change: OrderChange) -> str:
-        same_material = row["material"] == change.material
-        same_footing = change.state == ("open" if row["state"] in ("planned", "cut") else row["state"])
-        if same_material and same_footing and row["line"] == change.line:
-            return "unchanged"
-        outcome = "added" if row["state"] == "withdrawn" else "amended" if same_material else "moved"
-        if not (
-            same_material and same_footing and _cutting_fields(row["line"]) == _cutting_fields(change.line)
-        ):
-            self._alter(row, change.state)
-        if not same_material:
-            self.moved.add(change.id)
-        row.update(
-            material=change.material,
-            line=change.line,
-            priority=change.priority,
-            due=change.due,
-            search=change.search,
-        )
-        self.touched[change.id] = None
-        return outcome
-
-    def _alter(self, row: dict[str, Any], state: str) -> None:
-        row.update(state=state, version=row["version"] + 1, remainder=None, reason=None)
-        self.touched[row["id"]] = None
-        self.altered.add(row["id"])
-
-    def save(self, connection: Connection) -> None:
-        rows = [self.rows[name] for name in self.touched]
-        insert_all(connection, orders, [row for row in rows if "number" not in row])
-        update_all(connection, orders, [row for row in rows if "number" in row])
-        in_plans = {row["id"] for row in rows if row["unit"]}
-        if in_plans:
-            plan_closing.flag_changed_orders(connection, self.altered & in_plans, self.moved)
-            demand.settle(connection, in_plans, amended=self.altered - self.moved)
-
-
-def _cutting_fields(line: str) -> dict[str, Any]:
-    return {name: value for name, value in json.loads(line).items() if name not in _NO_BEARING_ON_THE_CUT}
+def _missing(
+    connection: Connection, covered: dict[str, datetime | None], listed: set[str], export: Export
+) -> Iterator[OrderChange]:
+    """Notes the live orders that the list leaves out, and gives a snapshot's withdrawals of them."""
+    live = select(orders).where(orders.c.state.in_(["open", "planned"])).order_by(orders.c.number)
+    for row in among(connection, live, orders.c.material, covered):
+        if row.id in listed:
+            continue
+        if exports.is_stale(covered[row.material], row.as_of or row.changed_at):
+            words = f"the order {quoted(row.id)} is not in the list, but is newer than it, and so stays"
+            export.warnings.add("newer orders that stay", words)
+            continue
+        export.missing.append(MissingLine(id=row.id, material=row.material))
+        if export.snapshot:
+            yield OrderChange(row.id, "withdrawn", as_of=covered[row.material])

@@ -1,4 +1,4 @@
-"""What can happen to a proposed plan: it is confirmed, cancelled or flagged."""
+"""Cancelling proposed plans, and flagging them when their orders change."""
 
 import json
 from collections import defaultdict
@@ -6,46 +6,52 @@ from collections.abc import Collection
 
 from sqlalchemy import Connection, select
 
-from trimline_services.store import demand, ledger, leftovers, plan_queries
+from trimline_services.store import demand, history, plan_queries, plan_review, reservations
+from trimline_services.store.cutting import Cutting
 from trimline_services.store.errors import ConflictError, quoted
-from trimline_services.store.ledger import Entry
 from trimline_services.store.rows import Row, among, json_text
-from trimline_services.store.tables import now, plan_orders, plan_stock, plans, stock
+from trimline_services.store.tables import now, plan_orders, plans
 
-
-def confirm(connection: Connection, name: str) -> None:
-    """The plan was cut: consumes its stock and books its leftovers. A second time it does nothing."""
-    plan = plan_queries.row_of(connection, name)
-    if plan.state == "cancelled":
-        raise ConflictError(f"the plan {quoted(name)} was cancelled, so it cannot be confirmed")
-    if plan.state == "cut":
-        return
-    entries = []
-    for held in _reservations(connection, plan):
-        if held.unlimited:
-            entries.append(Entry(plan.material, held.id, "supplied", held.pieces, plan=name))
-        entries.append(Entry(plan.material, held.id, "cut", -held.pieces, -held.pieces, name))
-    ledger.book(connection, entries)
-    leftovers.book(connection, plan)
-    _close(connection, name, "cut", None)
+REST_CANCELLED = "the rest was cancelled"
 
 
 def cancel(connection: Connection, name: str, note: str | None = None) -> None:
-    """Releases the plan's stock and orders. A second time it does nothing."""
+    """Releases the stock and orders of all that is not cut. A second time it does nothing."""
     plan = plan_queries.row_of(connection, name)
-    if plan.state == "cut":
-        raise ConflictError(f"the plan {quoted(name)} was cut, so it cannot be cancelled")
-    if plan.state == "cancelled":
+    if plan.state == "cancelled" or is_cut_short(plan):
         return
-    held = _reservations(connection, plan)
-    ledger.book(connection, [Entry(plan.material, one.id, "released", 0, -one.pieces, name) for one in held])
-    _close(connection, name, "cancelled", note)
+    if plan.state == "cut":
+        raise ConflictError(
+            f"{plan_queries.called(plan)} was cut, so it cannot be cancelled; reverse it first"
+        )
+    partly_cut = any(json.loads(plan.cut_counts))
+    history.note(connection, "plan", plan.id, "rest cancelled" if partly_cut else "cancelled", note)
+    if partly_cut:
+        note = f"{REST_CANCELLED}: {note}" if note else REST_CANCELLED
+    closed = {"state": "cut" if partly_cut else "cancelled", "closed_at": now(), "note": note}
+    connection.execute(plans.update().where(plans.c.id == plan.id).values(closed))
+    reservations.release(connection, plan)
+    if partly_cut:
+        Cutting(connection, plan.id).book(now())
+    connection.execute(plan_orders.update().where(plan_orders.c.plan == plan.id).values(pending=0))
+    demand.settle(connection, plan_queries.orders_of(connection, plan.id))
+    if plan.state != "trial":
+        plan_queries.announce(connection, plan.id)
+        reservations.offer_released(connection, reservations.lines_of(connection, plan.id))
+
+
+def is_cut_short(plan: Row) -> bool:
+    """Whether some of the plan was cut, and the rest cancelled."""
+    return bool(plan.state == "cut" and (plan.note or "").startswith(REST_CANCELLED))
 
 
 def flag_changed_orders(connection: Connection, changed: Collection[str], moved: Collection[str]) -> None:
-    """Flags the proposed plans that make these orders, and cancels those of an order that has `moved`."""
-    query = select(plans.c.id, plans.c.changed_orders, plan_orders.c.order_id)
-    query = query.join(plan_orders, plan_orders.c.plan == plans.c.id).where(plans.c.state == "proposed")
+    """Flags the proposed plans that are still to cut these orders. Cancels those of one that has `moved`."""
+    query = select(plans.c.id, plans.c.changed_orders, plan_orders.c.order_id).where(
+        plan_orders.c.plan == plans.c.id,
+        plans.c.state == "proposed",
+        (plan_orders.c.pending > 0) | (plan_orders.c.amount == 0),
+    )
     flagged: dict[str, set[str]] = defaultdict(set)
     for row in among(connection, query, plan_orders.c.order_id, changed):
         flagged[row.id] |= {*json.loads(row.changed_orders), row.order_id}
@@ -53,6 +59,7 @@ def flag_changed_orders(connection: Connection, changed: Collection[str], moved:
         connection.execute(
             plans.update().where(plans.c.id == name).values(changed_orders=json_text(sorted(orders)))
         )
+        plan_review.restate_changes(connection, plan_queries.row_of(connection, name))
         if gone := sorted(order for order in orders if order in moved):
             cancel(connection, name, f"the order {quoted(gone[0])} was moved to another material")
         else:
@@ -66,20 +73,3 @@ def cancel_empty_plans(connection: Connection, material: str) -> None:
     )
     for name in connection.scalars(empty).all():
         cancel(connection, name, "it cut nothing, and a later run has taken up its orders")
-
-
-def _reservations(connection: Connection, plan: Row) -> list[Row]:
-    query = select(stock.c.id, stock.c.unlimited, plan_stock.c.pieces).where(
-        plan_stock.c.plan == plan.id, stock.c.material == plan.material, stock.c.id == plan_stock.c.stock
-    )
-    return list(connection.execute(query.order_by(stock.c.number)))
-
-
-def _close(connection: Connection, name: str, state: str, note: str | None) -> None:
-    connection.execute(
-        plans.update().where(plans.c.id == name).values(state=state, closed_at=now(), note=note)
-    )
-    demand.settle(
-        connection, connection.scalars(select(plan_orders.c.order_id).where(plan_orders.c.plan == name)).all()
-    )
-    plan_queries.announce(connection, name)

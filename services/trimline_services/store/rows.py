@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel
-from sqlalchemy import ColumnElement, Connection, Select, Table, bindparam, func
+from sqlalchemy import ColumnElement, Connection, Select, String, Table, bindparam, func
 
 Row = Any
 """A result row, whose columns are attributes."""
@@ -35,6 +35,14 @@ def page_of(
     rows = connection.execute(query.offset(window.offset).limit(window.limit)).all()
     total = connection.execute(counting).scalar_one()
     return Page(items=[item(row) for row in rows], total=total, offset=window.offset, limit=window.limit)
+
+
+def sorted_by(query: Query, column: ColumnElement[Any] | None, descending: bool) -> Query:
+    """Blanks come last either way, as in a spreadsheet."""
+    if column is None:
+        return query
+    key = func.lower(column) if isinstance(column.type, String) else column
+    return query.order_by((key.desc() if descending else key.asc()).nulls_last())
 
 
 def matching(table: Table, **wanted: object) -> list[ColumnElement[bool]]:

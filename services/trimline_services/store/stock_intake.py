@@ -1,144 +1,124 @@
-"""Adds stock lines, and replaces their sizes and counts."""
+"""Adds stock lines, replaces their sizes and counts, and writes them off."""
 
-from collections import defaultdict
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from datetime import datetime
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict
-from sqlalchemy import Connection
+from pydantic import BaseModel
+from sqlalchemy import Connection, select
 
-from trimline.core.fields import Document, Id
-from trimline.core.problem import Stock
-from trimline_services.store import ledger, materials, stock_queries
+from trimline_services.store import dead_letters, exports, ledger, reservations, stock_queries
 from trimline_services.store.database import Database
-from trimline_services.store.errors import ConflictError, quoted
+from trimline_services.store.errors import NotFoundError, quoted
+from trimline_services.store.exports import Answer, Export, MissingLine
 from trimline_services.store.faults import Faults, require_list
-from trimline_services.store.ledger import Entry
-from trimline_services.store.material import Material
-from trimline_services.store.rows import Row, insert_all, searchable, update_all
+from trimline_services.store.rows import Row, among, insert_all, update_all
+from trimline_services.store.stock_book import StockBook
+from trimline_services.store.stock_changes import StockChange, read_changes
 from trimline_services.store.stock_queries import Key
-from trimline_services.store.tables import stock
+from trimline_services.store.tables import now, stock
 
 
-class StockEnvelope(Document):
-    """A stock line of the material's kind, with the material added."""
-
-    model_config = ConfigDict(extra="allow")
-
-    id: Id
-    material: Id
-
-
-class StockCounts(BaseModel):
+class _Counts(BaseModel):
     added: int = 0
     amended: int = 0
     unchanged: int = 0
+    written_off: int = 0
 
 
-def post_stock(database: Database, lines: object, *, dry_run: bool = False) -> StockCounts:
-    """Applies all the lines, or raises `InputError` with every fault and applies none."""
+class StockCounts(Answer, _Counts):
+    """What a list of stock did."""
+
+
+def post_stock(
+    database: Database,
+    lines: object,
+    *,
+    dry_run: bool = False,
+    snapshot: bool = False,
+    as_of: datetime | None = None,
+    material: str | None = None,
+) -> StockCounts:
+    """Applies all the lines, or raises `InputError` with every fault and applies none. See `Export`."""
     listed = require_list(lines, "stock")
     with database.writing() as connection:
-        counts = apply_lines(connection, listed)
+        counts = apply_lines(connection, listed, Export(dry_run, snapshot, as_of, material))
         if dry_run:
             connection.rollback()
     return counts
 
 
-def apply_lines(connection: Connection, lines: list[Any]) -> StockCounts:
+def apply_lines(connection: Connection, lines: list[Any], export: Export) -> StockCounts:
     """The same, in the caller's transaction."""
     faults = Faults("stock", lines)
-    read = _read_lines(connection, lines, faults)
+    read = read_changes(connection, lines, faults)
     faults.raise_any()
-    return _apply(connection, read, faults)
+    for (_, name), uses in Counter(change.key for change in read.values()).items():
+        if uses > 1:
+            words = f"the stock line {quoted(name)} is given {uses} times; the counts are not added up"
+            export.warnings.add("ids given twice", f"{words}, and the last line counts")
+    for position, change in read.items():
+        change.as_of = change.as_of or export.as_of
+        if change.line.count is None and "count" in lines[position]:
+            words = f"the stock line {quoted(change.line.id)} has a count of null, which means unlimited"
+            export.warnings.add("counts of null", words)
+    changes = list({change.key: change for change in read.values()}.values())
+    dead_letters.supersede(connection, (change.key for change in changes))
+    return apply_changes(connection, changes, export)
 
 
-def new_row(material: str, line: Stock, parent: str | None = None) -> dict[str, Any]:
-    """The columns of a line that is not yet on the books."""
-    return {
-        "material": material,
-        "id": line.id,
-        "sizes": line.model_dump_json(exclude={"id", "count", "leftover"}, exclude_none=True),
-        "version": 1,
-        "unlimited": line.count is None,
-        "pieces": line.count or 0,
-        "reserved": 0,
-        "leftover": getattr(line, "leftover", False),
-        "parent": parent,
-        "search": searchable(line.id, parent),
-    }
+def apply_changes(connection: Connection, changes: Sequence[StockChange], export: Export) -> StockCounts:
+    """Applies changes that have been read and checked, in their order."""
+    covered = export.coverage(connection, ((change.material, change.as_of) for change in changes))
+    stored = stock_queries.rows_of(connection, (change.key for change in changes))
+    on_hand = select(stock).where(stock.c.unlimited | (stock.c.pieces > 0)).order_by(stock.c.number)
+    others = among(
+        connection, on_hand, stock.c.material, covered if export.snapshot or export.dry_run else ()
+    )
+    left_out = {(row.material, row.id): row for row in others if (row.material, row.id) not in stored}
+    book = _open(connection, stored | left_out, export)
+    counts = Counter(book.apply(change) for change in changes)
+    for key, row in left_out.items():
+        if book.is_missed(row, covered[row.material]):
+            count = None if row.unlimited else row.pieces
+            export.missing.append(MissingLine(id=row.id, material=row.material, count=count))
+            if export.snapshot:
+                book.write_off(key, covered[row.material], "written off: missing from a snapshot")
+                counts["written_off"] += 1
+    _save(connection, book)
+    for name, time in covered.items() if export.snapshot else ():
+        exports.record_snapshot(connection, "stock", name, time)
+    return StockCounts(**counts, **export.answer())
 
 
-def _read_lines(connection: Connection, lines: list[Any], faults: Faults) -> dict[Key, tuple[int, Stock]]:
-    """Each good line with its position. Of two with one id, the later counts."""
-    grouped: dict[str, list[int]] = defaultdict(list)
-    for position, line in enumerate(lines):
-        if envelope := faults.validated(position, StockEnvelope, line):
-            grouped[envelope.material].append(position)
-    known = materials.find(connection, grouped)
-    read: dict[Key, tuple[int, Stock]] = {}
-    for name, positions in grouped.items():
-        if name in known:
-            read |= _read_material(known[name], positions, lines, faults)
-        else:
-            for position in positions:
-                faults.add(position, f"material: {quoted(name)} is not defined")
-    return read
+def delete(connection: Connection, keys: Collection[Key]) -> StockCounts:
+    """Writes the lines off and archives them. Their history stays in the ledger."""
+    stored = stock_queries.rows_of(connection, keys)
+    if unknown := [name for material, name in keys if (material, name) not in stored]:
+        raise NotFoundError("stock line", unknown[0])
+    book = _open(connection, stored, Export())
+    for key in stored:
+        book.write_off(key, now(), "written off: deleted")
+        book.rows[key]["archived"] = True
+    book.export = Export()
+    _save(connection, book)
+    dead_letters.supersede(connection, stored)
+    return StockCounts(written_off=len(stored), **book.export.answer())
 
 
-def _read_material(
-    material: Material, positions: list[int], lines: list[Any], faults: Faults
-) -> dict[Key, tuple[int, Stock]]:
-    read: dict[Key, tuple[int, Stock]] = {}
-    for position in positions:
-        fields = {field: value for field, value in lines[position].items() if field != "material"}
-        if line := faults.validated(position, material.kind.stock_type, fields):
-            read[material.id, line.id] = position, line
-    good = list(read.values())
-    for index, cause in material.misfits("stock", [line for _, line in good]):
-        faults.add(good[index][0], cause)
-    return read
+def _open(connection: Connection, stored: dict[Key, Row], export: Export) -> StockBook:
+    rows = {key: row._asdict() for key, row in stored.items()}
+    return StockBook(
+        rows, ledger.pasts(connection, stored), exports.snapshot_times(connection, "stock"), export
+    )
 
 
-def _apply(connection: Connection, read: dict[Key, tuple[int, Stock]], faults: Faults) -> StockCounts:
-    stored = stock_queries.rows_of(connection, read)
-    added, amended, entries = [], [], []
-    for (material, name), (position, line) in read.items():
-        row, earlier = new_row(material, line), stored.get((material, name))
-        if earlier is None:
-            added.append(row)
-            entries.append(Entry(material, name, "receipt", row["pieces"], note=_note(row, None)))
-        elif (change := _amendment(row, earlier)) is not None:
-            if conflict := _conflict(row, earlier):
-                faults.add(position, conflict)
-            amended.append(change)
-            difference = row["pieces"] - earlier.pieces
-            entries.append(Entry(material, name, "correction", difference, note=_note(row, earlier)))
-    faults.raise_any(ConflictError)
-    insert_all(connection, stock, added)
-    update_all(connection, stock, amended)
-    ledger.record(connection, entries)
-    return StockCounts(added=len(added), amended=len(amended), unchanged=len(read) - len(entries))
-
-
-def _amendment(row: dict[str, Any], earlier: Row) -> dict[str, Any] | None:
-    change = {name: row[name] for name in ("sizes", "unlimited", "pieces")}
-    change["leftover"] = row["leftover"] or earlier.parent is not None
-    if all(getattr(earlier, name) == value for name, value in change.items()):
-        return None
-    return {**change, "number": earlier.number, "version": earlier.version + (row["sizes"] != earlier.sizes)}
-
-
-def _conflict(row: dict[str, Any], earlier: Row) -> str | None:
-    held = f"proposed plans have reserved {earlier.reserved:,} of it; cancel or confirm them first"
-    if earlier.reserved and row["sizes"] != earlier.sizes:
-        return f"cannot be changed while {held}"
-    if not row["unlimited"] and row["pieces"] < earlier.reserved:
-        return f"count: cannot be {row['pieces']:,} while {held}"
-    return None
-
-
-def _note(row: dict[str, Any], earlier: Row | None) -> str | None:
-    notes = ["unlimited"] if row["unlimited"] else []
-    if earlier is not None and earlier.sizes != row["sizes"]:
-        notes.append(f"was {earlier.sizes}")
-    return "; ".join(notes) or None
+def _save(connection: Connection, book: StockBook) -> None:
+    rows = [book.rows[key] for key in book.touched]
+    insert_all(connection, stock, [row for row in rows if "number" not in row])
+    update_all(connection, stock, [row for row in rows if "number" in row])
+    ledger.record(connection, book.entries)
+    changed: Iterable[Key] = [(one.material, one.stock) for one in book.entries if one.reason == "correction"]
+    for words in reservations.review_lines(connection, changed):
+        book.export.warnings.add("plans that are flagged", words)

@@ -6,7 +6,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import Connection, select
 
 from trimline.core.fields import Document, Id, Text
-from trimline_services.store import ledger, stock_queries, tables
+from trimline_services.store import ledger, reservations, stock_queries, tables
 from trimline_services.store.errors import ConflictError, quoted
 from trimline_services.store.faults import Faults, require_list
 from trimline_services.store.ledger import Entry
@@ -27,6 +27,7 @@ class Movement(Document):
 class MovementCounts(BaseModel):
     booked: int
     skipped: int
+    warnings: list[str] = Field(default=[], exclude_if=lambda texts: not texts)
 
 
 def post_movements(connection: Connection, lines: object) -> MovementCounts:
@@ -44,18 +45,19 @@ def post_movements(connection: Connection, lines: object) -> MovementCounts:
     faults.raise_any()
 
     counts = {key: row.pieces for key, row in rows.items()}
-    entries = []
+    entries, at = [], tables.now()
     for position, one in _unseen(connection, movements).items():
         key = one.material, one.id
         counts[key] += one.change
-        if not rows[key].reserved <= counts[key] <= _MAX_COUNT:
-            faults.add(
-                position, f"change: would leave {counts[key]:,}, and {rows[key].reserved:,} are reserved"
-            )
-        entries.append(Entry(*key, one.reason, one.change, note=one.note, reference=one.reference))
+        if not 0 <= counts[key] <= _MAX_COUNT:
+            faults.add(position, f"change: would leave {counts[key]:,}")
+        entries.append(
+            Entry(*key, one.reason, one.change, note=one.note, reference=one.reference, happened_at=at)
+        )
     faults.raise_any(ConflictError)
     ledger.book(connection, entries)
-    return MovementCounts(booked=len(entries), skipped=len(movements) - len(entries))
+    warnings = reservations.review_lines(connection, rows)
+    return MovementCounts(booked=len(entries), skipped=len(movements) - len(entries), warnings=warnings)
 
 
 def _fault(movement: Movement, row: Row | None) -> str | None:

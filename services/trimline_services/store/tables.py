@@ -73,6 +73,8 @@ materials = Table(
     _required("settings", Text),
     Column("leftovers_to", Text),
     _required("version", BigInteger),
+    Column("orders_as_of", Moment),  # When the ERP read its latest snapshot of each.
+    Column("stock_as_of", Moment),
 )
 
 orders = Table(
@@ -120,6 +122,7 @@ runs = Table(
     _flag("chosen"),  # It plans only its `run_orders`.
     _starting_as("exclude_stock", Text, "[]"),
     Column("what_if", Text),
+    Column("beside", Text),  # The plan whose kept layouts it plans around.
     _starting_as("warnings", Text, "[]"),
     _flag("archived"),
     Index("runs_by_id", "id", unique=True),
@@ -144,6 +147,7 @@ tasks = Table(
     _required("progressed", Boolean),  # Whether the last round changed anything.
     _required("done", Boolean),
     Column("failure", Text),
+    Column("bound", Double),  # On the objective of all its plans together.
     Index("tasks_by_run", "run"),
     Index("tasks_by_done", "done", "material"),
 )
@@ -165,6 +169,7 @@ instances = Table(
     Column("versions", Text),
     _flag("whole_book"),  # It holds all that its run plans of the material, and all the stock.
     _starting_as("replaces", Text, "[]"),  # Of a what-if: the plans that it takes to be cancelled.
+    Column("second_look", Text),  # Of an instance that plans again what the run has planned.
     Index("instances_by_state", "state", "material"),
     Index("instances_by_run", "run"),
     Index("instances_by_finish", "finished_at"),
@@ -242,6 +247,7 @@ plans = Table(
     _flag("whole_book"),
     _starting_as("replaces", Text, "[]"),
     _starting_as("cut_counts", Text, "[]"),  # For each layout, how many are cut. Empty if none is.
+    _starting_as("leftover_ids", Text, "{}"),  # Fixed by the first confirmation.
     Column("stock_kg", Double),
     Column("scrap_kg", Double),
     Column("leftover_kg", Double),
@@ -288,7 +294,7 @@ cuts = Table(
     Column("author", Text),
     Column("reference", Text),
     _starting_as("actuals", Text, "{}"),  # Where it differed from the plan.
-    Column("product_kg", Double),
+    Column("product_kg", Double),  # The weights are right only when summed over a plan's cuts.
     Column("scrap_kg", Double),
     Column("stock_kg", Double),
     Column("reversed_at", Moment),
@@ -296,7 +302,15 @@ cuts = Table(
     Index("cuts_by_time", "at"),
 )
 
-# What was cut of an order, and when. A reversal is a negative amount.
+# The references of the confirmations that a plan has seen.
+confirmations = Table(
+    "confirmations",
+    metadata,
+    Column("plan", Text, primary_key=True),
+    Column("reference", Text, primary_key=True),
+)
+
+# What was cut of an order, and when. A reversal is a negative amount, at the time of its cut.
 order_cuts = Table(
     "order_cuts",
     metadata,
@@ -385,6 +399,7 @@ dead_letters = Table(
     _required("payload", LargeBinary),
     Column("subject", Text),  # The order or stock line that it speaks of.
     _flag("superseded"),  # Its subject has been heard of since.
+    _flag("under_way"),  # It was replayed, and has not yet come back.
     Column("dismissed_at", Moment),
     _flag("archived"),
     Index("dead_letters_by_id", "id", unique=True),

@@ -2,11 +2,11 @@
 
 from fastapi import APIRouter
 
-from trimline_services.gateway.bodies import JsonBody, Paging, Search, described
+from trimline_services.gateway.bodies import How, JsonBody, Paging, Search, described
 from trimline_services.gateway.context import Gateway
 from trimline_services.runtime import metrics
 from trimline_services.store import order_intake, order_queries
-from trimline_services.store.order_changes import OrderChange, OrderEnvelope
+from trimline_services.store.order_changes import OrderEnvelope
 from trimline_services.store.order_intake import OrderCounts
 from trimline_services.store.order_queries import OrderState, OrderView, OrderWithPlans
 from trimline_services.store.rows import Page
@@ -15,10 +15,10 @@ router = APIRouter(prefix="/api/orders", tags=["Orders"])
 
 
 @router.post("", openapi_extra=described(OrderEnvelope, many=True))
-def post_orders(gateway: Gateway, lines: JsonBody, dry_run: bool = False) -> OrderCounts:
+def post_orders(gateway: Gateway, lines: JsonBody, how: How) -> OrderCounts:
     """Adds, amends and withdraws orders: all of them, or none."""
-    counts = order_intake.post_orders(gateway.database, lines, dry_run=dry_run)
-    metrics.ORDERS_RECEIVED.labels("http").inc(0 if dry_run else len(lines))
+    counts = order_intake.post_orders(gateway.database, lines, **vars(how))
+    metrics.ORDERS_RECEIVED.labels("http").inc(0 if how.dry_run else len(lines))
     return counts
 
 
@@ -45,6 +45,5 @@ def get_order(gateway: Gateway, id: str) -> OrderWithPlans:
 def withdraw_order(gateway: Gateway, id: str) -> OrderWithPlans:
     """No run plans it from now on, and its proposed plans are flagged."""
     with gateway.database.writing() as connection:
-        order = order_queries.get(connection, id)
-        order_intake.apply_changes(connection, [OrderChange(order.id, "withdrawn")])
+        order_intake.withdraw(connection, [id])
         return order_queries.get(connection, id)

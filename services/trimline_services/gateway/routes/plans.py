@@ -1,15 +1,19 @@
 """Plans and their files."""
 
-from fastapi import APIRouter, Response
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Response
 
 from trimline.core.units import System, Units
+from trimline.core.validation import validate
 from trimline.report.exports import EXPORTS
 from trimline.report.view import PlanView
-from trimline_services.gateway.bodies import Paging
+from trimline_services.gateway.bodies import JsonBody, Paging, described
 from trimline_services.gateway.context import Gateway
-from trimline_services.store import plan_closing, plan_queries
+from trimline_services.store import confirmations, plan_closing, plan_queries
+from trimline_services.store.confirmations import Confirmation, Reversal
 from trimline_services.store.errors import NotFoundError
-from trimline_services.store.plan_queries import PlanRecord, PlanState, PlanSummary
+from trimline_services.store.plan_queries import Filter, PlanAnswer, PlanRecord, PlanSummary
 from trimline_services.store.rows import Page
 
 router = APIRouter(prefix="/api/plans", tags=["Plans"])
@@ -19,16 +23,10 @@ _NO_SCRIPTS = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 's
 
 
 @router.get("")
-def list_plans(
-    gateway: Gateway,
-    window: Paging,
-    material: str | None = None,
-    state: PlanState | None = None,
-    run: str | None = None,
-) -> Page[PlanSummary]:
-    """Newest first."""
+def list_plans(gateway: Gateway, window: Paging, wanted: Annotated[Filter, Depends()]) -> Page[PlanSummary]:
+    """Newest first. Trials are listed only by their state or run."""
     with gateway.database.reading() as connection:
-        return plan_queries.page(connection, window, material, state, run)
+        return plan_queries.page(connection, window, wanted)
 
 
 @router.get("/{id}")
@@ -37,12 +35,20 @@ def get_plan(gateway: Gateway, id: str) -> PlanRecord:
         return plan_queries.get(connection, id)
 
 
-@router.post("/{id}/confirm")
-def confirm_plan(gateway: Gateway, id: str) -> PlanRecord:
-    """It was cut: consumes its stock and books its leftovers. A second time it changes nothing."""
+@router.post("/{id}/confirm", openapi_extra=described(Confirmation, required=False))
+def confirm_plan(gateway: Gateway, id: str, body: JsonBody) -> PlanAnswer:
+    """Some or all of it was cut: consumes that stock and books its leftovers."""
+    wanted = validate(Confirmation, body)
     with gateway.database.writing() as connection:
-        plan_closing.confirm(connection, id)
-        return plan_queries.get(connection, id)
+        return plan_queries.answer(connection, id, confirmations.confirm(connection, id, wanted))
+
+
+@router.post("/{id}/reverse", openapi_extra=described(Reversal, required=False))
+def reverse_plan(gateway: Gateway, id: str, body: JsonBody) -> PlanAnswer:
+    """Takes back some or all of its confirmations, by counter-entries in the ledger."""
+    wanted = validate(Reversal, body)
+    with gateway.database.writing() as connection:
+        return plan_queries.answer(connection, id, confirmations.reverse(connection, id, wanted))
 
 
 @router.post("/{id}/cancel")

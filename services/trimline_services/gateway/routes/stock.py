@@ -2,11 +2,12 @@
 
 from fastapi import APIRouter
 
-from trimline_services.gateway.bodies import JsonBody, Paging, Search, described
+from trimline_services.gateway.bodies import How, JsonBody, Paging, Search, described
 from trimline_services.gateway.context import Gateway
 from trimline_services.store import ledger, materials, stock_intake, stock_movements, stock_queries
 from trimline_services.store.rows import Page
-from trimline_services.store.stock_intake import StockCounts, StockEnvelope
+from trimline_services.store.stock_changes import StockEnvelope
+from trimline_services.store.stock_intake import StockCounts
 from trimline_services.store.stock_movements import Movement, MovementCounts
 from trimline_services.store.stock_queries import StockView
 
@@ -14,9 +15,9 @@ router = APIRouter(prefix="/api", tags=["Stock"])
 
 
 @router.post("/stock", openapi_extra=described(StockEnvelope, many=True))
-def post_stock(gateway: Gateway, lines: JsonBody, dry_run: bool = False) -> StockCounts:
+def post_stock(gateway: Gateway, lines: JsonBody, how: How) -> StockCounts:
     """Adds lines, or replaces their sizes and count: all of them, or none."""
-    return stock_intake.post_stock(gateway.database, lines, dry_run=dry_run)
+    return stock_intake.post_stock(gateway.database, lines, **vars(how))
 
 
 @router.get("/stock")

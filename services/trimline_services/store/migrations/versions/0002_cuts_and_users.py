@@ -37,22 +37,29 @@ def _flag(name: str) -> sa.Column[Any]:
 
 def _add_columns() -> None:
     added = {
+        "materials": [_optional(name, sa.DateTime) for name in ("orders_as_of", "stock_as_of")],
+        "tasks": [_optional("bound", sa.Double)],
         "orders": [
             _flag("remaining"),
             *(_optional(name, sa.DateTime) for name in ("counted_from", "as_of", "changed_at")),
             _flag("archived"),
         ],
         "runs": [
-            *(_optional(name, sa.Text) for name in ("author", "what_if")),
+            *(_optional(name, sa.Text) for name in ("author", "what_if", "beside")),
             *(_required(name, sa.Text, "[]") for name in ("exclude_stock", "warnings")),
             *map(_flag, ("cancelled", "chosen", "archived")),
         ],
-        "instances": [_flag("whole_book"), _required("replaces", sa.Text, "[]")],
+        "instances": [
+            _flag("whole_book"),
+            _required("replaces", sa.Text, "[]"),
+            _optional("second_look", sa.Text),
+        ],
         "stock": [_optional("as_of", sa.DateTime), _optional("added_at", sa.DateTime), _flag("archived")],
         "ledger": [_optional("author", sa.Text), _optional("happened_at", sa.DateTime)],
         "plans": [
             *(_required(name, sa.Text, "[]") for name in ("changed", "replaces", "cut_counts")),
             _optional("changed_at", sa.DateTime),
+            _required("leftover_ids", sa.Text, "{}"),
             _required("edition", sa.Integer, "1"),
             *(_optional(name, sa.Double) for name in ("stock_kg", "scrap_kg", "leftover_kg")),
             *map(_flag, ("whole_book", "archived")),
@@ -66,7 +73,7 @@ def _add_columns() -> None:
         "dead_letters": [
             _optional("subject", sa.Text),
             _optional("dismissed_at", sa.DateTime),
-            *map(_flag, ("superseded", "archived")),
+            *map(_flag, ("superseded", "under_way", "archived")),
         ],
     }
     for table, columns in added.items():
@@ -88,6 +95,7 @@ def _texts(*names: str) -> list[sa.Column[Any]]:
 
 def _add_tables() -> None:
     _create("run_orders", ["run", "order_id"], *_texts("run", "order_id"))
+    _create("confirmations", ["plan", "reference"], *_texts("plan", "reference"))
     _create(
         "cuts",
         ["number"],
@@ -211,5 +219,11 @@ def _fill_from_dead_letters() -> None:
             _execute(
                 "UPDATE dead_letters SET subject = :subject,"
                 " superseded = EXISTS (SELECT 1 FROM orders WHERE orders.id = :order) WHERE id = :id",
-                [{"id": name, "order": str(order), "subject": json.dumps([str(order)])}],
+                [
+                    {
+                        "id": name,
+                        "order": str(order),
+                        "subject": json.dumps([str(order)], separators=(",", ":")),
+                    }
+                ],
             )
