@@ -20,13 +20,13 @@ def test_an_increase_flags_the_plan_and_only_the_increase_is_planned(mill):
     assert pieces_planned(mill.run()) == {"A": 4, "B": 2}
 
 
-def test_a_new_size_is_planned_once_the_flagged_plan_is_cancelled(mill):
+def test_a_new_size_is_planned_afresh(mill):
     (first,) = mill.run()
     mill.post("orders", [order("A", 300, 4)])
-    assert mill.run() == []
-    mill.post(f"plans/{first['id']}/cancel")
+    changed = mill.get(f"plans/{first['id']}")["changed"]
+    assert changed == ['the order "A" has changed: width_mm from 500 to 300']
     (second,) = mill.run()
-    assert second["problem"]["orders"][0]["width_mm"] == 300
+    assert (pieces_planned([second]), second["problem"]["orders"][0]["width_mm"]) == ({"A": 4}, 300)
 
 
 def test_a_new_due_date_flags_nothing(mill):
@@ -40,7 +40,7 @@ def test_an_order_that_was_cut_is_not_cut_again_however_it_comes_back(mill):
     (plan,) = mill.run()
     mill.call("DELETE", "orders/A")
     assert mill.post(f"plans/{plan['id']}/confirm")["changed_orders"] == ["A"]
-    mill.by_kafka(order("A", count=4), order("B"), order("B", 499))
+    mill.by_kafka(order("A", count=4), order("B"), order("B", count=1))
     assert mill.run() == []
     assert (mill.state_of("A"), mill.get("orders/A")["cut"]) == ("cut", 4)
     assert "changed after it was cut" in mill.get("orders/B")["reason"]

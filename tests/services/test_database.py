@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -11,6 +12,7 @@ from trimline_services.runtime.errors import UnavailableError
 from trimline_services.runtime.messages import Message
 from trimline_services.runtime.settings import Settings
 from trimline_services.store import mappings, outbox, plan_closing, tables
+from trimline_services.store.confirmations import Confirmation, confirm
 from trimline_services.store.database import open_database
 from trimline_services.store.errors import ConflictError
 
@@ -53,7 +55,9 @@ def test_racing_confirmations_and_cancellations_have_one_effect(mill):
         return close.__name__
 
     with ThreadPoolExecutor(8) as threads:
-        outcomes = list(threads.map(attempt, [plan_closing.confirm, plan_closing.cancel] * 4))
+        outcomes = list(
+            threads.map(attempt, [partial(confirm, wanted=Confirmation()), plan_closing.cancel] * 4)
+        )
     assert outcomes.count("refused") == 4
     assert mill.stock()["jumbo"]["count"] == (9 if "confirm" in outcomes else 10)
     assert mill.get("ledger")["total"] == 3

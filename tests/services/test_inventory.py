@@ -96,15 +96,23 @@ def test_stock_without_a_count_is_unlimited(mill):
     assert mill.get("ledger/balance")["balanced"]
 
 
-def test_reserved_pieces_cannot_be_removed_or_resized(mill, plan):
+def test_reserved_pieces_that_are_removed_or_resized_flag_the_plan(mill, plan):
     same = {"length_m": 3000, "cost": 50}
-    mill.refused(409, "POST", "stock", [reel("new"), reel(count=1, **same)])
-    mill.refused(409, "POST", "stock", [reel(width_mm=900, **same)])
-    mill.refused(409, "POST", "stock/movements", [{"material": "kraft", "id": "jumbo", "change": -9}])
-    assert (list(mill.stock()), held(mill)) == (["jumbo"], (10, 2))
-    assert mill.post("stock", [reel(count=2, **same)])["amended"] == 1
-    assert held(mill) == (2, 2)
-    assert mill.get("ledger/balance")["balanced"]
+
+    def changed():
+        assert mill.get("ledger/balance")["balanced"]
+        return mill.get(f"plans/{plan}")["changed"]
+
+    (warning,) = mill.post("stock", [reel("new"), reel(count=1, **same)])["warnings"]
+    assert (plan in warning, held(mill)) == (True, (1, 1))
+    assert changed() == ['the stock line "jumbo" has only 1 left for it, of the 2 that it needs']
+    mill.post("stock", [reel(width_mm=900, **same)])
+    assert changed() == ['the stock line "jumbo" has changed: width_mm from 1000 to 900']
+    mill.post("stock", [reel(location="bay 4", **same)])
+    assert (changed(), held(mill)) == ([], (10, 2))
+    mill.refused(409, "POST", "stock/movements", [{"material": "kraft", "id": "jumbo", "change": -11}])
+    mill.post("stock/movements", [{"material": "kraft", "id": "jumbo", "change": -10}])
+    assert (len(changed()), held(mill)) == (1, (0, 0))
 
 
 def test_a_receipt_with_a_reference_is_booked_once(mill):

@@ -44,7 +44,14 @@ def _load(role: tables.Role, client: Client, arguments: argparse.Namespace) -> N
             _by_row(fault, file.name, read.rows) for fault in error.faults
         ]
         raise InputError(*faults, f"{file.name}: nothing was loaded") from None
-    outcome = ", ".join(f"{count:,} {what}" for what, count in counts.items() if count) or "no lines"
+    outcome = (
+        ", ".join(
+            f"{count:,} {what}"
+            for what, count in counts.items()
+            if type(count) is int and count and what != "missing_count"
+        )
+        or "no lines"
+    )
     if arguments.dry_run:
         print_answer(arguments, counts, f"{_mapping(read)}\n\n{file.name} would give: {outcome}")
     else:

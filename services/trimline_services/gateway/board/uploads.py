@@ -22,7 +22,7 @@ def router(context: Context) -> APIRouter:
         return JSONResponse(preview(table, role) | ({} if table.faults else _rehearsal(context, role, table)))
 
     @routes.post("/uploads/{role}")
-    def load_file(role: Role, file: SentFile, answers: SentAnswers) -> dict[str, int]:
+    def load_file(role: Role, file: SentFile, answers: SentAnswers) -> dict[str, Any]:
         return _post(context, role, _read(context, role, file, answers), dry_run=False)
 
     return routes
@@ -34,9 +34,11 @@ def _read(context: Context, role: Role, file: File, answers: Answers) -> Table:
     return read_table(file, role, materials=kinds, material=answers.material, options=answers.options)
 
 
-def _post(context: Context, role: Role, table: Table, *, dry_run: bool) -> dict[str, int]:
+def _post(context: Context, role: Role, table: Table, *, dry_run: bool) -> dict[str, Any]:
     post = order_intake.post_orders if role == "orders" else stock_intake.post_stock
-    return post(context.database, table.require(), dry_run=dry_run).model_dump()
+    return post(context.database, table.require(), dry_run=dry_run).model_dump(
+        exclude={"warnings", "changes", "missing", "missing_count"}
+    )
 
 
 def _rehearsal(context: Context, role: Role, table: Table) -> dict[str, Any]:
