@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from functools import cached_property
 
 from trimline.coil.problem import CoilOrder
 from trimline.coil.verify.reading import LEAST_END_M, Run, Yard
@@ -80,10 +80,13 @@ class Accounts:
         free = [(line, self._yard.steel(line).kg_m2) for line in self._yard.problem.stock if not line.blocked]
         if len({kg_m2 for _, kg_m2 in free}) == 1:
             return dict.fromkeys(self.made_kg, free[0][1])
-        provenance = Provenance(self._yard.problem)
         return {
             name: next(
-                (kg_m2 for line, kg_m2 in free if not provenance.mismatch(self._yard.orders[name], line)),
+                (
+                    kg_m2
+                    for line, kg_m2 in free
+                    if not self._provenance.mismatch(self._yard.orders[name], line)
+                ),
                 made / self._made_m2[name],
             )
             for name, made in self.made_kg.items()
@@ -106,13 +109,33 @@ class Accounts:
         return self._income() - math.fsum(run.layout.count * self._cost(run, end_step) for run in self._runs)
 
     def _charges_kg(self, run: Run, weights: Weights) -> float:
-        settings = sum(1 for _ in groupby(tuple(section.strips) for section in run.layout.sections))
+        settings = len(run.setting_lengths_m())
         ends = weights.returned_end > 0
         return self._settings.setting_charge_kg * settings + self._settings.end_charge_kg * ends
 
     def _sales(self) -> float:
-        area = math.fsum(sold / self._selling_kg_m2[name] for name, sold in self._sold_kg.items())
-        return self._settings.prices.product_m2 * area
+        return math.fsum(
+            self._price_m2(self._yard.orders[name]) * sold / self._selling_kg_m2[name]
+            for name, sold in self._sold_kg.items()
+        )
+
+    def _price_m2(self, order: CoilOrder) -> float:
+        """Optional strip is stock and not yet a sale, so it is worth no more than its cheapest steel."""
+        prices = self._settings.prices
+        if not order.optional:
+            return prices.product_m2
+        costs = (
+            prices.material_m2
+            if line.price_per_kg is None
+            else line.price_per_kg * self._yard.steel(line).kg_m2
+            for line in self._yard.problem.stock
+            if not line.blocked and not self._provenance.mismatch(order, line)
+        )
+        return min(prices.product_m2, min(costs, default=math.inf))
+
+    @cached_property
+    def _provenance(self) -> Provenance:
+        return Provenance(self._yard.problem)
 
     def _income(self) -> float:
         prices, income = self._settings.prices, self._sales()

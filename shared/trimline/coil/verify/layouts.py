@@ -64,10 +64,10 @@ def _line_faults(run: Run) -> Iterator[str]:
 
 
 def _setting_faults(run: Run) -> Iterator[str]:
-    settings, most = run.settings(), run.rule("max_sections")
+    settings, most = run.setting_lengths_m(), run.rule("max_sections")
     if most is not None and len(settings) > most:
         yield f"{len(settings):,} knife settings, but {run.source('max_sections')} is {most:,}"
-    shortest = min(math.fsum(section.length_m for section in sections) for sections in settings)
+    shortest = min(settings)
     if shortest < (least := run.rule("min_section_m")) - LENGTH_SLACK_M:
         yield (
             f"a knife setting runs for {number(shortest, 6)} m, but {run.source('min_section_m')} is "

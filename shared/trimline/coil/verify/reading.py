@@ -1,8 +1,8 @@
 """The verifier's own reading of the documents: what a coil weighs, and which rules hold for a layout."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import Any
 
 from trimline.coil.plan import CoilLayout, Section
@@ -56,14 +56,10 @@ class Run:
         """The strips' widths, from the first knife to the last."""
         return tuple(self.orders[name].width_mm for name in section.strips)
 
-    def settings(self) -> list[Sequence[Section]]:
-        """The sections, with neighbours that have the same knives taken together."""
-        groups: list[list[Section]] = []
-        for section in self.layout.sections:
-            if not groups or self.widths(groups[-1][0]) != self.widths(section):
-                groups.append([])
-            groups[-1].append(section)
-        return list(groups)
+    def setting_lengths_m(self) -> list[float]:
+        """How far each knife setting runs. Neighbouring sections with the same strips are one."""
+        alike = groupby(self.layout.sections, key=lambda section: tuple(section.strips))
+        return [math.fsum(section.length_m for section in sections) for _, sections in alike]
 
     @property
     def slit_m(self) -> float:
