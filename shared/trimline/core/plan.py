@@ -42,6 +42,11 @@ class Layout(Document):
         """The stock lines that it names, each once. Each of its orders must be allowed on all of them."""
 
     @property
+    def opens_stock(self) -> bool:
+        """False if it may run on what other layouts leave as trim. The kind's verifier then checks that."""
+        return True
+
+    @property
     def runs(self) -> int:
         """How many times it is cut."""
         return int(getattr(self, "count", 1))

@@ -31,7 +31,7 @@ class Provenance:
         """The violations, each with its place. Ids that are unknown are left to the kind's verifier."""
         for position, layout in enumerate(layouts):
             orders, lines = self._lines_of(layout)
-            if orders and all(order.optional for order in orders):
+            if orders and layout.opens_stock and all(order.optional for order in orders):
                 yield f"layouts[{position}]: no stock is opened for optional orders alone"
             for line in lines:
                 if line.blocked:

@@ -1,17 +1,15 @@
 """Each layout for people: the first rows of its lattice to scale, and the press settings."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import count, islice
 
-from trimline.core.drawing import Drawing, Job, Line, Row, Shape
+from trimline.core.drawing import Drawing, Job, Line, Product, Row, Shape
 from trimline.core.units import Units
-from trimline.rounds.plan import Lattice, RoundsLayout, RoundsPlan
-from trimline.rounds.problem import RoundsOrder, RoundsProblem
-from trimline.rounds.stock import Draw, draws
-from trimline.rounds.verify.circles import rounds_made
-from trimline.rounds.verify.densest import lattice_of
+from trimline.rounds.plan import RoundsPlan
+from trimline.rounds.problem import RoundsProblem
+from trimline.rounds.verify import supply_of
+from trimline.rounds.verify.runs import Run, runs_of
+from trimline.rounds.verify.unwinding import Draw, Unwinding
 
 _LENGTH_PER_WIDTH = 3.6
 _MOST_CIRCLES = 400
@@ -19,56 +17,45 @@ _MOST_CIRCLES_IN_A_PLAN = 40_000
 _FEWEST_CIRCLES = 12
 
 
-@dataclass(frozen=True)
-class _Run:
-    layout: RoundsLayout
-    order: RoundsOrder
-    lattice: Lattice
-    made: int
-
-
 def jobs(problem: RoundsProblem, plan: RoundsPlan, units: Units) -> list[Job]:
-    if not plan.layouts:
-        return []
-    window = _LENGTH_PER_WIDTH * max(layout.width_mm for layout in plan.layouts)
-    circles = max(_FEWEST_CIRCLES, min(_MOST_CIRCLES, _MOST_CIRCLES_IN_A_PLAN // len(plan.layouts)))
-    return [
-        Job(
+    """One for each run. Its blanks are one product, so that they get one label."""
+    runs = runs_of(problem, plan)[0]
+    supply, settings = supply_of(problem, runs), problem.settings
+    window = _LENGTH_PER_WIDTH * max((run.layout.width_mm for run in runs), default=0)
+    circles = max(_FEWEST_CIRCLES, min(_MOST_CIRCLES, _MOST_CIRCLES_IN_A_PLAN // max(1, len(runs))))
+    gauges = {run.order.id: steel.thickness for (steel, _), on_it in supply.coils.items() for run in on_it}
+
+    def job(run: Run, drawn: list[Draw]) -> Job:
+        gauge = gauges[run.order.id] or settings.thickness_mm
+        weight = gauge and round(
+            run.made * run.order.blank_area_m2 * gauge * settings.density_kg_m3 / 1000, 3
+        )
+        blanks = f"{run.made:,} × Ø {units.size(run.order.across_mm)}"
+        weighed = f" ({units.show(weight, 'kg')})" if weight else ""
+        rows = " and ".join(map(str, dict.fromkeys(run.lattice.rounds_per_row)))
+        return Job(
             stock=", ".join(line.id for line, _ in drawn) or _bought_coil(problem, run, units),
             count=1,
-            description=_description(run, units),
+            description=f"{blanks}{weighed} for order {run.order.id}, "
+            f"in rows of {rows}, over {units.show(run.layout.length_m, 'm')}",
             drawing=_drawing(problem, run, _circles(run, window, circles, units), units),
-            steps=_steps(run, drawn),
             mothers=[line.id for line, _ in drawn],
+            steps=_steps(run, drawn, gauge, weight),
+            products=[Product(run.order.id, blanks, 1, weight)],
         )
-        for run, drawn in zip(_runs(problem, plan), draws(problem, plan), strict=True)
-    ]
+
+    return list(map(job, runs, supply.draws if isinstance(supply, Unwinding) else [[]] * len(runs)))
 
 
-def _runs(problem: RoundsProblem, plan: RoundsPlan) -> Iterator[_Run]:
-    orders = {order.id: order for order in problem.orders}
-    for layout in plan.layouts:
-        lattice = lattice_of(layout, orders[layout.order], problem.settings)
-        assert lattice is not None, "the plan is verified"
-        made = rounds_made(lattice, layout.length_m, problem.settings)
-        yield _Run(layout, orders[layout.order], lattice, made)
-
-
-def _bought_coil(problem: RoundsProblem, run: _Run, units: Units) -> str:
+def _bought_coil(problem: RoundsProblem, run: Run, units: Units) -> str:
     width, thickness = run.layout.width_mm, run.order.thickness_mm
     is_twin = problem.supply == "twins" and width != problem.settings.standard_width_mm
     size = units.size(width, thickness) if thickness else units.size(width)
-    return f"{size} {'twin' if is_twin else 'coil'}"
+    noun = "strip" if run.layout.strips_mm else "twin" if is_twin else "coil"
+    return " ".join(filter(None, (run.order.grade, size, noun)))
 
 
-def _description(run: _Run, units: Units) -> str:
-    first, second = run.lattice.rounds_per_row
-    rows = f"rows of {first}" if first == second else f"rows of {first} and {second}"
-    blanks = f"{run.made:,} × Ø {units.size(run.order.across_mm)}"
-    return f"{blanks} for order {run.order.id}, in {rows}, over {units.show(run.layout.length_m, 'm')}"
-
-
-def _circles(run: _Run, window: float, most: int, units: Units) -> list[Shape]:
+def _circles(run: Run, window: float, most: int, units: Units) -> list[Shape]:
     """The first blanks of the run: whole rows, as many as the window and `most` allow."""
     lattice, diameter = run.lattice, run.order.across_mm
     first, second = lattice.rounds_per_row
@@ -86,7 +73,7 @@ def _circles(run: _Run, window: float, most: int, units: Units) -> list[Shape]:
     ]
 
 
-def _drawing(problem: RoundsProblem, run: _Run, circles: list[Shape], units: Units) -> Drawing:
+def _drawing(problem: RoundsProblem, run: Run, circles: list[Shape], units: Units) -> Drawing:
     width, length = run.layout.width_mm, circles[-1].x + circles[-1].width
     shown = (
         f"the first {len(circles):,} of {run.made:,} blanks" if len(circles) < run.made else "the whole run"
@@ -100,10 +87,10 @@ def _drawing(problem: RoundsProblem, run: _Run, circles: list[Shape], units: Uni
     return Drawing(length, width, shapes, lines, x_caption=caption, y_caption=units.size(width))
 
 
-def _steps(run: _Run, drawn: list[Draw]) -> list[Row]:
+def _steps(run: Run, drawn: list[Draw], gauge: float | None, weight: float | None) -> list[Row]:
     """One step for each stock line that the run passes through, with the blanks in proportion."""
     lattice, total = run.lattice, run.layout.length_m
-    parts = [(line.id, float(length)) for line, length in drawn] or [("", total)]
+    parts = drawn or [(None, total)]
     steps: list[Row] = []
     unwound, punched = 0.0, 0
     for number, (coil, length) in enumerate(parts, 1):
@@ -113,9 +100,9 @@ def _steps(run: _Run, drawn: list[Draw]) -> list[Row]:
         steps.append(
             {
                 "order": run.order.id,
-                "coil": coil or None,
+                "coil": coil and coil.id,
                 "width_mm": run.layout.width_mm,
-                "thickness_mm": run.order.thickness_mm,
+                "thickness_mm": gauge,
                 "diameter_mm": run.order.across_mm,
                 "blanks": blanks,
                 "length_m": length,
@@ -125,6 +112,9 @@ def _steps(run: _Run, drawn: list[Draw]) -> list[Row]:
                 "spacing_mm": lattice.spacing_mm,
                 "shift_mm": lattice.shift_mm,
                 "pitch_mm": lattice.pitch_mm,
+                "weight_kg": weight and round(weight * blanks / run.made, 3),
+                "heat": coil and coil.heat,
+                "location": coil and coil.location,
             }
         )
     return steps

@@ -1,12 +1,14 @@
 """Roll-bars inside the reel pyramid, with widths across the page and lengths down it, and how to run them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from trimline.core.drawing import Drawing, Job, Line, Row, Shape
+from trimline.core.drawing import Drawing, Job, Line, Product, Row, Shape
 from trimline.core.units import Units
 from trimline.skiving.plan import RollBar, SkivingPlan
-from trimline.skiving.problem import RollOrder, SkivingProblem
+from trimline.skiving.problem import ReelStock, RollOrder, SkivingProblem
+from trimline.skiving.verify.figures import mean_grammage
 from trimline.skiving.verify.unwinding import MILLION, Segment, Unwinding, Web
 
 _MOST_SEGMENTS = 200
@@ -18,16 +20,19 @@ _MARGIN = 0.3
 
 @dataclass(frozen=True)
 class _Bar:
-    """One layout with what is needed to show it. `ends` are the part reels that it is the last to use."""
+    """One layout with what is needed to show it.
+
+    `ends` are the part reels that it is the last to use, each with its count and whether it is kept.
+    """
 
     layout: RollBar
     web: Web
     rolls: list[RollOrder]
-    ends: list[tuple[Segment, int]]
+    ends: list[tuple[Segment, int, bool]]
+    grammage: float | None
 
-    @property
-    def length_m(self) -> float:
-        return sum(piece.length_m for piece in self.layout.reels)
+    def weight_kg(self, width_mm: float, length_m: float, grammage: float | None = None) -> float | None:
+        return self.grammage and round((grammage or self.grammage) * width_mm * length_m / 1e6, 3)
 
     def segments(self, bar: int) -> list[Segment]:
         """The bar's reels one by one; where there are too many to show, its stock lines."""
@@ -42,11 +47,20 @@ def jobs(problem: SkivingProblem, plan: SkivingPlan, units: Units) -> list[Job]:
     margin = _MARGIN * _widest(bars)
     return [
         Job(
-            stock=" + ".join(dict.fromkeys(piece.stock for piece in bar.layout.reels)),
+            stock=" + ".join(bar.layout.stock_ids()),
             count=bar.layout.count,
             description=_description(bar, units),
             drawing=_slice(problem, bar, 0, margin, units),
-            steps=list(_steps(problem, bar)),
+            steps=list(_steps(bar)),
+            products=[
+                Product(
+                    roll.id,
+                    f"{units.size(roll.width_mm)} × {units.show(roll.length_m, 'm')}",
+                    Counter(bar.layout.rolls)[roll.id],
+                    bar.weight_kg(roll.width_mm, roll.length_m),
+                )
+                for roll in {roll.id: roll for roll in bar.rolls}.values()
+            ],
         )
         for bar in bars
     ]
@@ -67,7 +81,7 @@ def pyramid(problem: SkivingProblem, plan: SkivingPlan, units: Units) -> Drawing
         lines += (replace(line, y1=line.y1 + top, y2=line.y2 + top, label="") for line in part.lines)
         top += part.height
     if not problem.settings.divisible and 0 < len(shown) <= _MOST_BARS_IN_PYRAMID:
-        for end, _ in bars[-1].ends[-1:]:
+        for end, _, _ in bars[-1].ends[-1:]:
             length = min(end.length / MILLION, top)
             detail = units.show(end.length / MILLION, "m")
             shapes.append(
@@ -98,8 +112,9 @@ def _bars(problem: SkivingProblem, plan: SkivingPlan) -> list[_Bar]:
             left = -(draw.start + (web.count - 1) * draw.step + draw.length) % draw.reel
             if count := min(unclaimed[draw.stock.id, left], 1 if draw.step else web.count):
                 unclaimed[draw.stock.id, left] -= count
-                ends.append((Segment(draw.stock, left, left), count))
-        bars.append(_Bar(layout, web, [orders[name] for name in layout.rolls], ends[::-1]))
+                ends.append((Segment(draw.stock, left, left), count, unwinding.is_kept(draw.stock.id, left)))
+        rolls = [orders[name] for name in layout.rolls]
+        bars.append(_Bar(layout, web, rolls, ends[::-1], mean_grammage(unwinding, web)))
     return bars[::-1]
 
 
@@ -109,8 +124,10 @@ def _widest(bars: Sequence[_Bar]) -> float:
 
 def _description(bar: _Bar, units: Units) -> str:
     rolls, splices = len(bar.rolls), bar.web.splices
+    weight = bar.weight_kg(sum(roll.width_mm for roll in bar.rolls), bar.rolls[0].length_m)
+    weighed = f" ({units.show(weight, 'kg')})" if weight else ""
     return (
-        f"{rolls:,} roll{'s' * (rolls != 1)} of {units.show(bar.rolls[0].length_m, 'm')}, "
+        f"{rolls:,} roll{'s' * (rolls != 1)} of {units.show(bar.rolls[0].length_m, 'm')}{weighed}, "
         f"{splices or 'no'} splice{'s' * (splices != 1)}{' in all' * (bar.layout.count > 1)}"
     )
 
@@ -139,18 +156,19 @@ def _slice(problem: SkivingProblem, bar: _Bar, repeat: int, margin: float, units
         shapes,
         lines,
         stretch=130,
-        x_caption=_caption(problem, bar, units),
+        x_caption=_caption(bar, units),
         y_caption=units.show(top, "m"),
     )
 
 
-def _caption(problem: SkivingProblem, bar: _Bar, units: Units) -> str:
+def _caption(bar: _Bar, units: Units) -> str:
     parts = [f"rolls {units.size(sum(roll.width_mm for roll in bar.rolls))} across"]
     if marks := _splice_marks(bar, 0):
         where = "; ".join(units.show(mark, "m") for mark in marks[:4]) + "…" * (len(marks) > 4)
         parts.append(f"{'first bar ' * _uneven(bar)}spliced at {where}")
-    fate = "back to stock" if problem.settings.divisible else "scrapped"
-    parts += (f"{units.show(end.length / MILLION, 'm')} of {end.stock.id} {fate}" for end, _ in bar.ends[:2])
+    for end, _, kept in bar.ends[:2]:
+        fate = "back to stock" if kept else "scrapped"
+        parts.append(f"{units.show(end.length / MILLION, 'm')} of {end.stock.id} {fate}")
     return " · ".join(parts)
 
 
@@ -168,30 +186,31 @@ def _uneven(bar: _Bar) -> bool:
     return web.count > 1 and web.period > 1 and web.splices > web.count * (len(web.draws) - 1)
 
 
-def _row(
-    action: str, sizes: Mapping[str, float], *, order: str | None = None, reel: str | None = None
-) -> Row:
-    fields = ("width_mm", "length_m", "at_m", "on_reel_m")
-    return {"action": action, "order": order, "reel": reel, **{name: sizes.get(name) for name in fields}}
+def _steps(bar: _Bar) -> Iterator[Row]:
+    def row(action: str, line: ReelStock | RollOrder | None = None, **sizes: float) -> Row:
+        reel = line if isinstance(line, ReelStock) else None
+        return {
+            "action": action,
+            "order": line.id if isinstance(line, RollOrder) else None,
+            "reel": reel and reel.id,
+            "width_mm": line and line.width_mm,
+            **{name: sizes.get(name) for name in ("length_m", "at_m", "on_reel_m")},
+            "weight_kg": line and bar.weight_kg(line.width_mm, sizes["length_m"], line.grammage_g_m2),
+            "heat": reel and reel.heat,
+            "location": reel and reel.location,
+        }
 
-
-def _steps(problem: SkivingProblem, bar: _Bar) -> Iterator[Row]:
     different = min(bar.web.count, bar.web.period) if _uneven(bar) else 1
     for repeat in range(min(different, _MOST_BARS_LISTED)):
         prefix = f"bar {repeat + 1}: " if different > 1 else ""
         for at_m, segment in zip([0.0, *_splice_marks(bar, repeat)], bar.segments(repeat), strict=True):
-            sizes = {
-                "width_mm": segment.stock.width_mm,
-                "length_m": segment.length / MILLION,
-                "at_m": at_m,
-                "on_reel_m": segment.on_reel / MILLION,
-            }
-            yield _row(prefix + ("splice on" if at_m else "unwind"), sizes, reel=segment.stock.id)
+            length_m, on_reel_m = segment.length / MILLION, segment.on_reel / MILLION
+            action = prefix + ("splice on" if at_m else "unwind")
+            yield row(action, segment.stock, length_m=length_m, at_m=at_m, on_reel_m=on_reel_m)
     if 1 < min(different, _MOST_BARS_LISTED) < bar.web.count:
-        yield _row("go on, splicing on a new reel as each runs out", {})
+        yield row("go on, splicing on a new reel as each runs out")
     for roll in bar.rolls:
-        yield _row("slit", {"width_mm": roll.width_mm, "length_m": roll.length_m}, order=roll.id)
-    fate = "return to stock" if problem.settings.divisible else "scrap"
-    for end, count in bar.ends:
-        sizes = {"width_mm": end.stock.width_mm, "length_m": end.length / MILLION}
-        yield _row(f"then {fate}" + f" ({count:,} reels)" * (count > 1), sizes, reel=end.stock.id)
+        yield row("slit", roll, length_m=roll.length_m)
+    for end, count, kept in bar.ends:
+        action = f"then {'return to stock' if kept else 'scrap'}" + f" ({count:,} reels)" * (count > 1)
+        yield row(action, end.stock, length_m=end.length / MILLION)

@@ -33,9 +33,11 @@ class RollBar(Layout):
     splices_m: Annotated[Sequence[Sequence[Size]], Field(min_length=1)] | None = None
 
     def order_ids(self) -> list[str]:
+        """The orders across the bar."""
         return list(dict.fromkeys(self.rolls))
 
     def stock_ids(self) -> list[str]:
+        """The stock lines that are joined."""
         return list(dict.fromkeys(reel.stock for reel in self.reels))
 
 
@@ -48,6 +50,8 @@ class PartReel(Document):
 
 
 class SkivingPlan(Plan):
+    """Roll-bars in running order, and the part reels that they leave."""
+
     kind: Literal["skiving"] = "skiving"
     layouts: Sequence[RollBar]
     leftovers: Sequence[PartReel] | None = None

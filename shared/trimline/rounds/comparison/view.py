@@ -94,7 +94,7 @@ class ComparisonView:
         )
 
     def _coil(self, coil: Purchase) -> str:
-        widths = (self.units.bare(width, "mm").replace(",", "") for width in coil.twins_mm or [coil.width_mm])
+        widths = (self.units.bare(width, "mm").replace(",", "") for width in coil.widths_mm)
         return " + ".join(widths)
 
 

@@ -32,14 +32,20 @@ class _Centre(NamedTuple):
         return f"round {self.place + 1} of row {self.row + 1}"
 
 
+def diameter_of(order: RoundsOrder) -> float:
+    """In mm, whichever way the size was given."""
+    return order.diameter_mm if order.diameter_mm is not None else 2 * (order.radius_mm or 0.0)
+
+
 def lattice_faults(
     lattice: Lattice, width_mm: float, order: RoundsOrder, settings: RoundsSettings
 ) -> list[str]:
+    """Where its blanks are too near an edge or each other, or out of the head's reach."""
     first, second = lattice.rounds_per_row
     if second not in (first, first - 1):
         return [f"rows of {first} and {second}: the second row must hold as many rounds, or one fewer"]
     centres = _telling_centres(lattice)
-    diameter = _whole(order.across_mm)
+    diameter = _whole(diameter_of(order))
     return [
         *_edge_faults(centres, _whole(width_mm), diameter, settings),
         *_gap_faults(centres, diameter, _whole(settings.gap_mm)),

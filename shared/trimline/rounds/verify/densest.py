@@ -7,6 +7,7 @@ from fractions import Fraction
 from trimline.core.fields import exact
 from trimline.rounds.plan import Lattice, RoundsLayout
 from trimline.rounds.problem import RoundsOrder, RoundsSettings
+from trimline.rounds.verify.circles import diameter_of
 
 _ROOT_THREE = math.sqrt(3)
 
@@ -16,8 +17,8 @@ def lattice_of(layout: RoundsLayout, order: RoundsOrder, settings: RoundsSetting
     if layout.lattice is not None:
         return layout.lattice
     gap = exact(settings.gap_mm)
-    radius = (exact(order.across_mm) + gap) / 2
-    usable = exact(layout.width_mm) - 2 * settings.margin_mm + gap
+    radius = (exact(diameter_of(order)) + gap) / 2
+    usable = exact(layout.width_mm) - max(2 * exact(settings.edge_trim_mm), gap) + gap
     if settings.head_travel_mm is not None:
         usable = min(usable, 2 * (exact(settings.head_travel_mm) + radius))
     lattices = [

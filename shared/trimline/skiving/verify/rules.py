@@ -1,22 +1,23 @@
-"""The rules of skiving, and the figures of a plan that keeps them."""
+"""The rules of skiving."""
 
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import accumulate
 
-from trimline.core.plan import Fulfilment
 from trimline.core.units import number
 from trimline.core.verdict import Verdict, overdrawn_stock
 from trimline.skiving.plan import RollBar, SkivingPlan
 from trimline.skiving.problem import ReelStock, RollOrder, SkivingProblem
+from trimline.skiving.verify.figures import measure
 from trimline.skiving.verify.unwinding import MILLION, Unwinding, Web, millionths
 
 _MOST_BARS_FOLLOWED = 100_000
-_SQUARE_METRE = 1000 * MILLION**2
 
 
 def verify(problem: SkivingProblem, plan: SkivingPlan) -> Verdict:
+    """The rules that the plan breaks, and its figures."""
     orders = {order.id: order for order in problem.orders}
     stock = {line.id: line for line in problem.stock}
     if unknown := list(_unknown_ids(plan, orders, stock)):
@@ -29,13 +30,20 @@ def verify(problem: SkivingProblem, plan: SkivingPlan) -> Verdict:
         faults = (
             *_length_faults(layout, orders),
             *_width_faults(layout, orders, stock, problem.settings.edge_trim_mm),
+            *_grammage_faults(layout, orders, unwinding),
             *_too_many_splices(web, problem.settings.max_splices),
             *_misplaced_splices(layout, web),
         )
         violations += (f"layouts[{index}]{fault}" for fault in faults)
-    violations += overdrawn_stock(problem.stock, {name: use.started for name, use in unwinding.uses.items()})
-    violations += _false_leftovers(problem, plan, unwinding)
-    return _measure(problem, plan, unwinding, violations)
+    verdict = measure(problem, plan, unwinding)
+    violations += overdrawn_stock(problem.stock, verdict.used)
+    violations += _false_leftovers(plan, unwinding)
+    violations += (
+        f'order "{line.order}" is optional, up to {line.ordered:,g} rolls, but {line.planned:,g} are made'
+        for line in verdict.fulfilment
+        if orders[line.order].optional and line.planned > line.ordered
+    )
+    return replace(verdict, violations=violations)
 
 
 def _shown(size: int) -> str:
@@ -76,6 +84,13 @@ def _width_faults(
             )
 
 
+def _grammage_faults(layout: RollBar, orders: Mapping[str, RollOrder], unwinding: Unwinding) -> Iterator[str]:
+    for order in (orders[name] for name in layout.order_ids() if orders[name].grammage_g_m2):
+        for name in layout.stock_ids():
+            if (held := unwinding.grammage(unwinding.stock[name])) != order.grammage_g_m2:
+                yield f': order "{order.id}" is {order.grammage_g_m2:g} g/m², but "{name}" is {held:g} g/m²'
+
+
 def _too_many_splices(web: Web, limit: int | None) -> Iterator[str]:
     if limit is None or web.splice_ceiling <= limit:
         return
@@ -109,10 +124,10 @@ def _misplaced_splices(layout: RollBar, web: Web) -> Iterator[str]:
             return
 
 
-def _false_leftovers(problem: SkivingProblem, plan: SkivingPlan, unwinding: Unwinding) -> Iterator[str]:
+def _false_leftovers(plan: SkivingPlan, unwinding: Unwinding) -> Iterator[str]:
     if plan.leftovers is None:
         return
-    true: Counter[tuple[str, int]] = unwinding.part_reels() if problem.settings.divisible else Counter()
+    true = unwinding.leftovers()
     stated: Counter[tuple[str, int]] = Counter()
     for part in plan.leftovers:
         stated[part.stock, millionths(part.length_m)] += part.count
@@ -121,45 +136,3 @@ def _false_leftovers(problem: SkivingProblem, plan: SkivingPlan, unwinding: Unwi
             f'leftovers: states {stated[name, length]:,} × {_shown(length)} m of "{name}", '
             f"but the layouts leave {true[name, length]:,}"
         )
-
-
-def _measure(
-    problem: SkivingProblem, plan: SkivingPlan, unwinding: Unwinding, violations: list[str]
-) -> Verdict:
-    made: Counter[str] = Counter()
-    for layout in plan.layouts:
-        for name, copies in Counter(layout.rolls).items():
-            made[name] += copies * layout.count
-    sold = sum(
-        min(made[order.id], order.count) * millionths(order.width_mm) * millionths(order.length_m)
-        for order in problem.orders
-    )
-    unwound = started = 0
-    for name, use in unwinding.uses.items():
-        line = unwinding.stock[name]
-        unwound += use.taken * millionths(line.width_mm)
-        started += use.started * millionths(line.length_m) * millionths(line.width_mm)
-    charged = unwound if problem.settings.divisible else started
-    splices = sum(web.splices for web in unwinding.webs)
-    figures: dict[str, int | float] = {
-        "trim_ratio": (charged - sold) / charged if charged else 0.0,
-        "utilisation_ratio": sold / charged if charged else 0.0,
-        "reel_area_m2": charged / _SQUARE_METRE,
-        "roll_area_m2": sold / _SQUARE_METRE,
-        "leftover_area_m2": (started - charged) / _SQUARE_METRE,
-        "reels_used": sum(use.started for use in unwinding.uses.values()),
-        "roll_bars": sum(layout.count for layout in plan.layouts),
-        "splices": splices,
-    }
-    fulfilment = [
-        Fulfilment(
-            order=order.id,
-            unit="pieces",
-            ordered=order.count,
-            planned=made[order.id],
-            met=made[order.id] >= order.count,
-        )
-        for order in problem.orders
-    ]
-    objective = charged / _SQUARE_METRE + splices * problem.settings.splice_cost_m2
-    return Verdict(violations, objective, figures, fulfilment)

@@ -11,10 +11,12 @@ from trimline.skiving.plan import ReelLength, RollBar, SkivingPlan
 from trimline.skiving.problem import ReelStock, SkivingProblem
 
 MILLION: int = 10**SIZE_DECIMALS
+SQUARE_METRE = 1000 * MILLION**2
 
 
 @lru_cache(maxsize=4096)
 def millionths(size: float) -> int:
+    """A size as a whole number, so that sums are compared exactly."""
     return round(exact(size) * MILLION)
 
 
@@ -38,16 +40,20 @@ class Draw:
 
     @property
     def reel(self) -> int:
+        """The length of a new reel."""
         return millionths(self.stock.length_m)
 
     def splices_in(self, bar: int) -> int:
+        """How often a reel runs out within this length of one bar."""
         return ((self.start + bar * self.step) % self.reel + self.length - 1) // self.reel
 
     def splices_over(self, bars: int) -> int:
+        """The same for the first `bars` together."""
         last = _sum_of_floors(bars, self.step, self.start + self.length - 1, self.reel)
         return last - _sum_of_floors(bars, self.step, self.start, self.reel)
 
     def segments(self, bar: int) -> Iterator[Segment]:
+        """The single reels that one bar takes this length from."""
         on_reel, wanted = self.reel - (self.start + bar * self.step) % self.reel, self.length
         while wanted > 0:
             yield Segment(self.stock, min(wanted, on_reel), on_reel)
@@ -68,6 +74,7 @@ class Web:
 
     @property
     def splices(self) -> int:
+        """In all the bars together."""
         return self.count * (len(self.draws) - 1) + sum(draw.splices_over(self.count) for draw in self.draws)
 
     @property
@@ -78,9 +85,11 @@ class Web:
         )
 
     def splices_in(self, bar: int) -> int:
+        """In one bar, counted from 0."""
         return len(self.draws) - 1 + sum(draw.splices_in(bar) for draw in self.draws)
 
     def segments(self, bar: int) -> Iterator[Segment]:
+        """One bar's single reels, in joining order."""
         for draw in self.draws:
             yield from draw.segments(bar)
 
@@ -102,7 +111,25 @@ class Unwinding:
         self.stock = {line.id: line for line in problem.stock}
         self.uses: dict[str, LineUse] = defaultdict(LineUse)
         self.faults: list[str] = []
+        self._settings = problem.settings
+        self._grammage = problem.settings.grammage_g_m2 or next(
+            (order.grammage_g_m2 for order in problem.orders if order.grammage_g_m2), None
+        )
         self.webs = [self._run(layout, f"layouts[{index}]") for index, layout in enumerate(plan.layouts)]
+
+    def grammage(self, line: ReelStock) -> float | None:
+        """The line's own, or else the settings', or else the one that the orders name."""
+        return line.grammage_g_m2 or self._grammage
+
+    def is_kept(self, name: str, length: int) -> bool:
+        """Whether this end of a reel goes back to stock: it must be worth more than dividing costs."""
+        area = length * millionths(self.stock[name].width_mm)
+        cost = self._settings.divide_cost_m2
+        return self._settings.divisible and (not cost or area > exact(cost) * SQUARE_METRE)
+
+    def leftovers(self) -> Counter[tuple[str, int]]:
+        """The part reels that go back to stock."""
+        return Counter({end: count for end, count in self.part_reels().items() if self.is_kept(*end)})
 
     def part_reels(self) -> Counter[tuple[str, int]]:
         """How many reels of each line end with each length left on them."""
