@@ -16,15 +16,19 @@ _MOST_UNPLANNED = 30
 
 @dataclass(frozen=True)
 class ComparisonView:
+    """What the text and the page both show."""
+
     comparison: Comparison
     units: Units
 
     @property
     def title(self) -> str:
+        """The problem's name, or the kind's."""
         return self.comparison.name or "Round blanks"
 
     @property
     def table(self) -> list[tuple[str, ...]]:
+        """The cells under `HEADINGS`."""
         return [
             (
                 str(row.max_widths),
@@ -45,6 +49,7 @@ class ComparisonView:
 
     @property
     def decision(self) -> str:
+        """The buyer's answer, in a sentence."""
         last = self.comparison.rows[-1]
         widths = f"With up to {last.max_widths} widths" if last.max_widths > 1 else "With one width"
         if last.price_cut < 5e-5:
@@ -63,6 +68,7 @@ class ComparisonView:
         ]
 
     def text(self) -> str:
+        """For a terminal."""
         lines = [f"{self.title}: free widths against standard coils, whole or slit into twins", ""]
         lines += [*columns([HEADINGS, *self.table]), "", self.decision, *self.caveats]
         for heading, column in (("Free widths to buy", 1), ("Standard coils to buy", 2)):
@@ -73,9 +79,11 @@ class ComparisonView:
         return "\n".join(lines)
 
     def svg(self) -> str:
+        """The plot alone."""
         return plot(self.comparison)
 
     def page(self) -> str:
+        """The table and the plot, as HTML."""
         template = (resources.files(__package__) / "page.html").read_text(encoding="utf-8")
         return environment().from_string(template).render(view=self, headings=HEADINGS)
 
