@@ -1,6 +1,7 @@
 """The built wheel, and an install from a git URL, work from a folder outside the checkout."""
 
 import json
+import os
 import shutil
 import site
 import subprocess
@@ -12,6 +13,7 @@ import pytest
 
 from tests.system import System
 from tests.tools import program
+from trimline.optimise import kernel_cache
 
 ROOT = Path(__file__).parents[2]
 SOURCES = ("shared", "services", "pyproject.toml", "hatch_build.py", "README.md", "LICENSE", ".gitignore")
@@ -21,16 +23,34 @@ PROBLEM = {
     "stock": [{"id": "S", "width_mm": 1000, "count": 5}],
     "settings": {},
 }
+BUILD = {
+    "TRIMLINE_BUILD_KERNELS": "1",
+    # The build then copies this checkout's kernels, which would take minutes to compile again.
+    "NUMBA_CACHE_DIR": str(kernel_cache.folders()[0]),
+}
+SOLVE_EVERY_KIND = """
+import trimline
+from trimline.kinds import KIND_NAMES, example_of
+from trimline.optimise.compiled import cache_was_cold
+from trimline.steps import warm_up
+
+warm_up()
+for kind in KIND_NAMES:
+    trimline.solve(example_of(kind), time_limit=1)
+print(cache_was_cold())
+"""
+pytestmark = pytest.mark.slow
 
 
-def run(*command, cwd):
-    result = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+def run(*command, cwd, **variables):
+    inherited = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    result = subprocess.run(command, cwd=cwd, capture_output=True, text=True, env=inherited | variables)
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout
 
 
 def built_wheel(folder):
-    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT, cwd=folder)
+    run(sys.executable, "-m", "build", "--no-isolation", "--outdir", folder, ROOT, cwd=folder, **BUILD)
     return next(folder.glob("*.whl"))
 
 
@@ -39,7 +59,7 @@ def git_url(folder):
     git = [program("git"), "-c", "user.name=Test", "-c", "user.email=test@example.com"]
     for name in SOURCES:
         if (ROOT / name).is_dir():
-            shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+            shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__", "_kernels"))
         else:
             shutil.copy(ROOT / name, folder)
     for words in ("init", "add .", "commit --no-gpg-sign --message Sources"):
@@ -56,7 +76,7 @@ def installed(request, tmp_path):
     [packages] = environment.glob("lib/python*/site-packages")
     (packages / "dependencies.pth").write_text("\n".join(site.getsitepackages()))
     pip = [environment / "bin" / "python", "-m", "pip", "install", "--ignore-installed"]
-    run(*pip, "--no-index", "--no-deps", "--no-build-isolation", request.param(source), cwd=tmp_path)
+    run(*pip, "--no-index", "--no-deps", "--no-build-isolation", request.param(source), cwd=tmp_path, **BUILD)
     shutil.rmtree(source)
     return environment, packages
 
@@ -70,6 +90,12 @@ def test_an_install_solves_and_serves(installed, tmp_path):
         environment / "bin" / "python", "-c", "import trimline; print(trimline.__file__)", cwd=tmp_path
     )
     assert Path(where.strip()).is_relative_to(packages)
+
+    nowhere = {"NUMBA_CACHE_DIR": os.devnull, "XDG_CACHE_HOME": os.devnull}
+    kernels = sorted((packages / "trimline" / "_kernels").iterdir())
+    compiled = run(environment / "bin" / "python", "-c", SOLVE_EVERY_KIND, cwd=tmp_path, **nowhere)
+    assert compiled.strip() == "False"
+    assert sorted((packages / "trimline" / "_kernels").iterdir()) == kernels
 
     (tmp_path / "day.json").write_text(json.dumps(PROBLEM))
     plan = json.loads(run(command, "solve", "day.json", "--out", "-", "--report", "day.html", cwd=tmp_path))
