@@ -1,12 +1,12 @@
-"""python -m benchmarks.pipeline [--suite day pool workers latency intake month] [--instances 500]"""
+"""python -m benchmarks.pipeline [--suite SUITE ...] [--instances 500]"""
 
 import argparse
 
 from benchmarks.harness import hardware
-from benchmarks.pipeline import day, intake, latency, month
+from benchmarks.pipeline import day, intake, latency, month, splitting
 from trimline import steps
 
-SUITES = ("day", "pool", "workers", "latency", "intake", "month")
+SUITES = ("day", "pool", "workers", "latency", "intake", "month", "splitting")
 
 
 def main() -> None:
@@ -21,7 +21,12 @@ def main() -> None:
     steps.warm_up()
     if suites & {"day", "pool", "workers"}:
         day.compare(arguments.instances, pool="pool" in suites, one_worker="workers" in suites)
-    for name, run in (("latency", latency.measure), ("intake", intake.measure), ("month", month.simulate)):
+    for name, run in (
+        ("latency", latency.measure),
+        ("intake", intake.measure),
+        ("month", month.simulate),
+        ("splitting", splitting.measure),
+    ):
         if name in suites:
             run()
 

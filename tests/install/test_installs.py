@@ -59,7 +59,9 @@ def git_url(folder):
     git = [program("git"), "-c", "user.name=Test", "-c", "user.email=test@example.com"]
     for name in SOURCES:
         if (ROOT / name).is_dir():
-            shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__", "_kernels"))
+            shutil.copytree(
+                ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__", "_kernels")
+            )
         else:
             shutil.copy(ROOT / name, folder)
     for words in ("init", "add .", "commit --no-gpg-sign --message Sources"):
