@@ -4,26 +4,14 @@ import re
 import unicodedata
 from contextlib import suppress
 from datetime import date, timedelta
+from functools import lru_cache
 
+from trimline.tables.lexicon import entries, folded, word_set
 from trimline.tables.source import DATE_ORDERS
 
-_MONTH_NAMES = (
-    "january januar jänner",
-    "february februar",
-    "march märz mrz",
-    "april",
-    "may mai",
-    "june juni",
-    "july juli",
-    "august",
-    "september",
-    "october oktober",
-    "november",
-    "december dezember",
-)
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* +")
 _TIME = re.compile(r"(?:t|,? +)[0-9]{1,2}:[0-9]{2}(?::[0-9.]+)? *(?:[ap]m)? *(?:z|utc|[+-][0-9:]{2,5})?$")
-_ORDINAL = re.compile(r"(?<=[0-9])(?:st|nd|rd|th)\b|\bof\b|[年月日]")
+_ORDINAL = re.compile(r"(?<=[0-9])(?:st|nd|rd|th)\b|\b(?:of|del?)\b|(?<=1)er\b|[年月日]")
+_WEEK = re.compile(r"(?:([0-9]{4})[-/ ]*)?([a-z]+)\.? ?([0-9]{1,2})(?:[-/. ]+([0-9]{4}|[0-9]{2}))?")
 _PART = re.compile(r"[0-9]+|[^\W\d_]+")
 _SERIAL = re.compile(r"([2-7][0-9]{4})(?:[.,][0-9]*)?")
 NO_YEAR = re.compile(r"[0-9]{1,2}[-/.][0-9]{1,2}\.?")
@@ -31,10 +19,14 @@ NO_YEAR = re.compile(r"[0-9]{1,2}[-/.][0-9]{1,2}\.?")
 
 def dates_in(written: str, day_zero: date) -> dict[str, date]:
     """The date under each of `DATE_ORDERS` that gives one. A date in no doubt is the same under all."""
-    text = _TIME.sub("", _WEEKDAY.sub("", unicodedata.normalize("NFKC", written[:60]).casefold()))
+    text = _TIME.sub("", folded(unicodedata.normalize("NFKC", written[:60])))
+    if monday := _week(text):
+        return dict.fromkeys(DATE_ORDERS, monday)
     if serial := _SERIAL.fullmatch(text):
         return dict.fromkeys(DATE_ORDERS, day_zero + timedelta(days=int(serial[1])))
     parts = _PART.findall(_ORDINAL.sub(" ", text))
+    if len(parts) == 4 and any(day.startswith(parts[0]) for day in word_set("text", "weekdays")):
+        parts = parts[1:]
     if len(parts) == 1 and len(text) == 8:
         parts = [text[:4], text[4:6], text[6:]]
     if len(parts) != 3:
@@ -64,8 +56,21 @@ def _date(parts: list[str], order: str) -> date | None:
     return None
 
 
+def _week(text: str) -> date | None:
+    """The Monday of a week such as "KW 12/2027" or "2027-W12"."""
+    week = _WEEK.fullmatch(text)
+    if week and week[2] in word_set("text", "week") and (year := week[1] or week[4]):
+        with suppress(ValueError):
+            return date.fromisocalendar(int(year) + (2000 if len(year) == 2 else 0), int(week[3]), 1)
+    return None
+
+
+@lru_cache(maxsize=256)
 def _month(written: str) -> int:
-    for number, names in enumerate(_MONTH_NAMES, 1):
-        if len(written) >= 3 and any(name.startswith(written) for name in names.split()):
-            return number
-    return int(written)
+    """A month's number, from that or from the start of its name in any language."""
+    named = {
+        position % 12 + 1
+        for position, names in enumerate(entries("text")["months"])
+        if len(written) >= 3 and any(name.startswith(written) for name in folded(names).split())
+    }
+    return named.pop() if len(named) == 1 else int(written)

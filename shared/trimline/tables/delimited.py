@@ -7,6 +7,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import islice
 
+from trimline.tables.aligned import aligned_grids
 from trimline.tables.grid import HEAD_ROWS, Grid, Row, check_size
 from trimline.tables.remarks import UnreadableError
 
@@ -22,10 +23,11 @@ def text_grids(text: str) -> list[Grid]:
     separators = _SEPARATORS
     if declared := _SEPARATOR_LINE.match(text):
         text, separators = text[declared.end() :], declared[1]
-    return [
+    grids = [
         Grid(_head(text, separator), partial(_rows, text, separator), separator=separator)
         for separator in separators
     ]
+    return grids if declared else grids + aligned_grids(text)
 
 
 def _head(text: str, separator: str) -> list[Row]:
@@ -37,7 +39,7 @@ def _head(text: str, separator: str) -> list[Row]:
     return rows
 
 
-def _rows(text: str, separator: str) -> list[Row]:
+def _rows(text: str, separator: str, _header_index: int) -> list[Row]:
     check_size(0, 0, text.count(separator))
     if '" ' in text:
         # Strict quoting finds quotes that never close, but would also refuse padding after one that does.

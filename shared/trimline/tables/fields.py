@@ -1,20 +1,32 @@
-"""What a column can hold, as each kind's order and stock models say."""
+"""What a column can hold: the fields of each kind's order and stock models, and what the reader derives them from."""
 
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, Literal
 
 from trimline.core.fields import Document
-from trimline.kinds import kind_named
-from trimline.tables.measures import Unit, unit_named
+from trimline.kinds import KIND_NAMES, kind_named
+from trimline.tables.measures import UNITS, Unit, unit_named
 from trimline.tables.source import Role
 
-FieldType = Literal["text", "choice", "number", "whole", "flag", "date"]
-_JSON_TYPES: dict[str, FieldType] = {"number": "number", "integer": "whole", "boolean": "flag"}
+FieldType = Literal["text", "choice", "number", "whole", "flag", "date", "moment", "pairs"]
+_JSON_TYPES: dict[str, FieldType] = {
+    "number": "number",
+    "integer": "whole",
+    "boolean": "flag",
+    "object": "pairs",
+}
+_ODD_NAMES = {
+    "min_kg_per_mm": ("min weight for its width", UNITS["kg/mm"]),
+    "max_kg_per_mm": ("max weight for its width", UNITS["kg/mm"]),
+    "price_per_kg": ("price by weight", UNITS["per kg"]),
+}
 
 
 @dataclass(frozen=True)
 class Field:
+    """One thing that a column can mean."""
+
     name: str
     stem: str
     """The name in words, without its unit."""
@@ -22,29 +34,53 @@ class Field:
     unit: Unit | None = None
     required: bool = False
     many: bool = False
-    """Whether a cell holds a list of numbers."""
+    """Whether a cell holds a list."""
+    positive: bool = False
+    """Whether 0 is no value for it."""
 
     def __hash__(self) -> int:
         return hash(self.name)
 
     @property
     def numeric(self) -> bool:
+        """Whether its cells are numbers."""
         return self.type in ("number", "whole")
 
     @property
     def measure(self) -> str | None:
+        """What its unit measures, if it has one."""
         return self.unit.measure if self.unit else None
 
 
 MATERIAL = Field("material", "material", "text")
+LINE = Field("line", "line", "text")
+"""The second part of an id: the line of a sales order."""
+RELEASE = Field("release", "release", "text")
+"""The third part of an id: one delivery of a line."""
+TRAIT = Field("trait", "trait", "text")
+STATUS = Field("status", "status", "text")
+HOLD = Field("hold", "hold", "text")
+"""A row with any mark in this column is not planned."""
+USABLE = Field("usable", "usable", "flag")
+FIXED = Field("fixed", "fixed", "flag")
+"""The opposite of `rotate`."""
+SIDE_TRIM = Field("side_trim", "side trim", "number", UNITS["mm"])
+"""What one edge of a plate loses."""
+AS_OF = Field("as_of", "as of", "moment")
+REMAINING = Field("remaining", "remaining", "flag")
+REPEATABLE = (TRAIT, STATUS, HOLD, USABLE, SIDE_TRIM)
+"""Several columns may each mean one of these."""
+AMOUNTS = ("weight_kg", "count")
 
 
 def model_of(kind: str, role: Role) -> type[Document]:
+    """The model that a line of that kind and role must satisfy."""
     return kind_named(kind).order_type if role == "orders" else kind_named(kind).stock_type
 
 
 @cache
 def fields_of(kind: str, role: Role) -> tuple[Field, ...]:
+    """The fields of the kind's own model."""
     schema = model_of(kind, role).model_json_schema()
     required = schema.get("required", ())
     return tuple(
@@ -52,23 +88,47 @@ def fields_of(kind: str, role: Role) -> tuple[Field, ...]:
     )
 
 
+@cache
+def meanings_of(kind: str, role: Role) -> tuple[Field, ...]:
+    """All that a column of that kind and role can mean."""
+    own = fields_of(kind, role)
+    names = {field.name for field in own}
+    derived = [LINE, STATUS, HOLD, USABLE, TRAIT, AS_OF]
+    derived += [RELEASE, REMAINING] * (role == "orders") + [FIXED] * ("rotate" in names)
+    derived += [SIDE_TRIM] * (role == "stock" and "height_mm" in names)
+    return (*own, *(field for field in derived if field.name not in names))
+
+
+@cache
+def every_field(role: Role) -> tuple[Field, ...]:
+    """The meanings of all kinds, for telling a header before the kind is known."""
+    named = {field.name: field for kind in KIND_NAMES for field in meanings_of(kind, role)}
+    return (*named.values(), MATERIAL)
+
+
 def _field(name: str, described: dict[str, Any], required: bool) -> Field:
     described = described.get("anyOf", [described])[0]
     field_type = _type_of(described.get("items", described))
-    stem, unit = _stem_and_unit(name) if field_type in ("number", "whole") else (name.replace("_", " "), None)
-    return Field(name, stem, field_type, unit, required, many="items" in described)
+    stem, unit = stem_and_unit(name) if field_type in ("number", "whole") else (name.replace("_", " "), None)
+    positive = any(described.get(bound, -1) >= 0 for bound in ("gt", "exclusiveMinimum")) or any(
+        described.get(bound, 0) > 0 for bound in ("ge", "minimum")
+    )
+    return Field(name, stem, field_type, unit, required, "items" in described, positive)
 
 
 def _type_of(described: dict[str, Any]) -> FieldType:
-    if described.get("format") == "date":
-        return "date"
+    if described.get("format") in ("date", "date-time"):
+        return "date" if described["format"] == "date" else "moment"
     return _JSON_TYPES.get(described.get("type", ""), "choice" if "enum" in described else "text")
 
 
-def _stem_and_unit(name: str) -> tuple[str, Unit | None]:
+def stem_and_unit(name: str) -> tuple[str, Unit | None]:
+    """The words of a numeric field's name, and the unit that it ends in."""
+    if name in _ODD_NAMES:
+        return _ODD_NAMES[name]
     words = name.split("_")
     for start in range(1, len(words)):
         unit = unit_named("".join(words[start:]))
-        if unit and unit.measure != "count" and "per" not in words:  # A price per kg is no weight.
+        if unit and unit.measure != "count" and "per" not in words:
             return " ".join(words[:start]), unit
-    return " ".join(words), unit_named({"count": "pieces", "tolerance": "ratio"}.get(words[-1], ""))
+    return " ".join(words), UNITS.get({"count": "pieces", "tolerance": "ratio"}.get(words[-1], ""))

@@ -37,7 +37,8 @@ class Grid:
     """One way to read a file: a sheet of a workbook, or text split at one separator."""
 
     head: list[Row]
-    read_rows: Callable[[], list[Row]]
+    read_rows: Callable[[int], list[Row]]
+    """All the rows, given the index of the header's."""
     sheet: str | None = None
     separator: str | None = None
     hidden_rows: frozenset[int] = frozenset()
@@ -46,6 +47,7 @@ class Grid:
 
 
 def text_of(cell: Cell) -> str:
+    """A cell as it shows."""
     if isinstance(cell, str):
         return cell
     return cell.digits + cell.unit if isinstance(cell, Stored) else "?"
@@ -58,6 +60,7 @@ def column_letter(index: int) -> str:
 
 
 def check_size(rows: int, columns: int, cells: int) -> None:
+    """Raises `UnreadableError` for a table over one of the limits."""
     for found, most, noun in (
         (rows, MAX_ROWS, "rows"),
         (columns, MAX_COLUMNS, "columns"),

@@ -1,51 +1,75 @@
-"""Finds the field that one header names, or that it looks like a misspelling of."""
+"""Finds the fields that one header may name, or the one that it looks like a misspelling of."""
 
 import difflib
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 
-from trimline.kinds import KIND_NAMES
-from trimline.tables.fields import MATERIAL, Field, fields_of
-from trimline.tables.headings import Heading, Name
+from trimline.tables.fields import Field, every_field
+from trimline.tables.grid import Cell
+from trimline.tables.headings import Heading, Name, names_in
+from trimline.tables.measures import in_measure
 from trimline.tables.source import Role
-from trimline.tables.vocabulary import BORROWED_WORDS, Likeness, key_of, likeness, spellings
+from trimline.tables.vocabulary import Likeness, likeness
+
+_Reading = tuple[Field, Name, Likeness]
 
 
 @dataclass(frozen=True)
 class Match:
+    """A column as one field."""
+
     heading: Heading
     field: Field
     name: Name
     likeness: Likeness
+    cells: tuple[Cell, ...] = ()
+    """Its cells, once it is mapped: with the units that another column gives them."""
+
+    @property
+    def is_by_name(self) -> bool:
+        """Whether the header is the field's own name, as a program writes it."""
+        return self.heading.meaning.casefold() == self.field.name
+
+
+def matches(heading: Heading, fields: tuple[Field, ...], role: Role) -> list[Match]:
+    """The fields that a header may name, the likeliest first."""
+    return [Match(heading, *reading) for reading in _readings(heading.meaning, fields, role)]
 
 
 def match(heading: Heading, fields: tuple[Field, ...], role: Role) -> Match | None:
-    known = _known_words(fields, role)
-    for name in heading.names:
-        if known.isdisjoint((*key_of(name.words), "".join(name.words))):
-            continue
-        found = [
-            Match(heading, field, name, fit)
+    """The likeliest of them."""
+    return next(iter(matches(heading, fields, role)), None)
+
+
+@lru_cache(maxsize=4096)
+def _readings(meaning: str, fields: tuple[Field, ...], role: Role) -> tuple[_Reading, ...]:
+    if field := _by_name(fields).get(meaning.casefold()):
+        name = Name(tuple(field.stem.split()), field.unit if field.measure not in ("count", "share") else None)
+        if "_" in meaning:
+            return ((field, name, Likeness(0, sure=True)),)
+    found: dict[Field, _Reading] = {}
+    for name in names_in(meaning):
+        readings = [
+            (field, replace(name, unit=name.unit and in_measure(name.unit, field.measure)), fit)
+            for key in name.keys
             for field in fields
-            if (fit := likeness(name, field, fields, role))
+            if (fit := likeness(name, key, field, fields, role))
         ]
-        if found:
-            return min(found, key=lambda candidate: candidate.likeness.rank)
-    return None
+        for reading in sorted(readings, key=_preference):
+            found.setdefault(reading[0], reading)
+    return tuple(found.values())
+
+
+def _preference(reading: _Reading) -> tuple[int, int]:
+    """ "Item" is an id before it is a line of an order, and "Qty" a count before it is a weight."""
+    field, _, fit = reading
+    later = {"line": 2, "trait": 2, "heat": 2, "status": 1, "hold": 1, "side_trim": 1}.get(field.name, 0)
+    return (0 if fit.rank == 0 and field.name != "line" else later), fit.rank
 
 
 @cache
-def _known_words(fields: tuple[Field, ...], role: Role) -> frozenset[str]:
-    """A quick first test, since every cell of a file's first rows might be a header."""
-    words = {word for field in fields for key in spellings(field, role) for word in key}
-    return frozenset(words | BORROWED_WORDS)
-
-
-@cache
-def every_field(role: Role) -> tuple[Field, ...]:
-    """The fields of all kinds, for telling a header before the kind is known."""
-    named = {field.name: field for kind in KIND_NAMES for field in fields_of(kind, role)}
-    return (*named.values(), MATERIAL)
+def _by_name(fields: tuple[Field, ...]) -> dict[str, Field]:
+    return {field.name: field for field in fields}
 
 
 def misspelt(heading: Heading, fields: list[Field], role: Role) -> Field | None:

@@ -41,6 +41,7 @@ class Quantity(NamedTuple):
 
     @property
     def ambiguous(self) -> bool:
+        """Whether the two marks give different numbers."""
         return self.point is not None and self.comma is not None and self.point != self.comma
 
     @property
@@ -61,6 +62,8 @@ def quantity_in(cell: str | Stored) -> Quantity | None:
     if plain := _ONE_MARK_AT_MOST.fullmatch(cell):
         return _plain_quantity(*plain.groups(""))
     text = _DECORATION.sub("", cell.translate(_PLAIN).strip())
+    if text.endswith("-") and text[-2:-1].isdigit():  # SAP writes the sign last.
+        text = "-" + text[:-1]
     if mixed := _FEET_AND_INCHES.fullmatch(text):
         return _feet_and_inches(int(mixed[1]), mixed[2])
     if not (parts := _DIGITS_AND_UNIT.fullmatch(text)):

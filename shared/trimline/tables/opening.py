@@ -1,15 +1,18 @@
 """Tells a file's format, and finds the table in it: which separator or sheet, and which row is the header."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 
 from trimline.tables.decoding import decode
 from trimline.tables.delimited import text_grids
-from trimline.tables.grid import HEAD_ROWS, MAX_COLUMNS, Grid, Row, column_letter, text_of
+from trimline.tables.fields import Field, every_field
+from trimline.tables.grid import HEAD_ROWS, MAX_COLUMNS, Cell, Grid, Row, Stored, column_letter, text_of
 from trimline.tables.headings import Heading, words_in
-from trimline.tables.matching import every_field, match
+from trimline.tables.lexicon import folded, word_set
+from trimline.tables.matching import match
 from trimline.tables.measures import unit_named
 from trimline.tables.remarks import Remarks, UnreadableError, listed, quoted
-from trimline.tables.source import DATE_ORDERS, DECIMAL_MARKS, MAX_BYTES, ROLES, File, ReadOptions, Role
+from trimline.tables.source import DATE_ORDERS, DECIMAL_MARKS, MAX_BYTES, ROLES, VERDICTS, File, ReadOptions, Role
 
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "is an old XLS workbook, or one with a password",
@@ -18,24 +21,33 @@ _OTHER_FORMATS = {
     b"\x89PNG": "is a picture",
     b"\xff\xd8\xff": "is a picture",
 }
-_SHEET_WORDS = {"orders": {"order", "orders", "demand"}, "stock": {"stock", "stocks", "inventory"}}
 _MOST_SHEETS = 100
+_NUMBER = re.compile(r"[0-9][0-9.,/ -]*")
 
 
 @dataclass(frozen=True)
 class Found:
+    """A table in a file. With no header, `header_index` is -1."""
+
     grid: Grid
     header_index: int
     strength: int
     """How many fields the header names."""
 
+    @property
+    def width(self) -> int:
+        """How many cells the header, or else the first row, has."""
+        return len(self.grid.head[max(self.header_index, 0)])
+
 
 def is_workbook(file: File) -> bool:
+    """Whether the file is a zip archive, as an XLSX workbook is."""
     return file.content.startswith(b"PK\x03\x04")
 
 
 def is_named_for(sheet: str, role: Role) -> bool:
-    return not _SHEET_WORDS[role].isdisjoint(words_in(sheet))
+    """Whether a sheet's name says that it holds the orders, or the stock."""
+    return not word_set("sheets", role).isdisjoint(map(folded, words_in(sheet)))
 
 
 def find_table(file: File, role: Role, options: ReadOptions, remarks: Remarks, sheets: list[str]) -> Found:
@@ -50,7 +62,7 @@ def find_table(file: File, role: Role, options: ReadOptions, remarks: Remarks, s
         raise UnreadableError("is HTML, XML or JSON, not a table; save it as CSV or XLSX")
     grids = text_grids(text)
     if found := [table for grid in grids if (table := _find_header(grid, role, options))]:
-        return max(found, key=lambda table: table.strength)
+        return max(found, key=lambda table: (table.strength, table.width if not table.strength else 0))
     raise _no_header(grids)
 
 
@@ -77,7 +89,8 @@ def _applied(meaning: str | None, header: str, written: str) -> str:
         return ""
     if unit_named(meaning):
         names = Heading(0, header, header).names
-        return f"{' '.join(names[-1].words) if names else ''} ({meaning})"
+        bare = next((name for name in names[1:] if name.aside or name.unit), names[0] if names else None)
+        return f"{' '.join(bare.words) if bare else ''} ({meaning})"
     return meaning
 
 
@@ -90,6 +103,7 @@ def _check_readable(file: File, options: ReadOptions) -> None:
     for option, value, choices in (
         ("decimal", options.decimal, DECIMAL_MARKS),
         ("dates", options.dates, DATE_ORDERS),
+        *(("status", verdict, VERDICTS) for verdict in options.statuses.values()),
     ):
         if value and value not in choices:
             raise UnreadableError(
@@ -100,7 +114,7 @@ def _check_readable(file: File, options: ReadOptions) -> None:
 def _find_in_workbook(
     file: File, role: Role, options: ReadOptions, remarks: Remarks, sheets: list[str]
 ) -> Found:
-    from trimline.tables.workbook import Workbook  # openpyxl is slow to import.
+    from trimline.tables.workbook import Workbook  # A text file need not wait for its import.
 
     book = Workbook(file.content)
     sheets += book.sheet_names
@@ -115,7 +129,8 @@ def _find_in_workbook(
     found = [table for grid in grids if (table := _find_header(grid, role, options))]
     if not found:
         raise _no_header(grids)
-    found = [table for table in found if table.strength > 1] or found
+    for least in (1, 2):
+        found = [table for table in found if table.strength >= least] or found
     named = [table for table in found if is_named_for(table.grid.sheet or "", role)]
     choices = [table.grid.sheet or "" for table in found]
     if not named and not options.sheet:
@@ -134,18 +149,60 @@ def _find_in_workbook(
 
 
 def _find_header(grid: Grid, role: Role, options: ReadOptions) -> Found | None:
-    """The first row that names a size and another field and holds no number; else the best row."""
-    best = None
+    """The header is found without the meanings that are given by letter, since those would suit any row."""
+    if options.header_row is not None:
+        index = options.header_row - 1
+        if not -1 <= index < len(grid.head) or not grid.head:
+            return None
+        return Found(grid, index, len(_fields_in(grid.head[index], role, options)) if index >= 0 else 0)
+    texts = {text_of(cell).casefold() for row in grid.head for cell in row}
+    by_header = {name: meaning for name, meaning in options.columns.items() if name.strip().casefold() in texts}
+    by_letter = options.columns.keys() - by_header.keys()
+    named = _best_named_row(grid, role, replace(options, columns=by_header))
+    if named and (named.strength > 1 or len(list(filter(None, grid.head[named.header_index]))) > 1):
+        return named
+    return _row_over_numbers(grid, bool(by_letter)) or named
+
+
+def _best_named_row(grid: Grid, role: Role, options: ReadOptions) -> Found | None:
+    """The row that names the most fields, down to the first data under one that names a size."""
+    best, is_table = None, False
     for index, row in enumerate(grid.head):
-        headings = [heading for heading in headings_of(row[:MAX_COLUMNS], options) if heading.text]
-        worded = [heading for heading in headings if any(map(str.isalpha, heading.text))]
-        fields = {found.field for heading in worded if (found := match(heading, every_field(role), role))}
-        sized = any(field.measure == "length" for field in fields)
-        if sized and len(fields) > 1 and len(worded) == len(headings):
-            return Found(grid, index, len(fields))
-        if len(fields) > (best.strength if best else 0):
-            best = Found(grid, index, len(fields))
+        numbers = sum(map(_is_number, row[:MAX_COLUMNS]))
+        if is_table and numbers:
+            break
+        fields = _fields_in(row, role, options)
+        if len(fields) > (best.strength if best else 0) or (not is_table and not numbers and _is_sized(fields)):
+            best, is_table = Found(grid, index, len(fields)), not numbers and _is_sized(fields)
     return best
+
+
+def _fields_in(row: Row, role: Role, options: ReadOptions) -> set[Field]:
+    headings = headings_of(row[:MAX_COLUMNS], options)
+    worded = (heading for heading in headings if any(map(str.isalpha, heading.text)))
+    return {found.field for heading in worded if (found := match(heading, every_field(role), role))}
+
+
+def _is_sized(fields: set[Field]) -> bool:
+    return len(fields) > 1 and any(field.measure == "length" for field in fields)
+
+
+def _is_number(cell: Cell) -> bool:
+    return isinstance(cell, Stored) or (isinstance(cell, str) and bool(_NUMBER.fullmatch(cell)))
+
+
+def _row_over_numbers(grid: Grid, may_lack_header: bool) -> Found | None:
+    """In a language that is not known, the header is the last full row of words above the first numbers."""
+    if grid.separator == " ":
+        return None
+    filled = [[cell for cell in row if cell] for row in grid.head]
+    first = next((index for index, row in enumerate(filled) if len(row) > 1 and any(map(_is_number, row))), None)
+    if first is None:
+        return None
+    above = [index for index in range(first) if len(filled[index]) >= len(filled[first])]
+    if above:
+        return Found(grid, above[-1], 0)
+    return Found(grid, -1, 0) if may_lack_header else None
 
 
 def _no_header(grids: list[Grid]) -> UnreadableError:

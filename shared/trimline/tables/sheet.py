@@ -1,26 +1,18 @@
 """Separates a table's header and data from the titles, units, totals and blanks around them."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import cast
 
+from trimline.tables.furniture import without_furniture
 from trimline.tables.grid import Cell, Row, check_size, text_of
 from trimline.tables.headings import Heading
-from trimline.tables.matching import every_field, match
 from trimline.tables.measures import unit_named
 from trimline.tables.opening import Found, headings_of
 from trimline.tables.remarks import Remarks, quoted, row_list
 from trimline.tables.source import ReadOptions, Role
 
-_TOTAL = re.compile(r"(grand |sub ?-?)?totals?:?|sum:?|summe:?|gesamt:?", re.IGNORECASE)
-_RULE = re.compile(r"[-=_:+*`~ ]*")
-_FOOTER = re.compile(
-    r"\W*(page \d+.*|end of .*|\d+ (rows?|records?|lines?)\b.*|(printed|generated|exported|created)\b.*)",
-    re.IGNORECASE,
-)
-_MAY_BE_FURNITURE = re.compile(f"(?:{_TOTAL.pattern}|{_RULE.pattern}|{_FOOTER.pattern})$", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -37,6 +29,7 @@ class Sheet:
     day_zero: date
 
     def cells(self, heading: Heading) -> tuple[Cell, ...]:
+        """One column's cells."""
         return self.columns[heading.index]
 
     def only(self, positions: list[int]) -> "Sheet":
@@ -48,14 +41,19 @@ class Sheet:
 
 
 def read_sheet(found: Found, role: Role, options: ReadOptions, remarks: Remarks) -> Sheet:
-    rows = found.grid.read_rows()
+    """The rows under the header that hold data."""
+    rows = found.grid.read_rows(found.header_index)
     start = found.header_index + 1
-    header = rows[found.header_index] if found.header_index < len(rows) else []
-    units = rows[start] if start < len(rows) and _is_units_row(rows[start], header) else None
+    header = rows[found.header_index] if 0 < start <= len(rows) else []
+    if not start:
+        header = [""] * max(map(len, rows), default=0)
+    units = rows[start] if 0 < start < len(rows) and _is_units_row(rows[start], header) else None
     first = start + (2 if units else 1)
     body = {number: row for number, row in enumerate(rows[first - 1 :], first) if any(row)}
+    if skipped := [number for number in sorted(options.skip_rows) if body.pop(number, None)]:
+        remarks.notes.add(f"left out, as you asked: {row_list(skipped)}")
     headings = headings_of(header, options, units)
-    body = _without_furniture(body, header, headings, role, remarks)
+    body = without_furniture(body, header, headings, role, remarks)
     if found.grid.separator:
         body = _well_split(body, headings, found.grid.separator, remarks)
     else:
@@ -72,7 +70,7 @@ def read_sheet(found: Found, role: Role, options: ReadOptions, remarks: Remarks)
         columns=list(zip(*padded, strict=True)) or [()] * width,
         numbers=list(body),
         name=found.grid.sheet,
-        title=" ".join(text_of(cell) for row in rows[: found.header_index] for cell in row),
+        title=" ".join(text_of(cell) for row in rows[: max(found.header_index, 0)] for cell in row),
         separator=found.grid.separator,
         day_zero=found.grid.day_zero,
     )
@@ -88,51 +86,21 @@ def _is_units_row(row: Row, header: Row) -> bool:
     return units * 2 >= len(texts) > 0 and not any(text[0].isdigit() for text in texts)
 
 
-def _without_furniture(
-    body: dict[int, Row], header: Row, headings: list[Heading], role: Role, remarks: Remarks
-) -> dict[int, Row]:
-    """Drops ruled lines, the header where a new page repeats it, and with a note totals and footers."""
-    matches = [found for heading in headings if (found := match(heading, every_field(role), role))]
-    ids = [found.heading.index for found in matches if found.field.name == "id"]
-    kept, skipped = {}, []
-    for number, row in body.items():
-        first = text_of(row[0] or next(filter(None, row)))
-        if not _MAY_BE_FURNITURE.match(first) and row != header:
-            kept[number] = row
-            continue
-        if row == header or (_RULE.fullmatch(first) and _RULE.fullmatch("".join(map(text_of, row)))):
-            continue
-        is_total = _TOTAL.fullmatch(first) and all(cell in ("", first) for cell in _cells_at(row, ids))
-        if is_total or (_FOOTER.fullmatch(first) and sum(map(bool, row)) == 1):
-            skipped.append(number)
-        else:
-            kept[number] = row
-    if skipped:
-        remarks.notes.add(f"skipped as totals or footers: {row_list(skipped)}")
-    return kept
-
-
-def _cells_at(row: Row, indexes: list[int]) -> list[Cell]:
-    return [row[index] for index in indexes if index < len(row)]
-
-
 def _well_split(
     body: dict[int, Row], headings: list[Heading], separator: str, remarks: Remarks
 ) -> dict[int, Row]:
     """The rows whose cells line up with the header. A stray separator or quote shifts or swallows some."""
     width = len(headings)
-    if separator == ",":
+    if separator == "," and any(heading.text for heading in headings):
         width = max((heading.index + 1 for heading in headings if heading.text or heading.chosen), default=0)
     usual = Counter(map(len, body.values())).most_common(1)[0][0] if body else 0
     kept, short = {}, []
     for number, row in body.items():
         longer = len(row) > max(usual, len(headings)) and separator == "," and row[width - 1]
         if longer or any(row[width:]):
-            remarks.faults.add(
-                f"has {len(row):,} cells, but the header has {width:,}; "
-                f"put quotes around a cell that holds a {'comma' if separator == ',' else 'separator'}",
-                row=number,
-            )
+            advice = f"put quotes around a cell that holds a {'comma' if separator == ',' else 'separator'}"
+            advice = "line its cells up under the headers" if separator == " " else advice
+            remarks.faults.add(f"has {len(row):,} cells, but the header has {width:,}; {advice}", row=number)
         elif swallowed := _swallowed_rows(row, separator, width):
             remarks.faults.add(f"a quote opened at {quoted(swallowed)} runs over other rows", row=number)
         else:

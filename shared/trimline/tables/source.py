@@ -14,6 +14,8 @@ ROLES: tuple[Role, ...] = ("orders", "stock")
 MAX_BYTES = 64 * 2**20
 DECIMAL_MARKS = ("point", "comma")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+VERDICTS = ("plan", "hold")
+"""What a status can mean for its row."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,8 @@ class File:
 
 @dataclass(frozen=True)
 class ReadOptions:
+    """The answers to what a file leaves open."""
+
     encoding: str | None = None
     """The code page of text that is not Unicode."""
     decimal: str | None = None
@@ -44,3 +48,9 @@ class ReadOptions:
     sheet: str | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     """From a header or a column's letter to its meaning: a heading, a unit alone, or "ignore"."""
+    statuses: Mapping[str, str] = field(default_factory=dict)
+    """From a status, as it is written, to one of `VERDICTS`."""
+    skip_rows: frozenset[int] = frozenset()
+    """The numbers of rows to leave out."""
+    header_row: int | None = None
+    """The number of the header's row, or 0 for a table without one."""

@@ -2,26 +2,28 @@
 
 import re
 import unicodedata
-from datetime import date
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date, datetime, time
 
 from trimline.tables.column import Bad, FieldColumn, Written
 from trimline.tables.dates import NO_YEAR, customary_orders, dates_in
 from trimline.tables.grid import text_of
-from trimline.tables.remarks import Remarks, listed, quoted
+from trimline.tables.lexicon import folded, meanings, word_set
+from trimline.tables.remarks import RemarkList, Remarks, listed, quoted
 from trimline.tables.source import DATE_ORDERS
 
-_FLAGS = dict.fromkeys(
-    ("true", "yes", "y", "t", "1", "1.0", "ja", "wahr", "oui", "vrai"), True
-) | dict.fromkeys(("false", "no", "n", "f", "0", "0.0", "nein", "falsch", "non", "faux"), False)
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 """How exports stop a spreadsheet from dropping leading zeros."""
 _SHORTENED_NUMBER = re.compile(r"[0-9][.,][0-9]+E\+[0-9]{2}")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|###+)")
 _ODD_SPACE = re.compile(r"\s*[\t\n\r]\s*|[\xa0\u202f]")
+_CLOCK = re.compile(r"([0-9]{1,2}):([0-9]{2})(?::([0-9]{2}))?[0-9.]* *([ap]m)?", re.IGNORECASE)
 _ORDER_IN_HEADER = {"dmy": "dd?.?mm?.?yy", "mdy": "mm?.?dd?.?yy", "ymd": "yy.?mm?.?dd?"}
 
 
 def read_text(cell: Written) -> str | Bad:
+    """A cell's text, without what a spreadsheet has added to it."""
     text = text_of(cell)
     if text.isascii() and text.replace("-", "").isalnum():
         return text
@@ -35,12 +37,46 @@ def read_text(cell: Written) -> str | Bad:
 
 
 def read_choice(cell: Written) -> str:
+    """One of a field's fixed words."""
     return text_of(cell).casefold()
 
 
+def flag_in(text: str) -> bool | None:
+    """Yes or no, in any language; None for anything else."""
+    word = folded(text)
+    return True if word in word_set("text", "yes") else False if word in word_set("text", "no") else None
+
+
 def read_flag(cell: Written) -> bool | Bad:
-    flag = _FLAGS.get(text_of(cell).casefold())
+    """A cell that must be yes or no."""
+    flag = flag_in(text_of(cell))
     return Bad(f"{quoted(text_of(cell))} is neither yes nor no") if flag is None else flag
+
+
+def priority_in(text: str) -> str | None:
+    """The digits of a priority that is given as a word, such as "High"."""
+    return meanings("priorities").get(folded(text))
+
+
+def read_pairs(cell: Written) -> dict[str, str] | Bad:
+    """Traits in one cell: "coating=Z275 | owner=acme"."""
+    pairs = [re.split(r"\s*[=:]\s*", item.strip(), maxsplit=1) for item in re.split("[|;]", text_of(cell))]
+    if any(len(pair) != 2 for pair in pairs):
+        return Bad(f'{quoted(text_of(cell))} is no list of traits; write "coating=Z275 | owner=acme"')
+    return dict(map(tuple, pairs))  # type: ignore[arg-type]
+
+
+def moment_in(text: str, day: date) -> datetime:
+    """The time of day that `text` gives on `day`. One with no zone is taken as this machine's."""
+    with suppress(ValueError):
+        if (stated := datetime.fromisoformat(text)).tzinfo:
+            return stated
+    clock = time()
+    if found := _CLOCK.search(text):
+        hour = int(found[1]) % 12 + 12 * (found[4].lower() == "pm") if found[4] else int(found[1])
+        with suppress(ValueError):
+            clock = time(hour, int(found[2]), int(found[3] or 0))
+    return datetime.combine(day, clock).astimezone()
 
 
 class Dates:
@@ -59,7 +95,21 @@ class Dates:
             self._follow_custom(columns)
 
     def values(self, column: FieldColumn) -> list[object]:
-        return column.values(self._value, self._remarks.faults)
+        """Each row's date. A day of receipt only breaks ties, so one that cannot be read is left out."""
+        if column.field.type == "moment":
+            return column.values(self._moment, self._remarks.faults)
+        if column.field.name != "received":
+            return column.values(self._value, self._remarks.faults)
+        unread = RemarkList(self._remarks.file)
+        values = column.values(self._value, unread)
+        self._remarks.notes.items += [
+            replace(first, cause=f"{first.cause}, so the age of such stock is not used") for first in unread.items[:1]
+        ]
+        return [None if isinstance(value, Bad) else value for value in values]
+
+    def _moment(self, cell: Written) -> object:
+        day = self._value(cell)
+        return moment_in(text_of(cell), date.fromisoformat(day)).isoformat() if isinstance(day, str) else day
 
     def _best_orders(self) -> list[str]:
         """The orders under which the most cells are dates."""

@@ -46,7 +46,7 @@ class Workbook:
         ]
         return Grid(
             head=_filled_down(self._rows(name, HEAD_ROWS), merges),
-            read_rows=lambda: _filled_down(self._rows(name, None), merges),
+            read_rows=lambda _: _filled_down(self._rows(name, None), merges),
             sheet=name,
             hidden_rows=frozenset(map(int, _HIDDEN_ROW.findall(xml))),
             day_zero=self._book.epoch.date(),

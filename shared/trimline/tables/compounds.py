@@ -1,0 +1,91 @@
+"""Parts a column that holds several values in a cell: a size such as "1,5 x 310", a tolerance such as "+10/-5 %"."""
+
+import re
+from dataclasses import replace
+
+from trimline.tables.content import mostly, sample, typical
+from trimline.tables.fields import every_field
+from trimline.tables.grid import Cell, Unknown, text_of
+from trimline.tables.headings import Heading
+from trimline.tables.lexicon import word_set
+from trimline.tables.matching import match
+from trimline.tables.remarks import Remarks, listed, quoted
+from trimline.tables.sheet import Sheet
+from trimline.tables.source import Role
+
+_NUMBER = r"([0-9.][0-9.,/ ]*?) *(mm|cm|m|in|ft|\"|')?"
+_SIZE = re.compile(rf"{_NUMBER} *[x×*] *{_NUMBER}(?: *[x×*] *{_NUMBER})?", re.IGNORECASE)
+_OVER_AND_UNDER = re.compile(r"([+-]) ?([0-9.,]+) ?%? ?/? ?([+-]) ?([0-9.,]+) ?%")
+_THICKEST_STRIP_SHARE = 0.2
+"""Of two sizes, the smaller is a thickness if it is at most this share of the larger, and under 30."""
+
+
+def with_compounds_parted(sheet: Sheet, role: Role, remarks: Remarks) -> Sheet:
+    """The sheet with one more column for each part of a compound one."""
+    named = {heading.index: match(heading, every_field(role), role) for heading in sheet.headings}
+    given = {found.field.name for found in named.values() if found and "size" not in found.heading.words}
+    for heading in list(sheet.headings):
+        found, texts = named[heading.index], sample(sheet.cells(heading))
+        is_size = any(key - word_set("amounts", role, "shapes") in ({"size"}, {"dimensions"}) for key in heading.keys)
+        if is_size and mostly(_SIZE.fullmatch, texts):
+            parts = _sizes(heading, sheet.cells(heading), texts, given)
+            if parts and "width_mm" not in given:
+                remarks.notes.add(f"read as {listed([name.partition(' ')[0] for name in parts])}", column=heading)
+            sheet = _with_parts(sheet, heading, parts)
+        elif found and found.field.name == "tolerance" and any(map(_OVER_AND_UNDER.fullmatch, texts)):
+            sheet = _with_parts(sheet, heading, _tolerances(heading, sheet.cells(heading)))
+    return sheet
+
+
+def _with_parts(sheet: Sheet, whole: Heading, parts: dict[str, tuple[Cell, ...]]) -> Sheet:
+    headings = [replace(one, meaning="", chosen=True) if one is whole else one for one in sheet.headings]
+    headings += [
+        Heading(index, whole.text, meaning, whole.chosen, whole.index)
+        for index, meaning in enumerate(parts, len(headings))
+    ]
+    return replace(sheet, headings=headings, columns=[*sheet.columns, *parts.values()])
+
+
+def _sizes(heading: Heading, cells: tuple[Cell, ...], texts: list[str], given: set[str]) -> dict[str, tuple[Cell, ...]]:
+    """The smallest of three sizes is the thickness. The others are the width and then the length."""
+    samples = [sides for sides in map(_sides, texts) if sides]
+    count = len(samples[0])
+    sizes = [typical([sides[place] for sides in samples if len(sides) == count]) or 0 for place in range(count)]
+    names = ["width", "length"]
+    if count == 3 or min(sizes) < min(30, _THICKEST_STRIP_SHARE * max(sizes)):
+        names.insert(sizes.index(min(sizes)), "thickness")
+    if "width_mm" in given:
+        names = [name if name == "thickness" and "thickness_mm" not in given else "" for name in names]
+    rows = {cell: _sides(text_of(cell)) for cell in set(cells)}
+    unit = f" ({heading.unit.symbol})" if heading.unit else ""
+
+    def side(cell: Cell, place: int) -> Cell:
+        if len(rows[cell]) == count:
+            return rows[cell][place]
+        return cell and Unknown(f"{quoted(text_of(cell))} is not {count} sizes, as the other rows are")
+
+    return {
+        name + unit: tuple(side(cell, place) for cell in cells)
+        for place, name in enumerate(names[:count])
+        if name and f"{name}_mm" not in given
+    }
+
+
+def _sides(text: str) -> list[str]:
+    """Each size with its own unit, or with the last one's."""
+    if not (found := _SIZE.fullmatch(text[:100])):
+        return []
+    sides = [(found[group], found[group + 1]) for group in (1, 3, 5) if found[group]]
+    return [f"{number} {unit or sides[-1][1] or ''}".strip() for number, unit in sides]
+
+
+def _tolerances(heading: Heading, cells: tuple[Cell, ...]) -> dict[str, tuple[Cell, ...]]:
+    def side(cell: Cell, sign: str) -> Cell:
+        found = _OVER_AND_UNDER.fullmatch(text_of(cell))
+        if not found or found[1] == found[3]:
+            return cell
+        return f"{found[2] if found[1] == sign else found[4]}%"
+
+    unit = f" ({heading.unit.symbol})" if heading.unit else ""
+    sides = {"under": "-", "over": "+"}
+    return {f"{name} tolerance{unit}": tuple(side(cell, sign) for cell in cells) for name, sign in sides.items()}
