@@ -1,6 +1,7 @@
 """Unpacks a workbook's zip archive within limits, before anything parses it."""
 
 import io
+import re
 import zipfile
 
 from trimline.tables.grid import MAX_CELLS, check_size
@@ -12,6 +13,8 @@ _MAX_LAYOUT_BYTES = 8 * 2**20
 """For parts other than cells and their texts: styles and the like, which are parsed whole and slowly."""
 _MAX_PACKING_RATIO = 150
 _CHUNK_BYTES = 2**20
+_VAST_COUNT = re.compile(rb"""uniqueCount\s*=\s*["']\+?[0-9]{9}""")
+"""A parser may set aside room for as many texts as are announced."""
 
 
 def unpacked(content: bytes) -> io.BytesIO:
@@ -25,7 +28,7 @@ def unpacked(content: bytes) -> io.BytesIO:
                     rows += chunk.count(b"<row ") + chunk.count(b"<row>")
                     tags += chunk.count(b"<")
                     check_size(rows, 0, 0)
-                    if tags > MAX_CELLS * 2:
+                    if tags > MAX_CELLS * 2 or _VAST_COUNT.search(chunk):
                         raise UnreadableError("holds too many cells to read; save the sheet as CSV")
                     target.write(chunk)
     return copy

@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 from decimal import Decimal
 
-from trimline.tables.column import Bad
-from trimline.tables.fields import AMOUNTS, FIXED, SIDE_TRIM, TRAIT, fields_of
+from trimline.tables.fields import AMOUNTS, FIXED, TRAIT, fields_of
 from trimline.tables.lines import TRAIT_SLOT, Group, Line
 from trimline.tables.mapping import DONE, is_numbered, is_open
 from trimline.tables.numbers import quantity_in
@@ -34,12 +33,6 @@ def gives_what_remains(group: Group) -> bool:
     """Whether the orders' amounts are what the ERP still has open, and not all that was ordered."""
     found = group.mapping.matches
     return any(DONE + name in found or is_open(found[name]) for name in AMOUNTS if name in found)
-
-
-def take_side_trim(lines: Iterable[Line]) -> float | None:
-    """The most that any edge of any plate loses, taken out of the lines."""
-    trims = [line.pop(slot) for line in lines for slot in list(line) if slot.startswith(SIDE_TRIM.name)]
-    return max((trim for trim in trims if not isinstance(trim, Bad)), default=None)
 
 
 def _gather_traits(lines: Iterable[Line]) -> None:

@@ -46,6 +46,8 @@ def _header(field: Field) -> str:
 
 
 def _cell(value: object) -> object:
+    if isinstance(value, dict):
+        return " | ".join(f"{name}={trait}" for name, trait in value.items())
     if isinstance(value, list):
         return " | ".join(map(str, value))
     return ("yes" if value else "no") if isinstance(value, bool) else value

@@ -66,6 +66,7 @@ FIXED = Field("fixed", "fixed", "flag")
 """The opposite of `rotate`."""
 SIDE_TRIM = Field("side_trim", "side trim", "number", UNITS["mm"])
 """What one edge of a plate loses."""
+SUBSTITUTES = Field("substitutes", "substitutes", "text", many=True)
 AS_OF = Field("as_of", "as of", "moment")
 REMAINING = Field("remaining", "remaining", "flag")
 REPEATABLE = (TRAIT, STATUS, HOLD, USABLE, SIDE_TRIM)
@@ -81,7 +82,12 @@ def model_of(kind: str, role: Role) -> type[Document]:
 @cache
 def fields_of(kind: str, role: Role) -> tuple[Field, ...]:
     """The fields of the kind's own model."""
-    schema = model_of(kind, role).model_json_schema()
+    return fields_in(model_of(kind, role))
+
+
+def fields_in(model: type[Document]) -> tuple[Field, ...]:
+    """The fields of any model."""
+    schema = model.model_json_schema()
     required = schema.get("required", ())
     return tuple(
         _field(name, described, name in required) for name, described in schema["properties"].items()
@@ -94,7 +100,7 @@ def meanings_of(kind: str, role: Role) -> tuple[Field, ...]:
     own = fields_of(kind, role)
     names = {field.name for field in own}
     derived = [LINE, STATUS, HOLD, USABLE, TRAIT, AS_OF]
-    derived += [RELEASE, REMAINING] * (role == "orders") + [FIXED] * ("rotate" in names)
+    derived += [RELEASE, REMAINING, SUBSTITUTES] * (role == "orders") + [FIXED] * ("rotate" in names)
     derived += [SIDE_TRIM] * (role == "stock" and "height_mm" in names)
     return (*own, *(field for field in derived if field.name not in names))
 

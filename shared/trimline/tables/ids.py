@@ -2,10 +2,14 @@
 
 from collections import Counter
 
-from trimline.tables.grid import Cell
+from trimline.tables.fields import LINE, RELEASE, every_field
+from trimline.tables.grid import Cell, Unknown
+from trimline.tables.sheet import Sheet
+from trimline.tables.source import Role
+from trimline.tables.values import read_text
 from trimline.tables.headings import Heading
 from trimline.tables.lines import Group, Line
-from trimline.tables.mapping import id_cells, is_numbered
+from trimline.tables.mapping import id_cells, is_numbered, map_columns
 from trimline.tables.questions import is_harmless, spare_headings
 from trimline.tables.remarks import Remarks, quoted, row_list
 
@@ -33,6 +37,15 @@ def name_lines(group: Group, lines: dict[int, Line], remarks: Remarks) -> None:
     if renamed:
         cause = f"lines of different sizes share an id, so each has its row added: {row_list(renamed)}"
         remarks.notes.add(cause, column=group.mapping.matches["id"].heading)
+
+
+def ids_of_rows(sheet: Sheet, role: Role) -> list[str]:
+    """The ids that can be read, whatever else their rows hold."""
+    fields = tuple(field for field in every_field(role) if field.name in ("id", LINE.name, RELEASE.name))
+    mapping = map_columns(sheet, fields, role, Remarks(""))
+    cells = id_cells(mapping) if "id" in mapping.matches else ()
+    names = (read_text(cell) for cell in cells if cell and not isinstance(cell, Unknown))
+    return [name for name in names if isinstance(name, str)]
 
 
 def check_ids(groups: list[Group], lines: dict[int, Line], scopes: dict[int, str | None], remarks: Remarks) -> None:

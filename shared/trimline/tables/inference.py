@@ -1,14 +1,20 @@
 """Tells the kind of a problem from its settings and columns, where they leave no doubt."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
 from trimline.kinds import KIND_NAMES, kind_named
-from trimline.tables.fields import fields_of
+from trimline.tables.fields import meanings_of
+from trimline.tables.lexicon import word_set
 from trimline.tables.mapping import map_columns
+from trimline.tables.content import sample
+from trimline.tables.matching import Match
 from trimline.tables.remarks import Remarks
 from trimline.tables.sheet import Sheet
 from trimline.tables.source import Role
+
+_FRACTIONAL = re.compile(r"[.,](?![0-9]{3}\b)[0-9]*[1-9]")
 
 
 @dataclass(frozen=True)
@@ -24,21 +30,32 @@ def possible_kinds(sheets: dict[Role, Sheet], settings: dict[str, Any]) -> list[
     known = {kind: len(settings.keys() & kind_named(kind).settings_type.model_fields) for kind in KIND_NAMES}
     fits = [_fit(kind, sheets) for kind in KIND_NAMES if known[kind] == max(known.values())]
     fullest = [fit for fit in fits if not any(fit.used < other.used for other in fits)]
-    if complete := [fit.kind for fit in fullest if fit.complete]:
-        return complete
-    return [fit.kind for fit in fits if fit in fullest or fit.complete]
+    complete = [fit.kind for fit in fullest if fit.complete]
+    return _likeliest(complete or [fit.kind for fit in fits if fit in fullest or fit.complete], sheets)
+
+
+def _likeliest(kinds: list[str], sheets: dict[Role, Sheet]) -> list[str]:
+    """Where the columns suit several kinds, their words may not: "Coil no." is no header of a paper mill."""
+    words = {word for sheet in sheets.values() for heading in sheet.headings for word in heading.words}
+    named = [kind for kind in kinds if words & word_set("kinds", kind)]
+    return named if len(named) == 1 else kinds
+
+
+def _is_bulk(found: Match) -> bool:
+    """A "Quantity" with fractions is no count, whatever its unit."""
+    return any(_FRACTIONAL.search(text) for text in sample(found.cells))
 
 
 def _fit(kind: str, sheets: dict[Role, Sheet]) -> _Fit:
     used: set[tuple[Role, int]] = set()
     complete = True
     for role, sheet in sheets.items():
-        fields = fields_of(kind, role)
+        fields = meanings_of(kind, role)
         mapping = map_columns(sheet, fields, role, Remarks(""))
         mapping.matches = {
             name: found
             for name, found in mapping.matches.items()
-            if found.name.unit or name in mapping.unit_columns or not found.likeness.needs_unit
+            if found.name.unit or found.heading.index in mapping.units.giving or _is_bulk(found) or not found.likeness.needs_unit
         }
         used.update((role, index) for index in mapping.used)
         complete &= all(field.name == "id" for field in mapping.missing(fields))

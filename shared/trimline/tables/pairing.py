@@ -1,7 +1,7 @@
 """Compares the orders with the stock, for a column in both that says which may be cut from which."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, Self
 
@@ -29,6 +29,12 @@ class Profile:
     """The columns that are not read, by their standard words."""
     traits: list[str] = field(default_factory=list)
 
+    def joined(self, other: "Profile") -> "Profile":
+        """The profile of two tables of one role."""
+        names = self.spare.keys() | other.spare.keys()
+        spare = {name: self.spare.get(name, {}) | other.spare.get(name, {}) for name in sorted(names)}
+        return Profile(spare, sorted({*self.traits, *other.traits}))
+
     def to_dict(self) -> dict[str, Any]:
         """The profile as JSON values."""
         return {"spare": self.spare, "traits": self.traits}
@@ -48,8 +54,11 @@ def profile_of(groups: list[Group], lines: dict[int, Line], taken: set[int]) -> 
     return Profile(spare, sorted(traits))
 
 
-def compare(group: Group, lines: dict[int, Line], taken: set[int], other: Profile, remarks: Remarks) -> None:
-    """Asks about each column that the `other` table has too, if it tells lines apart."""
+def compare(group: Group, lines: dict[int, Line], taken: set[int], other: Profile, remarks: Remarks, *, may_assume: bool) -> None:
+    """Asks about each column that the `other` table has too, if it tells lines apart.
+
+    With `may_assume`, stock that lacks a trait on which the orders agree is taken to have it.
+    """
     there = "the stock" if group.role == "orders" else "the orders"
     for heading in _telling(group, taken):
         values, name = _values(group, heading, lines), _name(heading)
@@ -62,7 +71,11 @@ def compare(group: Group, lines: dict[int, Line], taken: set[int], other: Profil
             trait = "trait" if twin == name else f"trait {min(twin, name)}"
             remarks.faults.add(cause, column=heading, option="columns", choices=[trait, "ignore"])
     if group.role == "orders":
-        _match_traits(group, lines, other, remarks)
+        _match_traits(group, lines, other, remarks, may_assume)
+    for found in group.mapping.all_of(TRAIT):
+        if _name(replace(found.heading, meaning=found.heading.text)) in other.spare and not may_assume:
+            cause = f"is no trait of {there} yet: load that file again, with the column as a trait too"
+            remarks.notes.add(cause, column=found.heading)
 
 
 def _telling(group: Group, taken: set[int]) -> list[Heading]:
@@ -109,7 +122,7 @@ def _tells_apart(heading: Heading, ours: _Values, twin: str, theirs: _Values) ->
     return is_shared and differs
 
 
-def _match_traits(group: Group, lines: dict[int, Line], stock: Profile, remarks: Remarks) -> None:
+def _match_traits(group: Group, lines: dict[int, Line], stock: Profile, remarks: Remarks, may_assume: bool) -> None:
     """A trait that no stock has would leave every order unplanned, and one that differs may not be dropped."""
     own = [lines[number] for number in group.sheet.numbers if number in lines]
     if "grammage" in stock.traits:
@@ -121,7 +134,7 @@ def _match_traits(group: Group, lines: dict[int, Line], stock: Profile, remarks:
         if name in stock.traits or found.heading.chosen:
             continue
         values = _values(group, found.heading, lines)
-        if any(len(of_one_steel) > 1 for of_one_steel in values.values()):
+        if any(len(of_one_steel) > 1 or not may_assume for of_one_steel in values.values()):
             shown = listed(list(map(quoted, content.sample(found.cells))), most=3)
             cause = f"holds {shown}, but the stock does not give its {name}: add that there, or say if it matters"
             remarks.faults.add(cause, column=found.heading, option="columns", choices=["ignore", "trait"])

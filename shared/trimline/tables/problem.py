@@ -1,9 +1,10 @@
 """Makes one problem of a table of orders, a table of stock and a file of settings."""
 
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
+from typing import Any
 
 from trimline.core.errors import InputError
 from trimline.core.problem import Problem
@@ -12,16 +13,25 @@ from trimline.documents import load_problem
 from trimline.kinds import kind_named
 from trimline.tables.inference import possible_kinds
 from trimline.tables.opening import is_named_for
-from trimline.tables.reader import Table, TableReader
-from trimline.tables.remarks import Remark, listed, quoted, shortened
+from trimline.tables.reader import TableReader
+from trimline.tables.table import Column, Table
+from trimline.tables.joining import join_materials
+from trimline.tables.lines import in_planners_words
+from trimline.tables.pairing import Profile
+from trimline.tables.slitters import read_slitters
+from trimline.tables.remarks import Remark, grouped, listed, quoted, shortened
 from trimline.tables.settings import Settings, read_settings
 from trimline.tables.source import ROLES, File, ReadOptions, Role
 
 
 @dataclass(frozen=True)
 class ProblemReading:
+    """A problem, with what was assumed or skipped on the way to it."""
+
     problem: Problem
     notes: list[Remark]
+    columns: dict[Role, list[Column]] = field(default_factory=dict)
+    """How each table's columns were read."""
 
 
 def read_problem(
@@ -33,25 +43,35 @@ def read_problem(
     material: str | None = None,
     options: ReadOptions | None = None,
     stock_sheet: str | None = None,
+    stock_options: ReadOptions | None = None,
+    lines: File | None = None,
+    optional_columns: Collection[str] = (),
 ) -> ProblemReading:
-    """Raises `InputError` with the faults of all three files. The stock may be a sheet of `orders`."""
+    """Raises `InputError` with the faults of all the files. The stock may be a sheet of `orders`.
+
+    `options` hold for both tables, but for the sheet and the rows: `stock_options` gives the stock's own rows.
+    `lines` is a table of slitting lines. Of `options.columns`, only `optional_columns` may be in no table.
+    """
     options = options or ReadOptions()
-    readers = _open_tables(orders, stock, options, stock_sheet)
-    for reader in readers:
-        material = reader.keep_material(material)
+    readers = _open_tables(orders, stock, options, stock_sheet, stock_options or ReadOptions())
+    join_materials(readers, material)
     faults: list[str] = []
     given = _read_settings(settings, kind and kind_named(kind).name, faults)
-    kind = given.kind or _infer_kind(readers, given)
+    kind = given.kind or ("coil" if lines else _infer_kind(readers, given))
+    values, notes = dict(given.values), list[Remark]()
     if kind:
-        faults += _settings_faults(given, kind, settings) if not faults else []
-        for reader in readers:
-            reader.read_kind(kind)
+        _read_tables(readers, kind)
+        if lines:
+            values["lines"] = _read_lines(lines, options, faults, notes)
+        values = _completed(values, kind, readers, (settings or orders).name, notes)
+        faults += _settings_faults(values, kind, settings) if not faults else []
     tables = [readers[0].table(), *(_as_second(reader.table()) for reader in readers[1:])]
-    faults += [str(fault) for table in tables for fault in table.faults]
+    faults += [str(fault) for table in tables for fault in grouped(table.faults)]
+    columns = {name: meaning for name, meaning in options.columns.items() if name not in optional_columns}
     for reader, table in zip(readers, tables, strict=True):
-        scoped = {name: meaning for name, meaning in options.columns.items() if _scope(name) == reader.role}
-        faults += unmatched_columns(_columns_for(reader.role, scoped), [table])
-    faults += unmatched_columns([name for name in options.columns if not _scope(name)], tables)
+        scoped = {name: meaning for name, meaning in columns.items() if _scope(name) == reader.role}
+        faults += unmatched_columns(columns_for(reader.role, scoped), [table])
+    faults += unmatched_columns([name for name in columns if not _scope(name)], tables)
     if kind and len(readers) == 1 and not faults and _needs_stock(kind, given):
         faults.append(
             f"{orders.name}: there is no stock to cut these orders from; name its table with --stock"
@@ -63,16 +83,50 @@ def read_problem(
         "name": given.name or shortened(PurePath(orders.name).stem),
         "orders": tables[0].lines,
         "stock": tables[1].lines if len(tables) > 1 else [],
-        "settings": given.values,
+        "settings": values,
     }
     try:
-        return ProblemReading(load_problem(document), [note for table in tables for note in table.notes])
+        problem = load_problem(document)
     except InputError as error:
-        raise InputError(*(_placed(fault, readers, tables) for fault in error.faults)) from None
+        raise InputError(*(_placed(fault, readers, tables, kind or "") for fault in error.faults)) from None
+    notes = [*(note for table in tables for note in grouped(table.notes)), *notes]
+    return ProblemReading(problem, notes, {reader.role: table.columns for reader, table in zip(readers, tables, strict=True)})
 
 
-def _placed(fault: str, readers: list[TableReader], tables: list[Table]) -> str:
+def _read_tables(readers: list[TableReader], kind: str) -> None:
+    for reader in readers:
+        reader.read_kind(kind)
+    if len(readers) > 1:
+        orders, stock = readers
+        orders.compare_with(stock.profile(), may_assume=True)
+        stock.compare_with(Profile(traits=orders.profile().traits), may_assume=True)
+
+
+def _read_lines(file: File, options: ReadOptions, faults: list[str], notes: list[Remark]) -> list[dict[str, Any]]:
+    lines, remarks = read_slitters(file, ReadOptions(options.encoding, options.decimal))
+    faults += map(str, grouped(remarks.faults.in_order()))
+    notes += remarks.notes.in_order()
+    return lines
+
+
+def _completed(
+    values: dict[str, Any], kind: str, readers: list[TableReader], file: str, notes: list[Remark]
+) -> dict[str, Any]:
+    """The settings, with those that columns give, and with a goal that needs no prices if they have none."""
+    for reader in readers:
+        for name, value in reader.settings.items():
+            if values.setdefault(name, value) != value:
+                cause = f"its columns give other {name.removesuffix('_mm').replace('_', ' ')} than the settings"
+                reader.remarks.faults.add(cause + "; remove one of the two", option="columns", choices=["ignore"])
+    if "goal" in kind_named(kind).settings_type.model_fields and not values.keys() & {"goal", "prices"}:
+        values["goal"] = "least_loss"
+        notes.append(Remark(file, "gives no prices, so the plan is the one that loses the least weight"))
+    return values
+
+
+def _placed(fault: str, readers: list[TableReader], tables: list[Table], kind: str) -> str:
     """A fault of the whole problem, with `orders[3]` turned into its file and row."""
+    fault = in_planners_words(fault, kind)
     for reader, table in zip(readers, tables, strict=True):
         if line := re.match(rf"{reader.role}\[([0-9]+)]\.?", fault):
             return f"{reader.remarks.file}, row {table.rows[int(line[1])]} {fault[line.end() :].lstrip()}"
@@ -97,18 +151,21 @@ def unmatched_columns(columns: Iterable[str], tables: list[Table]) -> list[str]:
 
 
 def _open_tables(
-    orders: File, stock: File | None, options: ReadOptions, stock_sheet: str | None
+    orders: File, stock: File | None, options: ReadOptions, stock_sheet: str | None, own: ReadOptions
 ) -> list[TableReader]:
     readers = [
-        TableReader(orders, "orders", replace(options, columns=_columns_for("orders", options.columns)))
+        TableReader(orders, "orders", replace(options, columns=columns_for("orders", options.columns)))
     ]
     if not stock and (
         stock_sheet or any(is_named_for(name, "stock") for name in readers[0].sheet_names[:100])
     ):
         stock = orders if len(readers[0].sheet_names) > 1 else None
     if stock:
-        columns = _columns_for("stock", options.columns)
-        readers.append(TableReader(stock, "stock", replace(options, sheet=stock_sheet, columns=columns)))
+        columns = columns_for("stock", options.columns)
+        options = replace(
+            options, sheet=stock_sheet, columns=columns, skip_rows=own.skip_rows, header_row=own.header_row
+        )
+        readers.append(TableReader(stock, "stock", options))
         first, second = (reader.sheet and reader.sheet.name for reader in readers)
         if first and first == second and stock.content == orders.content:
             readers[1].remarks.faults.add(f"the sheet {quoted(first)} is the table of orders", option="sheet")
@@ -120,7 +177,7 @@ def _scope(column: str) -> str | None:
     return role if colon and header and role in ROLES else None
 
 
-def _columns_for(role: Role, columns: Mapping[str, str]) -> dict[str, str]:
+def columns_for(role: Role, columns: Mapping[str, str]) -> dict[str, str]:
     """A header holds for both tables unless scoped as `stock:Length`. A bare letter is one of the orders."""
     shared = {
         name: meaning
@@ -169,9 +226,9 @@ def _needs_stock(kind: str, settings: Settings) -> bool:
     return supply is None or settings.values.get("supply", supply.default) == "stock"
 
 
-def _settings_faults(settings: Settings, kind: str, file: File | None) -> list[str]:
+def _settings_faults(values: dict[str, Any], kind: str, file: File | None) -> list[str]:
     try:
-        validate(kind_named(kind).settings_type, settings.values)
+        validate(kind_named(kind).settings_type, values)
     except InputError as error:
         place = file.name if file else f"{kind} needs a settings file (--settings)"
         return [f"{place}: {fault}" for fault in error.faults]

@@ -1,57 +1,30 @@
 """Reads one table of orders or stock, and says all that is wrong with it at once."""
 
+import gc
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import replace
+from typing import Any
 
-from trimline.core.errors import InputError
 from trimline.tables.column import FieldColumn
-from trimline.tables.fields import MATERIAL, fields_of, model_of
+from trimline.tables.completing import complete_lines, gives_what_remains
+from trimline.tables.compounds import with_compounds_parted
+from trimline.tables.fields import AS_OF, MATERIAL, REMAINING, every_field, meanings_of
 from trimline.tables.grid import text_of
-from trimline.tables.lines import Group, Line, check_ids, read_lines, validate_lines
-from trimline.tables.mapping import check_mapping, map_columns
-from trimline.tables.matching import every_field
+from trimline.tables.ids import check_ids, ids_of_rows, name_lines
+from trimline.tables.implied import refuse_settings, take_settings
+from trimline.tables.lines import Group, Line, read_lines, validate_lines
+from trimline.tables.mapping import map_columns
 from trimline.tables.materials import known_materials, material_column, one_material
 from trimline.tables.opening import find_table
-from trimline.tables.remarks import Remark, Remarks, UnreadableError, listed, quoted
+from trimline.tables.pairing import Profile, compare, profile_of
+from trimline.tables.questions import ask_about_columns, is_descriptive, is_harmless, spare_headings
+from trimline.tables.remarks import Remarks, UnreadableError, listed, quoted
+from trimline.tables.selection import select_rows
 from trimline.tables.sheet import Sheet, read_sheet
 from trimline.tables.source import File, ReadOptions, Role
-
-
-@dataclass(frozen=True)
-class Column:
-    letter: str
-    header: str
-    field: str | None
-    """None if the column is ignored."""
-    unit: str | None
-    sample: str
-
-
-@dataclass(frozen=True)
-class Table:
-    lines: list[Line]
-    """Validated lines as plain JSON values. There are none if there is any fault."""
-    rows: list[int]
-    """The row in the file of each line."""
-    columns: list[Column]
-    faults: list[Remark]
-    notes: list[Remark]
-    """What was assumed or skipped. Whoever shows the lines must show these too."""
-    sheets: list[str]
-    fields: list[str]
-    """What a column can be made to mean."""
-
-    @property
-    def ignored(self) -> list[str]:
-        return [column.header for column in self.columns if column.field is None and column.header]
-
-    def require(self) -> list[Line]:
-        """The lines. Raises `InputError` if there is any fault."""
-        if self.faults:
-            raise InputError(*map(str, self.faults))
-        return self.lines
+from trimline.tables.table import Column, Table
 
 
 def read_table(
@@ -80,52 +53,92 @@ class TableReader:
         self.role, self.remarks = role, Remarks(file.name)
         self.sheet: Sheet | None = None
         self.sheet_names: list[str] = []
+        self.material: FieldColumn | None = None
+        self.settings: dict[str, Any] = {}
+        """The settings that columns give, once the table is read as one problem."""
         self._options = options
-        self._material: FieldColumn | None = None
         self._groups: list[Group] = []
         self._lines: dict[int, Line] = {}
-        self._kinds: list[str] = []
-        with self._stopping():
+        self._closed: list[str] = []
+        self._unknown_materials: list[str] = []
+        with self._reading():
             found = find_table(file, role, options, self.remarks, self.sheet_names)
-            self.sheet = read_sheet(found, role, options, self.remarks)
-            self._material = material_column(self.sheet, role, self.remarks)
+            sheet = read_sheet(found, role, options, self.remarks)
+            self.sheet = with_compounds_parted(sheet, role, self.remarks)
+            self.material = material_column(self.sheet, role, self.remarks)
 
     def keep_material(self, wanted: str | None) -> str | None:
         """Keeps the rows of one material, and returns its name if it has one."""
-        with self._stopping():
+        with self._reading():
             if self.sheet:
-                self.sheet, wanted = one_material(self.sheet, self._material, wanted, self.remarks)
+                self.sheet, wanted = one_material(self.sheet, self.material, wanted, self.remarks)
         return wanted
+
+    def read_material_as(self, meaning: str) -> None:
+        """Gives the column of materials another meaning, or with "" none."""
+        if self.sheet and self.material:
+            old = self.material.match.heading
+            new = replace(old, meaning=meaning, chosen=True)
+            self.sheet = replace(self.sheet, headings=[new if one == old else one for one in self.sheet.headings])
+            self.material = None
 
     def read_kind(self, kind: str) -> None:
         """Reads every row as a line of one problem, in which a row's number will do for an id."""
-        if self.sheet:
-            self._read({kind: self.sheet}, self.sheet, ids_optional=True)
-            check_ids(self._groups, self._lines, {}, self.remarks)
-            self._validate()
-
-    def read_materials(self, kinds: Mapping[str, str], default: str | None, *, validate: bool) -> None:
         if not self.sheet:
             return
-        with self._stopping():
-            materials = known_materials(self.sheet, self._material, kinds, default, self.remarks)
+        with self._reading():
+            chosen = select_rows(self.sheet, self.role, self._options, self.remarks, keep_no_pieces=False)
+            self._read({kind: chosen.sheet}, chosen.sheet, chosen.blocked, ids_optional=True)
+            (group,) = self._groups
+            self.settings = take_settings(group, self._lines, self.remarks)
+            self._take_bookkeeping()
+            name_lines(group, self._lines, self.remarks)
+            check_ids(self._groups, self._lines, {}, self.remarks)
+            validate_lines(group, self._lines, self.remarks)
+            if self.role == "orders" and not self._lines and not self.remarks.faults.items:
+                self.remarks.faults.add("has no order with anything left to plan")
+
+    def read_materials(self, kinds: Mapping[str, str], default: str | None, *, validate: bool) -> None:
+        """Reads each row as a line of its material's kind, for the running system."""
+        if not self.sheet:
+            return
+        with self._reading():
+            chosen = select_rows(self.sheet, self.role, self._options, self.remarks, keep_no_pieces=True)
+            sheet = chosen.sheet
+            column = material_column(sheet, self.role, Remarks(""))
+            materials, self._unknown_materials = known_materials(sheet, column, kinds, default, self.remarks)
             positions = defaultdict(list)
             for position, material in enumerate(materials):
                 if material:
                     positions[kinds[material]].append(position)
-            parts = {kind: self.sheet.only(rows) for kind, rows in positions.items()}
-            self._read(parts, self.sheet, ids_optional=False)
-            by_row = dict(zip(self.sheet.numbers, materials, strict=True))
+            parts = {kind: sheet.only(rows) for kind, rows in positions.items()}
+            self._read(parts, sheet, chosen.blocked, ids_optional=False)
+            by_row = dict(zip(sheet.numbers, materials, strict=True))
             check_ids(self._groups, self._lines, by_row if self.role == "stock" else {}, self.remarks)
-            if validate or self.remarks.faults.items:
-                self._validate()
+            bookkeeping = self._take_bookkeeping()
+            for group in self._groups:
+                refuse_settings(group, self._lines, self.remarks)
+                if validate or self.remarks.faults.items:
+                    validate_lines(group, self._lines, self.remarks)
             for number, line in self._lines.items():
-                line["material"] = by_row[number]
+                line.update(bookkeeping.get(number, ()), material=by_row[number])
+            self._closed = self._closed_ids(self.sheet)
+
+    def profile(self) -> Profile:
+        """What the other table is compared with."""
+        return profile_of(self._groups, self._lines, self._taken())
+
+    def compare_with(self, other: Profile, *, may_assume: bool) -> None:
+        """Asks about the columns that this table shares with the other. See `pairing.compare`."""
+        for group in self._groups:
+            compare(group, self._lines, self._taken(), other, self.remarks, may_assume=may_assume)
 
     def table(self) -> Table:
+        """All that has been read so far."""
         faults = self.remarks.faults.in_order()
         rows = [] if faults else sorted(self._lines)
-        fields = [field for kind in self._kinds for field in fields_of(kind, self.role)]
+        fields = [field for group in self._groups for field in meanings_of(group.kind, self.role)]
+        fields = [*(fields or every_field(self.role)), MATERIAL]
         return Table(
             lines=[self._lines[row] for row in rows],
             rows=rows,
@@ -133,59 +146,81 @@ class TableReader:
             faults=faults,
             notes=self.remarks.notes.in_order(),
             sheets=self.sheet_names,
-            fields=list(
-                dict.fromkeys(field.name for field in (*(fields or every_field(self.role)), MATERIAL))
-            ),
+            fields=list(dict.fromkeys(field.name for field in fields)),
+            header_row=self.sheet.header_row if self.sheet else None,
+            closed=self._closed,
+            unknown_materials=self._unknown_materials,
+            profile=self.profile(),
         )
 
     @contextmanager
-    def _stopping(self) -> Iterator[None]:
+    def _reading(self) -> Iterator[None]:
+        """Reading makes millions of objects and no garbage cycles, so searching them only costs time."""
+        was_collecting = gc.isenabled()
+        gc.disable()
         try:
             yield
         except UnreadableError as error:
             self.remarks.faults.items.append(error.remark(self.remarks.file))
+        finally:
+            if was_collecting:
+                gc.enable()
 
-    def _read(self, parts: dict[str, Sheet], sheet: Sheet, *, ids_optional: bool) -> None:
-        self._kinds = list(parts)
+    def _read(self, parts: dict[str, Sheet], sheet: Sheet, blocked: frozenset[int], *, ids_optional: bool) -> None:
         self._groups = [self._group(kind, part, ids_optional) for kind, part in parts.items()]
         self._lines = read_lines(self._groups, sheet, self._options, self.remarks)
         for group in self._groups:
-            if ids_optional and "id" not in group.mapping.matches and sheet.numbers:
-                cause = "no column gives an id, so each line is named after its row"
-                self.remarks.notes.add(cause, option="columns", choices=["id"])
-                self._lines = {row: {"id": f"row-{row}", **line} for row, line in self._lines.items()}
-        self._note_what_is_unread(sheet)
-
-    def _validate(self) -> None:
-        for group in self._groups:
-            validate_lines(group, self._lines, self.remarks)
-
-    def _group(self, kind: str, sheet: Sheet, ids_optional: bool) -> Group:
-        fields = fields_of(kind, self.role)
-        mapping = map_columns(sheet, fields, self.role, self.remarks)
-        if sheet.numbers:
-            check_mapping(sheet, mapping, fields, self.role, self.remarks, ids_optional=ids_optional)
-        return Group(sheet, mapping, model_of(kind, self.role))
-
-    def _note_what_is_unread(self, sheet: Sheet) -> None:
-        if not sheet.numbers and not self.remarks.faults.items:
+            complete_lines(group, self._lines, blocked, self.remarks)
+        if self.sheet and not self.sheet.numbers and not self.remarks.faults.items:
             said = self.remarks.faults if self.role == "orders" else self.remarks.notes
             said.add("has a header, but no rows under it", row=sheet.header_row)
+        self._note_unknown_columns()
+
+    def _group(self, kind: str, sheet: Sheet, ids_optional: bool) -> Group:
+        fields = meanings_of(kind, self.role)
+        mapping = map_columns(sheet, fields, self.role, self.remarks)
+        if sheet.numbers:
+            ask_about_columns(sheet, mapping, fields, self.role, self.remarks, ids_optional=ids_optional)
+        return Group(sheet, mapping, kind, self.role)
+
+    def _take_bookkeeping(self) -> dict[int, Line]:
+        """Takes out of the lines what only the running system uses: when they were read, and if they are what remains."""
+        taken: dict[int, Line] = defaultdict(dict)
+        for group in self._groups:
+            names = [field.name for field in (AS_OF, REMAINING) if field.name in group.mapping.matches]
+            remains = self.role == "orders" and gives_what_remains(group)
+            for number in filter(self._lines.__contains__, group.sheet.numbers if names or remains else ()):
+                line = self._lines[number]
+                taken[number] = {REMAINING.name: True} if remains else {}
+                taken[number] |= {name: line.pop(name) for name in names if name in line}
+        return taken
+
+    def _closed_ids(self, whole: Sheet) -> list[str]:
+        if len(whole.numbers) == len(self._lines):
+            return []
+        names = ids_of_rows(whole, self.role)
+        live = {line.get("id") for line in self._lines.values()}
+        return list(dict.fromkeys(name for name in names if name not in live))
+
+    def _note_unknown_columns(self) -> None:
+        """Columns that are known to be harmless go unmentioned, so that the note is worth reading."""
+        asked = {fault.column for fault in self.remarks.faults.items}
         used = self._used()
-        ignored = [
+        unknown = [
             quoted(heading.text) if heading.text else f"column {heading.letter}"
-            for heading in sheet.headings
-            if heading.index not in used and not heading.chosen and any(sheet.cells(heading))
+            for group in self._groups
+            for heading in spare_headings(group.sheet, group.mapping)
+            if not (heading.index in used or heading.chosen or heading.letter in asked)
+            and not (is_harmless(heading) or is_descriptive(heading) or heading.index in group.mapping.outranked)
         ]
-        if ignored and self._groups:
-            self.remarks.notes.add(f"ignored: {listed(ignored, most=50)}")
-            if not {"count", "weight_kg", "min_count"} & set(used.values()):
-                taken = "the stock is unlimited" if self.role == "stock" else "each order is for one piece"
-                cause = f"no column gives a count, so {taken}"
-                self.remarks.notes.add(cause, option="columns", choices=["count"])
+        if unknown:
+            self.remarks.notes.add(f"ignored: {listed(list(dict.fromkeys(unknown)), most=50)}")
+
+    def _taken(self) -> set[int]:
+        return {self.material.match.heading.index} if self.material else set()
 
     def _used(self) -> dict[int, str]:
-        used = {self._material.match.heading.index: MATERIAL.name} if self._material else {}
+        used = dict.fromkeys(self._taken(), MATERIAL.name)
         for group in self._groups:
             used |= group.mapping.used
         return used
@@ -194,6 +229,7 @@ class TableReader:
         if not self.sheet:
             return []
         used = self._used()
+        parted = {one.source for one in self.sheet.headings if one.index in used}
         units = {
             found.heading.index: found.name.unit.symbol
             for group in self._groups
@@ -203,8 +239,12 @@ class TableReader:
         samples = [text_of(next(filter(None, cells), "")) for cells in self.sheet.columns]
         return [
             Column(
-                heading.letter, heading.text, used.get(heading.index), units.get(heading.index), sample[:200]
+                heading.letter,
+                heading.text,
+                "several" if heading.index in parted else used.get(heading.index),
+                units.get(heading.index),
+                sample[:200],
             )
             for heading, sample in zip(self.sheet.headings, samples, strict=True)
-            if heading.text or sample
+            if (heading.text or sample) and heading.source is None
         ]

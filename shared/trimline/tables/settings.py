@@ -16,6 +16,8 @@ MAX_SETTINGS_BYTES = 2**20
 
 @dataclass(frozen=True)
 class Settings:
+    """A file of settings."""
+
     kind: str | None
     name: str | None
     values: dict[str, Any]
@@ -24,7 +26,7 @@ class Settings:
 def read_settings(file: File, kind: str | None = None) -> Settings:
     """The settings stand at the top, or under `[settings]`. They are validated if the kind is known."""
     try:
-        values = _parse(file.content)
+        values = parse_toml(file.content)
         settings = _split(values, kind)
         if settings.kind:
             validate(kind_named(settings.kind).settings_type, settings.values)
@@ -33,7 +35,8 @@ def read_settings(file: File, kind: str | None = None) -> Settings:
     return settings
 
 
-def _parse(content: bytes) -> dict[str, Any]:
+def parse_toml(content: bytes) -> dict[str, Any]:
+    """TOML as editors save it. Raises `InputError`."""
     if len(content) > MAX_SETTINGS_BYTES:
         raise InputError(f"is larger than the limit of {MAX_SETTINGS_BYTES // 2**20} MB")
     text, in_doubt = _text(content)

@@ -1,75 +1,65 @@
-"""Reads the sheets of an XLSX workbook into cells."""
+"""Reads the sheets of an XLSX workbook into cells: calamine gives the values, and `sheet_xml` what it leaves out."""
 
 import io
 import math
-import re
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
 from decimal import Decimal
-from functools import cached_property, lru_cache
-from itertools import islice
 from typing import Any
 
-import openpyxl
-from openpyxl.utils import column_index_from_string
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
+from openpyxl.styles.stylesheet import apply_stylesheet
+from python_calamine import CalamineWorkbook
 
 from trimline.tables.archive import unpacked
-from trimline.tables.grid import HEAD_ROWS, Cell, Grid, Row, Stored, Unknown, check_size
-from trimline.tables.measures import unit_named
+from trimline.tables.grid import HEAD_ROWS, Cell, Grid, Row, Stored, check_size
 from trimline.tables.remarks import UnreadableError, shortened
+from trimline.tables.sheet_xml import PLAIN, NumberFormat, SheetXml, number_format
 
-_FORMULA = Unknown("is a formula with no saved result; open the workbook in a spreadsheet and save it again")
-_FORMAT_LITERAL = re.compile(r'"([^"]*)"|\\(.)')
-_FORMAT_SPACER = re.compile(r"[_*].|\[[^]]*]")
-_MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})([1-9][0-9]{0,6}):[A-Z]{1,3}([0-9]{1,7})"')
-_HIDDEN_ROW = re.compile(rb'<row r="([0-9]{1,7})"[^<>]{0,200}? hidden="(?:1|true)"')
+_EXACT_WHOLE = 1e15
 
 
 class Workbook:
+    """An opened workbook. Raises `UnreadableError`."""
+
     def __init__(self, content: bytes) -> None:
         with _parsing():
-            self._archive = unpacked(content).getvalue()
-            self._book = self._load(results=False)
-            self.sheet_names: list[str] = [sheet.title for sheet in self._book.worksheets]
-            self.visible_names: list[str] = [
-                sheet.title for sheet in self._book.worksheets if sheet.sheet_state == "visible"
-            ]
+            archive = unpacked(content).getvalue()
+            self._parts = zipfile.ZipFile(io.BytesIO(archive))
+            layout: Any = ExcelReader(io.BytesIO(archive), read_only=True, keep_links=False)
+            layout.read_manifest()
+            layout.read_workbook()
+            apply_stylesheet(layout.archive, layout.wb)
+            sheets = [found for found in layout.parser.find_sheets() if "worksheet" in found[1].Type]
+            self._paths = {sheet.name: relation.target for sheet, relation in sheets}
+            self._formats = _number_formats(layout.wb)
+            self._day_zero = layout.wb.epoch.date()
+            self._values = CalamineWorkbook.from_filelike(io.BytesIO(archive))
+        self.sheet_names: list[str] = list(self._paths)
+        self.visible_names: list[str] = [sheet.name for sheet, _ in sheets if sheet.state == "visible"]
+        self._cells = 0
 
     def grid(self, name: str) -> Grid:
-        # A streamed sheet tells nothing of merged cells or hidden rows, so they are looked up in its XML.
-        with _parsing(), self._book[name]._get_source() as source:
-            xml = source.read()
-        merges = [
-            (letter.decode(), int(top), int(bottom)) for letter, top, bottom in _MERGED_DOWN.findall(xml)
-        ]
-        return Grid(
-            head=_filled_down(self._rows(name, HEAD_ROWS), merges),
-            read_rows=lambda _: _filled_down(self._rows(name, None), merges),
-            sheet=name,
-            hidden_rows=frozenset(map(int, _HIDDEN_ROW.findall(xml))),
-            day_zero=self._book.epoch.date(),
-        )
-
-    def _load(self, *, results: bool) -> Any:
-        stream = io.BytesIO(self._archive)
-        return openpyxl.load_workbook(stream, read_only=True, data_only=results, keep_links=False)
-
-    @cached_property
-    def _results(self) -> Any:
-        return self._load(results=True)
-
-    def _rows(self, name: str, most: int | None) -> list[Row]:
-        """openpyxl gives formulas or their results. It takes both to tell a missing result from a blank."""
+        """One sheet."""
         with _parsing():
-            rows = [[_cell(cell) for cell in row] for row in _stream(self._book[name], most)]
-            if any(_FORMULA in row for row in rows):
-                for row, results in zip(rows, _stream(self._results[name], most), strict=True):
-                    for index, result in enumerate(results):
-                        if row[index] is _FORMULA and (result.value is not None or result.data_type == "str"):
-                            row[index] = _cell(result)
-        return rows
+            xml = SheetXml(self._parts.read(self._paths[name]))
+            # calamine lays out every cell from the first to the last, so their number is checked before.
+            rows, columns = xml.extent()
+            self._cells += rows * columns
+            check_size(rows, columns, self._cells)
+            values = self._values.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            cells = _cells(values, xml, self._formats)
+        return Grid(
+            head=cells[:HEAD_ROWS],
+            read_rows=lambda _: cells,
+            sheet=name,
+            hidden_rows=xml.hidden_rows(),
+            day_zero=self._day_zero,
+        )
 
 
 @contextmanager
@@ -78,66 +68,71 @@ def _parsing() -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")
             yield
-    except UnreadableError:
+    except (UnreadableError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception as error:  # zipfile, the XML parser and openpyxl each fail in many ways of their own.
+    except BaseException as error:  # Each parser fails in ways of its own, and a panic in Rust is no Exception.
         detail = shortened(str(error) or type(error).__name__)
         raise UnreadableError(f"is a damaged workbook ({detail}); save it again") from None
 
 
-def _stream(sheet: Any, most: int | None) -> Iterator[Any]:
-    sheet.reset_dimensions()  # Some exporters state them too small, which would drop rows.
-    cells = 0
-    for number, row in enumerate(islice(sheet.iter_rows(), most), 1):
-        cells += len(row)
-        check_size(number, 0, cells)
-        yield row
+def _number_formats(book: Any) -> dict[int, NumberFormat]:
+    """The styles whose format shows more than the number, by their index."""
+    own = dict(enumerate(book._number_formats, BUILTIN_FORMATS_MAX_SIZE))
+    patterns = (own.get(style.numFmtId) or BUILTIN_FORMATS.get(style.numFmtId, "") for style in book._cell_styles)
+    return {index: shown for index, shown in enumerate(map(number_format, patterns)) if shown != PLAIN}
 
 
-def _filled_down(rows: list[Row], merges: list[tuple[str, int, int]]) -> list[Row]:
-    """A cell merged over several rows is stored in the first alone, but holds for each."""
-    cells = 0
-    for letter, top, bottom in merges:
-        index = column_index_from_string(letter) - 1
-        if top > len(rows) or index >= len(rows[top - 1]):
-            continue
-        for row in rows[top:bottom]:
-            gap = max(0, index + 1 - len(row))
-            cells += 1 + gap
-            check_size(0, 0, cells)
-            row += [""] * gap
-            row[index] = rows[top - 1][index]
+def _cells(values: list[list[Any]], xml: SheetXml, formats: dict[int, NumberFormat]) -> list[Row]:
+    numbers: dict[float, Cell] = {}
+
+    def cell(value: object) -> Cell:
+        if type(value) is float:
+            return numbers.get(value) or numbers.setdefault(value, _stored(value, PLAIN))
+        if isinstance(value, date):
+            return _day_and_time(value)
+        return _stored(value, PLAIN) if type(value) is int else str(value)
+
+    rows: list[Row] = [[value.strip() if type(value) is str else cell(value) for value in row] for row in values]
+    for row, column, style in xml.styled(formats.keys()):
+        if row < len(values) and column < len(values[row]) and type(values[row][column]) in (int, float):
+            rows[row][column] = _stored(values[row][column], formats[style])
+    for row, column, unknown in xml.unknowns():
+        rows += [[] for _ in range(row + 1 - len(rows))]
+        _put(rows[row], column, unknown)
+    _fill_down(rows, xml.merges())
     return rows
 
 
-def _cell(cell: Any) -> Cell:
-    value = cell.value
-    if value is None:
-        return ""
-    if cell.data_type == "f":
-        return _FORMULA
-    if cell.data_type == "e":
-        return Unknown(f"holds the spreadsheet error {shortened(str(value))}")
-    if isinstance(value, date):
-        return (value.date() if isinstance(value, datetime) else value).isoformat()
-    if type(value) is int or (type(value) is float and math.isfinite(value)):
-        return _stored(value, cell.number_format or "")
-    return str(value).strip()
+def _day_and_time(value: date) -> str:
+    if isinstance(value, datetime):
+        return value.isoformat(" ", "seconds").removesuffix(" 00:00:00")
+    return value.isoformat()
 
 
-def _stored(value: float, number_format: str) -> Stored:
+def _put(row: Row, column: int, cell: Cell) -> None:
+    row += [""] * (column + 1 - len(row))
+    row[column] = cell
+
+
+def _fill_down(rows: list[Row], merges: list[tuple[int, int, int]]) -> None:
+    """A cell merged over several rows is stored in the first alone, but holds for each."""
+    filled = 0
+    for column, top, bottom in merges:
+        if top < len(rows) and column < len(rows[top]):
+            below = rows[top + 1 : bottom + 1]
+            filled += len(below)
+            check_size(0, 0, filled)
+            for row in below:
+                _put(row, column, rows[top][column])
+
+
+def _stored(value: float, shown: NumberFormat) -> Cell:
     """The number with the zeros in front, the percentage or the unit that its format shows."""
-    least_digits, scale, unit = _format_traits(number_format)
-    if type(value) is int:
-        return Stored(str(value * scale).zfill(least_digits), unit)
-    return Stored(f"{(Decimal(f'{value:.15g}') * scale).normalize():f}".zfill(least_digits), unit)
-
-
-@lru_cache(maxsize=256)
-def _format_traits(number_format: str) -> tuple[int, int, str]:
-    positive = _FORMAT_SPACER.sub("", number_format).partition(";")[0]
-    pattern = _FORMAT_LITERAL.sub("", positive).strip()
-    literal = "".join(words + letter for words, letter in _FORMAT_LITERAL.findall(positive)).strip()
-    if "%" in pattern:
-        return 0, 100, "%"
-    return (len(pattern) if set(pattern) == {"0"} else 0), 1, (literal if unit_named(literal) else "")
+    if not math.isfinite(value):
+        return str(value)
+    if value % 1 == 0 and abs(value) < _EXACT_WHOLE:
+        return Stored(str(int(value) * shown.scale).zfill(shown.least_digits), shown.unit)
+    digits = f"{value:.15g}"
+    if shown.scale != 1 or "e" in digits:
+        digits = f"{(Decimal(digits) * shown.scale).normalize():f}"
+    return Stored(digits.zfill(shown.least_digits), shown.unit)
