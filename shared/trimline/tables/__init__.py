@@ -8,10 +8,10 @@ through `mapping` to fields, and through `lines` to lines that the kind's own mo
 from trimline.tables.examples import example_files
 from trimline.tables.problem import ProblemReading, read_problem
 from trimline.tables.reader import read_table
-from trimline.tables.table import Column, Table
 from trimline.tables.remarks import Remark
 from trimline.tables.settings import Settings, read_settings
 from trimline.tables.source import MAX_BYTES, File, ReadOptions, Role
+from trimline.tables.table import Column, Table
 
 __all__ = [
     "MAX_BYTES",

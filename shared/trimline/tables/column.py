@@ -11,7 +11,20 @@ from trimline.tables.matching import Match
 from trimline.tables.plausibility import Range
 from trimline.tables.remarks import RemarkList, quoted
 
-_NOTHING = {"-", "--", "–", "—", "n/a", "n.a.", "na", "none", "null", "00.00.0000", "0000-00-00", "00/00/0000"}
+_NOTHING = {
+    "-",
+    "--",
+    "–",
+    "—",
+    "n/a",
+    "n.a.",
+    "na",
+    "none",
+    "null",
+    "00.00.0000",
+    "0000-00-00",
+    "00/00/0000",
+}
 _NO_TEXT = {"-", "--", "–", "—", "n/a", "null"}
 _UNLIMITED = {"unlimited", "∞"}
 _BETWEEN_ITEMS = re.compile(r"[|;]| / |, ")

@@ -66,7 +66,9 @@ def _take_off_what_is_done(group: Group, lines: dict[int, Line], remarks: Remark
             cause = f"is taken off {quoted(found[name].heading.text)}"
             cause += f", which leaves nothing in {row_list(sorted(used_up))}" if used_up else ""
             remarks.notes.add(cause, column=found[DONE + name].heading)
-        elif group.role == "orders" and not any(DONE + other in found and other in found for other in AMOUNTS):
+        elif group.role == "orders" and not any(
+            DONE + other in found and other in found for other in AMOUNTS
+        ):
             cause = "gives what is delivered in another measure than the order's own amount"
             remarks.faults.add(cause, column=found[DONE + name].heading, option="columns", choices=["ignore"])
     return sorted(used_up)
@@ -113,12 +115,25 @@ def _place_weight_limits(group: Group, lines: dict[int, Line], remarks: Remarks)
     """A "Max weight" that is under an order's own weight, or beside a least one, is that of one product coil."""
     found = group.mapping.matches
     most, least = found.get("max_weight_kg"), found.get("min_coil_kg")
-    is_plain = most and not most.heading.chosen and not most.is_by_name and not most.heading.words & {"order", "total"}
+    is_plain = (
+        most
+        and not most.heading.chosen
+        and not most.is_by_name
+        and not most.heading.words & {"order", "total"}
+    )
     if not most or not is_plain or "max_coil_kg" in found:
         return
     pairs = [(line.get("max_weight_kg"), line.get("weight_kg")) for line in lines.values()]
-    sizes = [(cap, weight) for cap, weight in pairs if isinstance(cap, int | float) and isinstance(weight, int | float)]
-    choices = [field.stem for field in fields_of(group.kind, "orders") if field.name in ("max_coil_kg", "max_weight_kg")]
+    sizes = [
+        (cap, weight)
+        for cap, weight in pairs
+        if isinstance(cap, int | float) and isinstance(weight, int | float)
+    ]
+    choices = [
+        field.stem
+        for field in fields_of(group.kind, "orders")
+        if field.name in ("max_coil_kg", "max_weight_kg")
+    ]
     choices = [f"{stem} {(most.name.unit or most.field.unit).symbol}" for stem in choices]  # type: ignore[union-attr]
     if any(cap < weight for cap, weight in sizes):
         for line in lines.values():

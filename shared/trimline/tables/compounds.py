@@ -26,11 +26,15 @@ def with_compounds_parted(sheet: Sheet, role: Role, remarks: Remarks) -> Sheet:
     given = {found.field.name for found in named.values() if found and "size" not in found.heading.words}
     for heading in list(sheet.headings):
         found, texts = named[heading.index], sample(sheet.cells(heading))
-        is_size = any(key - word_set("amounts", role, "shapes") in ({"size"}, {"dimensions"}) for key in heading.keys)
+        is_size = any(
+            key - word_set("amounts", role, "shapes") in ({"size"}, {"dimensions"}) for key in heading.keys
+        )
         if is_size and mostly(_SIZE.fullmatch, texts):
             parts = _sizes(heading, sheet.cells(heading), texts, given)
             if parts and "width_mm" not in given:
-                remarks.notes.add(f"read as {listed([name.partition(' ')[0] for name in parts])}", column=heading)
+                remarks.notes.add(
+                    f"read as {listed([name.partition(' ')[0] for name in parts])}", column=heading
+                )
             sheet = _with_parts(sheet, heading, parts)
         elif found and found.field.name == "tolerance" and any(map(_OVER_AND_UNDER.fullmatch, texts)):
             sheet = _with_parts(sheet, heading, _tolerances(heading, sheet.cells(heading)))
@@ -46,11 +50,15 @@ def _with_parts(sheet: Sheet, whole: Heading, parts: dict[str, tuple[Cell, ...]]
     return replace(sheet, headings=headings, columns=[*sheet.columns, *parts.values()])
 
 
-def _sizes(heading: Heading, cells: tuple[Cell, ...], texts: list[str], given: set[str]) -> dict[str, tuple[Cell, ...]]:
+def _sizes(
+    heading: Heading, cells: tuple[Cell, ...], texts: list[str], given: set[str]
+) -> dict[str, tuple[Cell, ...]]:
     """The smallest of three sizes is the thickness. The others are the width and then the length."""
     samples = [sides for sides in map(_sides, texts) if sides]
     count = len(samples[0])
-    sizes = [typical([sides[place] for sides in samples if len(sides) == count]) or 0 for place in range(count)]
+    sizes = [
+        typical([sides[place] for sides in samples if len(sides) == count]) or 0 for place in range(count)
+    ]
     names = ["width", "length"]
     if count == 3 or min(sizes) < min(30, _THICKEST_STRIP_SHARE * max(sizes)):
         names.insert(sizes.index(min(sizes)), "thickness")
@@ -88,4 +96,6 @@ def _tolerances(heading: Heading, cells: tuple[Cell, ...]) -> dict[str, tuple[Ce
 
     unit = f" ({heading.unit.symbol})" if heading.unit else ""
     sides = {"under": "-", "over": "+"}
-    return {f"{name} tolerance{unit}": tuple(side(cell, sign) for cell in cells) for name, sign in sides.items()}
+    return {
+        f"{name} tolerance{unit}": tuple(side(cell, sign) for cell in cells) for name, sign in sides.items()
+    }

@@ -44,7 +44,9 @@ def are_flags(texts: list[str]) -> bool:
 
 def are_line_numbers(texts: list[str]) -> bool:
     """Whether they could number the lines of an order: 10, 000020, 1.1 or 3a."""
-    return bool(texts) and all(re.fullmatch(r"[0-9]{1,6}(?:[./-][0-9]{1,3}|[A-Za-z])?", text) for text in texts)
+    return bool(texts) and all(
+        re.fullmatch(r"[0-9]{1,6}(?:[./-][0-9]{1,3}|[A-Za-z])?", text) for text in texts
+    )
 
 
 def typical(texts: list[str]) -> float | None:

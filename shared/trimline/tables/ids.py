@@ -4,14 +4,14 @@ from collections import Counter
 
 from trimline.tables.fields import LINE, RELEASE, every_field
 from trimline.tables.grid import Cell, Unknown
-from trimline.tables.sheet import Sheet
-from trimline.tables.source import Role
-from trimline.tables.values import read_text
 from trimline.tables.headings import Heading
 from trimline.tables.lines import Group, Line
 from trimline.tables.mapping import id_cells, is_numbered, map_columns
 from trimline.tables.questions import is_harmless, spare_headings
 from trimline.tables.remarks import Remarks, quoted, row_list
+from trimline.tables.sheet import Sheet
+from trimline.tables.source import Role
+from trimline.tables.values import read_text
 
 _SIZES = ("width_mm", "height_mm", "length_m", "diameter_mm", "radius_mm", "thickness_mm", "grade", "due")
 
@@ -48,14 +48,19 @@ def ids_of_rows(sheet: Sheet, role: Role) -> list[str]:
     return [name for name in names if isinstance(name, str)]
 
 
-def check_ids(groups: list[Group], lines: dict[int, Line], scopes: dict[int, str | None], remarks: Remarks) -> None:
+def check_ids(
+    groups: list[Group], lines: dict[int, Line], scopes: dict[int, str | None], remarks: Remarks
+) -> None:
     """An id sent twice would be taken as an amendment. Rows with different `scopes` may share one."""
     named = [group for group in groups if "id" in group.mapping.matches]
     first_rows: dict[tuple[str | None, str], int] = {}
     repeated = False
     for number in sorted(lines) if named else ():
         name = lines[number].get("id")
-        if isinstance(name, str) and (first := first_rows.setdefault((scopes.get(number), name), number)) != number:
+        if (
+            isinstance(name, str)
+            and (first := first_rows.setdefault((scopes.get(number), name), number)) != number
+        ):
             cause = f"duplicate id {quoted(name)}: row {first} has it too"
             remarks.faults.add(cause, row=number, column=named[0].mapping.matches["id"].heading)
             repeated = True

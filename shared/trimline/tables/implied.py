@@ -18,7 +18,9 @@ def take_settings(group: Group, lines: dict[int, Line], remarks: Remarks) -> dic
         if any(trims):
             settings["edge_trim_mm"] = max(trims)
         if len(trims) > 1:
-            cause = f"the trims differ, so every edge of every plate loses the largest, {number(max(trims))} mm"
+            cause = (
+                f"the trims differ, so every edge of every plate loses the largest, {number(max(trims))} mm"
+            )
             remarks.notes.add(cause, column=sides[0].heading)
     if SUBSTITUTES.name in group.mapping.matches and (substitutes := _substitutes(group, lines, remarks)):
         settings[SUBSTITUTES.name] = substitutes

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from trimline.kinds import KIND_NAMES, kind_named
+from trimline.tables.content import sample
 from trimline.tables.fields import meanings_of
 from trimline.tables.lexicon import word_set
 from trimline.tables.mapping import map_columns
-from trimline.tables.content import sample
 from trimline.tables.matching import Match
 from trimline.tables.remarks import Remarks
 from trimline.tables.sheet import Sheet
@@ -55,7 +55,10 @@ def _fit(kind: str, sheets: dict[Role, Sheet]) -> _Fit:
         mapping.matches = {
             name: found
             for name, found in mapping.matches.items()
-            if found.name.unit or found.heading.index in mapping.units.giving or _is_bulk(found) or not found.likeness.needs_unit
+            if found.name.unit
+            or found.heading.index in mapping.units.giving
+            or _is_bulk(found)
+            or not found.likeness.needs_unit
         }
         used.update((role, index) for index in mapping.used)
         complete &= all(field.name == "id" for field in mapping.missing(fields))

@@ -15,7 +15,9 @@ class _Side:
 
     def __init__(self, reader: TableReader) -> None:
         self.reader = reader
-        self.materials = {folded(text_of(cell)) for cell in reader.material.written} if reader.material else set()
+        self.materials = (
+            {folded(text_of(cell)) for cell in reader.material.written} if reader.material else set()
+        )
         self.grades: set[str] = set()
         self.has_gauge = False
         if reader.sheet:

@@ -62,9 +62,20 @@ def trait_of(found: Match) -> str:
 
 def read_lines(groups: list[Group], sheet: Sheet, options: ReadOptions, remarks: Remarks) -> dict[int, Line]:
     """Each row's line, by its row number. A cell with a fault has `Bad` for its value."""
-    columns_by_group = [group.columns() for group in groups]
-    every = [column for columns in columns_by_group for column in columns.values()]
-    quantities = Quantities([column for column in every if column.field.numeric], sheet, options.decimal, remarks)
+    return read_columns([(group.sheet.numbers, group.columns()) for group in groups], sheet, options, remarks)
+
+
+def read_columns(
+    parts: list[tuple[list[int], dict[str, FieldColumn]]],
+    sheet: Sheet,
+    options: ReadOptions,
+    remarks: Remarks,
+) -> dict[int, Line]:
+    """The same, given the row numbers and the columns of each part of a table."""
+    every = [column for _, columns in parts for column in columns.values()]
+    quantities = Quantities(
+        [column for column in every if column.field.numeric], sheet, options.decimal, remarks
+    )
     dated = [column for column in every if column.field.type in ("date", "moment")]
     dates = Dates(dated, sheet.day_zero, options.dates, remarks)
 
@@ -74,8 +85,8 @@ def read_lines(groups: list[Group], sheet: Sheet, options: ReadOptions, remarks:
         return quantities.values(column) if column.field.numeric else dates.values(column)
 
     lines: dict[int, Line] = {}
-    for group, columns in zip(groups, columns_by_group, strict=True):
-        lines |= _by_row(group.sheet.numbers, {slot: values(column) for slot, column in columns.items()})
+    for numbers, columns in parts:
+        lines |= _by_row(numbers, {slot: values(column) for slot, column in columns.items()})
     quantities.note_assumed_units()
     return lines
 
@@ -93,7 +104,10 @@ def validate_lines(group: Group, lines: dict[int, Line], remarks: Remarks) -> No
     """Adds a fault for each rule of the kind that a line breaks."""
     validate = TypeAdapter(model_of(group.kind, group.role)).validator.validate_python
     # A rule between fields would only repeat a question about the header, in every row.
-    is_header_open = any(fault.option == "columns" and fault.row in (None, group.sheet.header_row) for fault in remarks.faults.items)
+    is_header_open = any(
+        fault.option == "columns" and fault.row in (None, group.sheet.header_row)
+        for fault in remarks.faults.items
+    )
     for number in filter(lines.__contains__, group.sheet.numbers):
         try:
             validate(lines[number])
@@ -109,7 +123,11 @@ def _report(detail: ErrorDetails, group: Group, row: int, remarks: Remarks) -> N
     if isinstance(detail["input"], Bad) or (detail["type"] == "missing" and not found):
         return  # The cell, or the header, has its fault already.
     is_missing = detail["type"] == "missing"
-    cause = "is empty, but every line needs it" if is_missing else cause_of(detail, model_of(group.kind, group.role))
+    cause = (
+        "is empty, but every line needs it"
+        if is_missing
+        else cause_of(detail, model_of(group.kind, group.role))
+    )
     rivals = [match for field, match in group.mapping.matches.items() if f"both {field} " in cause]
     cause = in_planners_words(cause, group.kind)
     if found and found.field.unit and found.name.unit not in (None, found.field.unit) and not is_missing:

@@ -81,7 +81,11 @@ def map_columns(sheet: Sheet, fields: tuple[Field, ...], role: Role, remarks: Re
 
 def is_numbered(mapping: Mapping) -> bool:
     """Whether a table of stock names single pieces, by their coil, tag, batch or serial numbers."""
-    ids = [found for found in (*mapping.matches.values(), *mapping.outranked.values()) if found.field.name == "id"]
+    ids = [
+        found
+        for found in (*mapping.matches.values(), *mapping.outranked.values())
+        if found.field.name == "id"
+    ]
     for found in ids:
         words = frozenset().union(*Heading(0, "", found.heading.text).keys)
         if words & word_set("columns", "numbered") and not words & {"name", "code"}:
@@ -152,7 +156,9 @@ _ANY_WEIGHT = Field("weight_kg", "weight", "number")
 def _is_bore(sheet: Sheet, texts: list[str]) -> bool:
     """Beside an "OD", an "ID" that holds a few numbers is an inner diameter."""
     has_outer = any(other.words & {"od", "outer"} for other in sheet.headings)
-    others = sum(bool(other.words & {"order", "so", "job", "coil", "tag", "reel"}) for other in sheet.headings)
+    others = sum(
+        bool(other.words & {"order", "so", "job", "coil", "tag", "reel"}) for other in sheet.headings
+    )
     return has_outer and others > 0 and len(texts) <= 4 and (content.typical(texts) or 0) >= 3
 
 
@@ -171,7 +177,9 @@ def _by_unit(found: Match, cells: tuple[Cell, ...], fields: tuple[Field, ...], r
             found,
             field=known[name],
             likeness=replace(found.likeness, rank=found.likeness.rank - (name == "count")),
-            cells=cells if len(wanted) == 1 else tuple(cell if meant.get(cell) == name else "" for cell in cells),
+            cells=cells
+            if len(wanted) == 1
+            else tuple(cell if meant.get(cell) == name else "" for cell in cells),
         )
         for name in sorted(wanted & known.keys())
     ]
@@ -192,13 +200,17 @@ def _is_borne_out(found: Match, texts: list[str], role: Role) -> bool:
     if name in (LINE.name, RELEASE.name):
         return role == "orders" and content.are_line_numbers(texts)
     if name == "id":
-        return not (role == "stock" and words == {"stock"} and all(re.fullmatch(r"[\d.,]+", t) for t in texts))
+        return not (
+            role == "stock" and words == {"stock"} and all(re.fullmatch(r"[\d.,]+", t) for t in texts)
+        )
     if name == "remaining":
         return found.is_by_name and content.are_flags(texts) and not content.are_numbers(texts)
     if name in ("blocked", "usable"):
         return content.are_flags(texts)
     if name == "hold":
-        return content.are_flags(texts) or role == "orders" or "order" in words or not content.are_numbers(texts)
+        return (
+            content.are_flags(texts) or role == "orders" or "order" in words or not content.are_numbers(texts)
+        )
     if name in ("status", "grade") and words == {"quality"}:
         return (name == "status") == (bool(texts) and all(known_status(text, role) for text in texts))
     if name == "status":  # A "State" beside a city is part of an address.
@@ -252,10 +264,14 @@ def _settle_amounts(mapping: Mapping, role: Role) -> None:
         if part and is_bare and (is_open(part) and not counted if slot == "count" else "count" not in found):
             if slot == "count":
                 mapping.outranked[found["weight_kg"].heading.index] = found["weight_kg"]
-            found[slot.replace("count", "weight_kg")] = replace(found.pop(slot), field=found["weight_kg"].field)
+            found[slot.replace("count", "weight_kg")] = replace(
+                found.pop(slot), field=found["weight_kg"].field
+            )
     for slot in ("weight_kg", DONE + "weight_kg"):
         if (part := found.get(slot)) and not part.name.unit and part.likeness.stage != "whole":
-            wholes = [one for one in (*found.values(), *mapping.outranked.values()) if one.field == part.field]
+            wholes = [
+                one for one in (*found.values(), *mapping.outranked.values()) if one.field == part.field
+            ]
             unit = next((one.name.unit for one in wholes if one.name.unit and _is_alike(one, part)), None)
             found[slot] = replace(part, name=replace(part.name, unit=unit))
     if any(is_open(found[name]) for name in AMOUNTS if name in found):

@@ -15,7 +15,9 @@ Parsed = Mapping[Written, Quantity | None]
 _Doubt = tuple[FieldColumn, Written, Quantity]
 
 
-def decimal_mark(columns: list[FieldColumn], parsed: Parsed, separator: str | None, remarks: Remarks) -> str | None:
+def decimal_mark(
+    columns: list[FieldColumn], parsed: Parsed, separator: str | None, remarks: Remarks
+) -> str | None:
     """The mark of the numbers that can be read only one way, such as 12,5; else one that is implied, or None."""
     proofs = Counter(quantity.only_mark for quantity in parsed.values() if quantity)
     if proofs.keys() - {None}:
@@ -42,7 +44,8 @@ def _may_be_thousands(doubts: list[_Doubt]) -> bool:
     if not all(column.plausible and _side(column, quantity, "comma") == 0 for column, _, quantity in doubts):
         return False
     return all(text_of(cell).endswith("0") for _, cell, _ in doubts) or any(
-        _side(column, quantity, "point") < 0 or (column.field.name == "weight_kg" and _is_in_kilos(column, quantity))
+        _side(column, quantity, "point") < 0
+        or (column.field.name == "weight_kg" and _is_in_kilos(column, quantity))
         for column, _, quantity in doubts
     )
 

@@ -44,7 +44,9 @@ def match(heading: Heading, fields: tuple[Field, ...], role: Role) -> Match | No
 @lru_cache(maxsize=4096)
 def _readings(meaning: str, fields: tuple[Field, ...], role: Role) -> tuple[_Reading, ...]:
     if field := _by_name(fields).get(meaning.casefold()):
-        name = Name(tuple(field.stem.split()), field.unit if field.measure not in ("count", "share") else None)
+        name = Name(
+            tuple(field.stem.split()), field.unit if field.measure not in ("count", "share") else None
+        )
         if "_" in meaning:
             return ((field, name, Likeness(0, sure=True)),)
     found: dict[Field, _Reading] = {}

@@ -32,7 +32,11 @@ def known_materials(
     by_folded = {name.casefold(): name for name in kinds}
     if len(by_folded) < len(kinds):
         by_folded.clear()
-    defined = f"those defined are {listed([quoted(name) for name in kinds], most=5)}" if kinds else "none is defined"
+    defined = (
+        f"those defined are {listed([quoted(name) for name in kinds], most=5)}"
+        if kinds
+        else "none is defined"
+    )
     materials: list[str | None] = []
     unknown: dict[str, str] = {}
     for row, value in zip(sheet.numbers, column.values(read_text, remarks.faults), strict=True):
@@ -40,7 +44,9 @@ def known_materials(
         material = name if name in kinds else by_folded.get((name or "").casefold())
         if name and not material:
             unknown.setdefault(name.casefold(), name)
-            remarks.faults.add(f"there is no material {quoted(name)}; {defined}", row=row, column=column.match.heading)
+            remarks.faults.add(
+                f"there is no material {quoted(name)}; {defined}", row=row, column=column.match.heading
+            )
         elif not material and not isinstance(value, Bad):
             remarks.faults.add("is empty", row=row, column=column.match.heading, option="material")
         materials.append(material)
@@ -61,7 +67,9 @@ def one_material(
     if wanted is None and len(names) == 1:
         return sheet, names[0]
     if wanted is None or wanted.casefold() not in map(str.casefold, names):
-        mixed = f"has {len(names):,} materials, and the other table does not tell them apart: plan one at a time"
+        mixed = (
+            f"has {len(names):,} materials, and the other table does not tell them apart: plan one at a time"
+        )
         cause = f"has no rows of {quoted(wanted)}" if wanted else mixed
         ignore = f"if column {column.match.heading.letter} names something else, have it ignored"
         raise UnreadableError(f"{cause} ({ignore})", option="material", choices=names)

@@ -61,6 +61,8 @@ UNITS = {
         Unit("g/cm3", "density", Decimal(1000)),
         Unit("kg/mm", "weight per width", Decimal(1)),
         Unit("PIW", "weight per width", _POUND / _INCH, True),
+        Unit("m/min", "speed", Decimal(1)),
+        Unit("ft/min", "speed", _FOOT_M, True),
         Unit("ratio", "share", Decimal(1)),
         Unit("%", "share", Decimal("0.01")),
         Unit("pieces", "count", Decimal(1)),

@@ -12,7 +12,16 @@ from trimline.tables.lexicon import folded, word_set
 from trimline.tables.matching import match
 from trimline.tables.measures import unit_named
 from trimline.tables.remarks import Remarks, UnreadableError, listed, quoted
-from trimline.tables.source import DATE_ORDERS, DECIMAL_MARKS, MAX_BYTES, ROLES, VERDICTS, File, ReadOptions, Role
+from trimline.tables.source import (
+    DATE_ORDERS,
+    DECIMAL_MARKS,
+    MAX_BYTES,
+    ROLES,
+    VERDICTS,
+    File,
+    ReadOptions,
+    Role,
+)
 
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "is an old XLS workbook, or one with a password",
@@ -156,7 +165,9 @@ def _find_header(grid: Grid, role: Role, options: ReadOptions) -> Found | None:
             return None
         return Found(grid, index, len(_fields_in(grid.head[index], role, options)) if index >= 0 else 0)
     texts = {text_of(cell).casefold() for row in grid.head for cell in row}
-    by_header = {name: meaning for name, meaning in options.columns.items() if name.strip().casefold() in texts}
+    by_header = {
+        name: meaning for name, meaning in options.columns.items() if name.strip().casefold() in texts
+    }
     by_letter = options.columns.keys() - by_header.keys()
     named = _best_named_row(grid, role, replace(options, columns=by_header))
     if named and (named.strength > 1 or len(list(filter(None, grid.head[named.header_index]))) > 1):
@@ -172,7 +183,9 @@ def _best_named_row(grid: Grid, role: Role, options: ReadOptions) -> Found | Non
         if is_table and numbers:
             break
         fields = _fields_in(row, role, options)
-        if len(fields) > (best.strength if best else 0) or (not is_table and not numbers and _is_sized(fields)):
+        if len(fields) > (best.strength if best else 0) or (
+            not is_table and not numbers and _is_sized(fields)
+        ):
             best, is_table = Found(grid, index, len(fields)), not numbers and _is_sized(fields)
     return best
 
@@ -196,7 +209,9 @@ def _row_over_numbers(grid: Grid, may_lack_header: bool) -> Found | None:
     if grid.separator == " ":
         return None
     filled = [[cell for cell in row if cell] for row in grid.head]
-    first = next((index for index, row in enumerate(filled) if len(row) > 1 and any(map(_is_number, row))), None)
+    first = next(
+        (index for index, row in enumerate(filled) if len(row) > 1 and any(map(_is_number, row))), None
+    )
     if first is None:
         return None
     above = [index for index in range(first) if len(filled[index]) >= len(filled[first])]

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, Self
 
+from pydantic import TypeAdapter, ValidationError
+
+from trimline.core.errors import InputError
 from trimline.core.problem import folded
 from trimline.tables import content
 from trimline.tables.fields import TRAIT
@@ -40,21 +43,36 @@ class Profile:
         return {"spare": self.spare, "traits": self.traits}
 
     @classmethod
-    def from_dict(cls, values: dict[str, Any]) -> Self:
-        """The opposite of `to_dict`."""
-        return cls(values["spare"], values["traits"])
+    def from_dict(cls, values: object) -> Self:
+        """The opposite of `to_dict`. Raises `InputError`."""
+        try:
+            return TypeAdapter(cls).validate_python(values)
+        except ValidationError:
+            raise InputError("the other table's profile is damaged; choose both files again") from None
 
 
 def profile_of(groups: list[Group], lines: dict[int, Line], taken: set[int]) -> Profile:
     """`taken` are the indexes of columns that are read apart from the groups' own."""
     spare = {
-        _name(heading): _values(group, heading, lines) for group in groups for heading in _telling(group, taken)
+        _name(heading): _values(group, heading, lines)
+        for group in groups
+        for heading in _telling(group, taken)
     }
-    traits = {name for line in lines.values() if isinstance(line.get("traits"), dict) for name in line["traits"]}
+    traits = {
+        name for line in lines.values() if isinstance(line.get("traits"), dict) for name in line["traits"]
+    }
     return Profile(spare, sorted(traits))
 
 
-def compare(group: Group, lines: dict[int, Line], taken: set[int], other: Profile, remarks: Remarks, *, may_assume: bool) -> None:
+def compare(
+    group: Group,
+    lines: dict[int, Line],
+    taken: set[int],
+    other: Profile,
+    remarks: Remarks,
+    *,
+    may_assume: bool,
+) -> None:
     """Asks about each column that the `other` table has too, if it tells lines apart.
 
     With `may_assume`, stock that lacks a trait on which the orders agree is taken to have it.
@@ -65,7 +83,10 @@ def compare(group: Group, lines: dict[int, Line], taken: set[int], other: Profil
         if name in other.traits:
             cause = f"is a trait of {there}, so it must be one here too"
             remarks.faults.add(cause, column=heading, option="columns", choices=["trait", "ignore"])
-        elif twin := next((twin for twin, theirs in other.spare.items() if _tells_apart(heading, values, twin, theirs)), None):
+        elif twin := next(
+            (twin for twin, theirs in other.spare.items() if _tells_apart(heading, values, twin, theirs)),
+            None,
+        ):
             shown = listed(list(map(quoted, content.sample(group.sheet.cells(heading)))), most=3)
             cause = f"holds {shown}, and a column of {there} holds such values too: must they agree?"
             trait = "trait" if twin == name else f"trait {min(twin, name)}"
@@ -81,15 +102,22 @@ def compare(group: Group, lines: dict[int, Line], taken: set[int], other: Profil
 def _telling(group: Group, taken: set[int]) -> list[Heading]:
     """The columns that could say what a line is made of, or whose it is."""
     mapping = group.mapping
-    headings = [heading for heading in spare_headings(group.sheet, mapping) if heading.text and not heading.chosen]
+    headings = [
+        heading for heading in spare_headings(group.sheet, mapping) if heading.text and not heading.chosen
+    ]
     headings = [
         heading
         for heading in headings
         if heading.index not in taken
         and not (is_harmless(heading) and not heading.words & {"supplier", "project"})
-        and (heading.index not in mapping.outranked or mapping.outranked[heading.index].field.name not in _NEVER_SHARED)
+        and (
+            heading.index not in mapping.outranked
+            or mapping.outranked[heading.index].field.name not in _NEVER_SHARED
+        )
     ]
-    return headings + [found.heading for name in ("customer", "location") if (found := mapping.matches.get(name))]
+    return headings + [
+        found.heading for name in ("customer", "location") if (found := mapping.matches.get(name))
+    ]
 
 
 def _name(heading: Heading) -> str:
@@ -118,11 +146,15 @@ def _tells_apart(heading: Heading, ours: _Values, twin: str, theirs: _Values) ->
         words = [value for value in common if len(value) > 1 and any(map(str.isalpha, value))]
         is_shared = len(words) > 1 and 2 * len(words) >= min(len(here), len(there))
     steels = ours.keys() & theirs.keys()
-    differs = any(len({*ours[steel], *theirs[steel]}) > 1 for steel in steels) if steels else len(here | there) > 1
+    differs = (
+        any(len({*ours[steel], *theirs[steel]}) > 1 for steel in steels) if steels else len(here | there) > 1
+    )
     return is_shared and differs
 
 
-def _match_traits(group: Group, lines: dict[int, Line], stock: Profile, remarks: Remarks, may_assume: bool) -> None:
+def _match_traits(
+    group: Group, lines: dict[int, Line], stock: Profile, remarks: Remarks, may_assume: bool
+) -> None:
     """A trait that no stock has would leave every order unplanned, and one that differs may not be dropped."""
     own = [lines[number] for number in group.sheet.numbers if number in lines]
     if "grammage" in stock.traits:
@@ -136,7 +168,9 @@ def _match_traits(group: Group, lines: dict[int, Line], stock: Profile, remarks:
         values = _values(group, found.heading, lines)
         if any(len(of_one_steel) > 1 or not may_assume for of_one_steel in values.values()):
             shown = listed(list(map(quoted, content.sample(found.cells))), most=3)
-            cause = f"holds {shown}, but the stock does not give its {name}: add that there, or say if it matters"
+            cause = (
+                f"holds {shown}, but the stock does not give its {name}: add that there, or say if it matters"
+            )
             remarks.faults.add(cause, column=found.heading, option="columns", choices=["ignore", "trait"])
             continue
         for line in own:

@@ -12,16 +12,15 @@ from trimline.core.validation import validate
 from trimline.documents import load_problem
 from trimline.kinds import kind_named
 from trimline.tables.inference import possible_kinds
-from trimline.tables.opening import is_named_for
-from trimline.tables.reader import TableReader
-from trimline.tables.table import Column, Table
 from trimline.tables.joining import join_materials
 from trimline.tables.lines import in_planners_words
+from trimline.tables.opening import is_named_for
 from trimline.tables.pairing import Profile
-from trimline.tables.slitters import read_slitters
+from trimline.tables.reader import TableReader
 from trimline.tables.remarks import Remark, grouped, listed, quoted, shortened
 from trimline.tables.settings import Settings, read_settings
 from trimline.tables.source import ROLES, File, ReadOptions, Role
+from trimline.tables.table import Column, Table
 
 
 @dataclass(frozen=True)
@@ -90,7 +89,9 @@ def read_problem(
     except InputError as error:
         raise InputError(*(_placed(fault, readers, tables, kind or "") for fault in error.faults)) from None
     notes = [*(note for table in tables for note in grouped(table.notes)), *notes]
-    return ProblemReading(problem, notes, {reader.role: table.columns for reader, table in zip(readers, tables, strict=True)})
+    return ProblemReading(
+        problem, notes, {reader.role: table.columns for reader, table in zip(readers, tables, strict=True)}
+    )
 
 
 def _read_tables(readers: list[TableReader], kind: str) -> None:
@@ -102,7 +103,11 @@ def _read_tables(readers: list[TableReader], kind: str) -> None:
         stock.compare_with(Profile(traits=orders.profile().traits), may_assume=True)
 
 
-def _read_lines(file: File, options: ReadOptions, faults: list[str], notes: list[Remark]) -> list[dict[str, Any]]:
+def _read_lines(
+    file: File, options: ReadOptions, faults: list[str], notes: list[Remark]
+) -> list[dict[str, Any]]:
+    from trimline.tables.slitters import read_slitters  # Only coil has them.
+
     lines, remarks = read_slitters(file, ReadOptions(options.encoding, options.decimal))
     faults += map(str, grouped(remarks.faults.in_order()))
     notes += remarks.notes.in_order()
@@ -116,8 +121,12 @@ def _completed(
     for reader in readers:
         for name, value in reader.settings.items():
             if values.setdefault(name, value) != value:
-                cause = f"its columns give other {name.removesuffix('_mm').replace('_', ' ')} than the settings"
-                reader.remarks.faults.add(cause + "; remove one of the two", option="columns", choices=["ignore"])
+                cause = (
+                    f"its columns give other {name.removesuffix('_mm').replace('_', ' ')} than the settings"
+                )
+                reader.remarks.faults.add(
+                    cause + "; remove one of the two", option="columns", choices=["ignore"]
+                )
     if "goal" in kind_named(kind).settings_type.model_fields and not values.keys() & {"goal", "prices"}:
         values["goal"] = "least_loss"
         notes.append(Remark(file, "gives no prices, so the plan is the one that loses the least weight"))

@@ -19,7 +19,8 @@ from trimline.tables.source import DECIMAL_MARKS
 from trimline.tables.values import priority_in
 
 _UNIT_IN_TITLE = re.compile(
-    r"\b(inch|inches|feet|ft|lbs?|pounds|cm|tonnes|tons|tonnen|toneladas|tonnellate|zoll|imperial)\b", re.IGNORECASE
+    r"\b(inch|inches|feet|ft|lbs?|pounds|cm|tonnes|tons|tonnen|toneladas|tonnellate|zoll|imperial)\b",
+    re.IGNORECASE,
 )
 _USUAL_UNITS = {"mm": ("mm", "in"), "m": ("m", "ft"), "kg": ("kg", "t", "lb")}
 _ONLY_UNITS = ("count", "area weight", "density")
@@ -33,7 +34,9 @@ _STANDS_FOR_UNLIMITED = re.compile(r"9{4,}|10{4,}")
 class Quantities:
     """The numbers of one file."""
 
-    def __init__(self, columns: list[FieldColumn], sheet: Sheet, decimal: str | None, remarks: Remarks) -> None:
+    def __init__(
+        self, columns: list[FieldColumn], sheet: Sheet, decimal: str | None, remarks: Remarks
+    ) -> None:
         self._columns, self._sheet, self._remarks = columns, sheet, remarks
         self._parsed = {cell: quantity_in(cell) for column in columns for cell in column.written}
         self._mark = decimal or decimal_mark(columns, self._parsed, sheet.separator, remarks)
@@ -73,10 +76,16 @@ class Quantities:
             fault = _unit_fault(name.unit, field)
             return self._ask(column, fault, [*_choices(name.unit, field), "ignore"]) if fault else name.unit
         if name.aside:
-            return self._ask(column, f"{quoted(name.aside)} is not a known unit", [*_choices(None, field), "ignore"])
+            return self._ask(
+                column, f"{quoted(name.aside)} is not a known unit", [*_choices(None, field), "ignore"]
+            )
         if not field.unit or field.measure in _ONLY_UNITS:
             return None
-        bare = [self._reading(quantity) or Decimal(0) for _, quantity in self._quantities(column) if not quantity.unit]
+        bare = [
+            self._reading(quantity) or Decimal(0)
+            for _, quantity in self._quantities(column)
+            if not quantity.unit
+        ]
         if not any(bare):
             return None
         if field.measure == "share":
@@ -90,7 +99,9 @@ class Quantities:
 
     def _unit_of_thickness(self, column: FieldColumn, bare: list[Decimal]) -> Unit | Bad | None:
         in_inches = any(unit is UNITS["in"] for unit, _ in self._units_used)
-        if all(value in _GAUGE_NUMBERS for value in bare if value) and ("gauge" in column.match.heading.words or in_inches):
+        if all(value in _GAUGE_NUMBERS for value in bare if value) and (
+            "gauge" in column.match.heading.words or in_inches
+        ):
             cause = f"{quoted(text_of(column.written[0]))} may be a gauge number, whose thickness depends on the metal"
             return self._ask(column, cause, (*GAUGE_TABLES, "mm", "in"))
         if in_inches and max(bare) < Decimal("0.3"):  # As millimetres, these would be foil.
@@ -114,7 +125,9 @@ class Quantities:
         return [
             (unit, column)
             for column in self._columns
-            for unit in dict.fromkeys((column.match.name.unit, *(found.unit for _, found in self._quantities(column))))
+            for unit in dict.fromkeys(
+                (column.match.name.unit, *(found.unit for _, found in self._quantities(column)))
+            )
             if unit
         ]
 
@@ -132,7 +145,9 @@ class Quantities:
 
     def _are_kilos(self, column: FieldColumn, bare: list[Decimal]) -> bool:
         """A "Quantity" is too large for tonnes, and is no count: it has fractions, or limits by weight."""
-        limited = any(other.field.measure == "weight" and other.field != column.field for other in self._columns)
+        limited = any(
+            other.field.measure == "weight" and other.field != column.field for other in self._columns
+        )
         is_large = sorted(bare)[len(bare) // 2] >= _LEAST_KILOS
         return is_large and (limited or not all(map(_is_whole, bare)))
 
@@ -143,10 +158,14 @@ class Quantities:
             return int(worded) if worded else Bad(f"{quoted(text_of(cell))} is not a number")
         value = quantity.comma if self._mark == "comma" else quantity.point
         if value is None:
-            return Bad(f"{quoted(text_of(cell))} does not fit the decimal {self._mark} that the file is read with")
+            return Bad(
+                f"{quoted(text_of(cell))} does not fit the decimal {self._mark} that the file is read with"
+            )
         if self._mark is None and quantity.ambiguous:
             readings = listed([f"{float(reading or 0):g}" for reading in quantity[:2]], "or")
-            return Bad(f"{quoted(text_of(cell))} is ambiguous: it may be {readings}", "decimal", DECIMAL_MARKS)
+            return Bad(
+                f"{quoted(text_of(cell))} is ambiguous: it may be {readings}", "decimal", DECIMAL_MARKS
+            )
         if not value and field.positive and not field.required:
             return None  # An ERP writes 0 where it has no value.
         unit = usual
@@ -164,25 +183,39 @@ class Quantities:
 
 def _converted(value: Decimal, unit: Unit | None, field: Field, cell: Written) -> Decimal | Bad:
     if unit and unit.is_gauge:
-        return gauge_table(unit.symbol).get(value) or Bad(f"{quoted(text_of(cell))} is no {unit.symbol} number")
+        return gauge_table(unit.symbol).get(value) or Bad(
+            f"{quoted(text_of(cell))} is no {unit.symbol} number"
+        )
     if field.measure == "share":
         value = abs(value) if field.name == "under_tolerance" else value
         if unit is None and value >= 1:
             return Bad(f"{quoted(text_of(cell))} has no % sign, and 0.01 means 1%", "columns", ("%",))
     if unit is not field.unit and unit and unit.size and field.unit and field.unit.size:
-        return round(value * unit.size / field.unit.size, 12) if field.measure == "price" else value * unit.size / field.unit.size
+        return (
+            round(value * unit.size / field.unit.size, 12)
+            if field.measure == "price"
+            else value * unit.size / field.unit.size
+        )
     return value
 
 
 def _absurdity(column: FieldColumn, size: float, unit: Unit | None, cell: Written) -> Bad | None:
     """A question about a value that no mill has, unless the user has said what its column is."""
     least, most, least_with_no_unit = column.plausible or (0, size, 0)
-    if (least if unit else max(least, least_with_no_unit)) <= size <= most or size <= 0 or column.match.heading.chosen:
+    if (
+        (least if unit else max(least, least_with_no_unit)) <= size <= most
+        or size <= 0
+        or column.match.heading.chosen
+    ):
         return None
     field = column.field
     if field.name == "count":
         cause = f"{number(size)} pieces are hard to believe: it may be a weight"
-        return None if _STANDS_FOR_UNLIMITED.fullmatch(str(size)) else Bad(cause, "columns", ("weight kg", "count"))
+        return (
+            None
+            if _STANDS_FOR_UNLIMITED.fullmatch(str(size))
+            else Bad(cause, "columns", ("weight kg", "count"))
+        )
     shown = f"{number(size)} {field.unit.symbol if field.unit else ''}"
     cause = f"{quoted(text_of(cell))} gives a {field.stem} of {shown}, which is hard to believe"
     units = dict.fromkeys((*_choices(None, field), *(("cm", "m") if field.name.endswith("_mm") else ())))

@@ -28,7 +28,9 @@ def spare_headings(sheet: Sheet, mapping: Mapping) -> list[Heading]:
     return [
         heading
         for heading in sheet.headings
-        if heading.index not in taken and (heading.meaning or not heading.chosen) and any(sheet.cells(heading))
+        if heading.index not in taken
+        and (heading.meaning or not heading.chosen)
+        and any(sheet.cells(heading))
     ]
 
 
@@ -44,7 +46,13 @@ def is_descriptive(heading: Heading) -> bool:
 
 
 def ask_about_columns(
-    sheet: Sheet, mapping: Mapping, fields: tuple[Field, ...], role: Role, remarks: Remarks, *, ids_optional: bool
+    sheet: Sheet,
+    mapping: Mapping,
+    fields: tuple[Field, ...],
+    role: Role,
+    remarks: Remarks,
+    *,
+    ids_optional: bool,
 ) -> None:
     """Adds a fault, with the answers that would settle it, for each doubt about the header."""
     missing = [wanted for wanted in mapping.missing(fields) if wanted.name != "id" or not ids_optional]
@@ -58,7 +66,9 @@ def ask_about_columns(
                 remarks.faults.add(f"cannot mean {quoted(heading.meaning)}; choose {names}", column=heading)
         elif question := _Column(heading, sheet, mapping, fields, role).question(has_material, bool(missing)):
             cause, choices = question
-            remarks.faults.add(cause, row=sheet.header_row, column=heading, option="columns", choices=[*choices, "ignore"])
+            remarks.faults.add(
+                cause, row=sheet.header_row, column=heading, option="columns", choices=[*choices, "ignore"]
+            )
             missing = [wanted for wanted in missing if wanted.name not in choices]
     for heading in mapping.units.unplaced:
         cause = "gives units of weight that differ from the one in the header of the weights"
@@ -77,7 +87,9 @@ def _is_material(heading: Heading, role: Role) -> bool:
 class _Column:
     """One column that is not read."""
 
-    def __init__(self, heading: Heading, sheet: Sheet, mapping: Mapping, fields: tuple[Field, ...], role: Role) -> None:
+    def __init__(
+        self, heading: Heading, sheet: Sheet, mapping: Mapping, fields: tuple[Field, ...], role: Role
+    ) -> None:
         self.heading, self.mapping, self.role = heading, mapping, role
         self.open_fields = {field.name: field for field in fields if field.name not in mapping.used.values()}
         self.texts = content.sample(sheet.cells(heading))
@@ -95,19 +107,31 @@ class _Column:
 
     def _as_grades(self) -> _Question | None:
         grades = {found[0].upper() for text in self.texts if (found := _GRADE.search(text))}
-        if len(grades) > 1 and content.mostly(_GRADE.search, self.texts) and not (self.is_numeric and is_harmless(self.heading)):
-            return f"names the grades {listed(sorted(grades), most=3)}, and no column gives the grade", ["grade"]
+        if (
+            len(grades) > 1
+            and content.mostly(_GRADE.search, self.texts)
+            and not (self.is_numeric and is_harmless(self.heading))
+        ):
+            return f"names the grades {listed(sorted(grades), most=3)}, and no column gives the grade", [
+                "grade"
+            ]
         return None
 
     def _by_its_words(self) -> _Question | None:
         words = self.heading.words
-        near = [name for name, field in self.open_fields.items() if words & set(field.stem.split()) - {"max", "min"}]
+        near = [
+            name
+            for name, field in self.open_fields.items()
+            if words & set(field.stem.split()) - {"max", "min"}
+        ]
         sided = [name for name in near if not words & {"max", "min"} or name[:3] in words]
         if words & word_set("columns", "limits"):
             return "looks like a limit, but it is not known what on", sided[:4]
         if self.role == "orders" and self.is_numeric and "max_length_m" in self.open_fields:
             if words & {"length", "diameter"} or {"weight", "coil"} <= words:
-                return "may limit each product coil", [name for name in near if name[:3] in ("max", "min")][:4]
+                return "may limit each product coil", [name for name in near if name[:3] in ("max", "min")][
+                    :4
+                ]
         for word in words.intersection(_TELLING_WORDS):
             meant = {"blocked": "hold", "thickness": "thickness_mm"}.get(word, word)
             if word == "open" and self.role == "orders" and self.is_numeric:
@@ -124,12 +148,18 @@ class _Column:
         return None
 
     def _as_amounts(self) -> _Question | None:
-        if not self.is_numeric or is_descriptive(self.heading) or self.mapping.matches.keys() & {*AMOUNTS, "min_count"}:
+        if (
+            not self.is_numeric
+            or is_descriptive(self.heading)
+            or self.mapping.matches.keys() & {*AMOUNTS, "min_count"}
+        ):
             return None
         known_elsewhere = self.heading.unit or match(self.heading, every_field("orders"), "orders")
         if known_elsewhere or (self.role == "stock" and is_numbered(self.mapping)):
             return None
-        taken = "the stock would be unlimited" if self.role == "stock" else "each order would be for one piece"
+        taken = (
+            "the stock would be unlimited" if self.role == "stock" else "each order would be for one piece"
+        )
         return f"holds numbers that may be the quantity, and without one {taken}", self._amounts()
 
     def _amounts(self) -> list[str]:

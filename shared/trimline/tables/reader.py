@@ -56,6 +56,8 @@ class TableReader:
         self.material: FieldColumn | None = None
         self.settings: dict[str, Any] = {}
         """The settings that columns give, once the table is read as one problem."""
+        self.materials: set[str] = set()
+        """Those of the rows, once the table is read for the running system."""
         self._options = options
         self._groups: list[Group] = []
         self._lines: dict[int, Line] = {}
@@ -79,7 +81,9 @@ class TableReader:
         if self.sheet and self.material:
             old = self.material.match.heading
             new = replace(old, meaning=meaning, chosen=True)
-            self.sheet = replace(self.sheet, headings=[new if one == old else one for one in self.sheet.headings])
+            self.sheet = replace(
+                self.sheet, headings=[new if one == old else one for one in self.sheet.headings]
+            )
             self.material = None
 
     def read_kind(self, kind: str) -> None:
@@ -113,6 +117,7 @@ class TableReader:
                     positions[kinds[material]].append(position)
             parts = {kind: sheet.only(rows) for kind, rows in positions.items()}
             self._read(parts, sheet, chosen.blocked, ids_optional=False)
+            self.materials = set(filter(None, materials))
             by_row = dict(zip(sheet.numbers, materials, strict=True))
             check_ids(self._groups, self._lines, by_row if self.role == "stock" else {}, self.remarks)
             bookkeeping = self._take_bookkeeping()
@@ -166,7 +171,9 @@ class TableReader:
             if was_collecting:
                 gc.enable()
 
-    def _read(self, parts: dict[str, Sheet], sheet: Sheet, blocked: frozenset[int], *, ids_optional: bool) -> None:
+    def _read(
+        self, parts: dict[str, Sheet], sheet: Sheet, blocked: frozenset[int], *, ids_optional: bool
+    ) -> None:
         self._groups = [self._group(kind, part, ids_optional) for kind, part in parts.items()]
         self._lines = read_lines(self._groups, sheet, self._options, self.remarks)
         for group in self._groups:
@@ -211,7 +218,9 @@ class TableReader:
             for group in self._groups
             for heading in spare_headings(group.sheet, group.mapping)
             if not (heading.index in used or heading.chosen or heading.letter in asked)
-            and not (is_harmless(heading) or is_descriptive(heading) or heading.index in group.mapping.outranked)
+            and not (
+                is_harmless(heading) or is_descriptive(heading) or heading.index in group.mapping.outranked
+            )
         ]
         if unknown:
             self.remarks.notes.add(f"ignored: {listed(list(dict.fromkeys(unknown)), most=50)}")

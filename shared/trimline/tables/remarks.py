@@ -101,7 +101,9 @@ class RemarkList:
     ) -> None:
         """Says one more thing."""
         letter, header = (column.letter, column.text) if column else (None, None)
-        self.items.append(Remark(self.file, cause, row, letter, header, option, tuple(choices), subject=subject))
+        self.items.append(
+            Remark(self.file, cause, row, letter, header, option, tuple(choices), subject=subject)
+        )
 
     def in_order(self) -> list[Remark]:
         """Each remark once, by row and then by column."""

@@ -11,7 +11,7 @@ from trimline.core.errors import InputError
 from trimline.core.fields import Document
 from trimline.core.validation import validate
 from trimline.tables.settings import parse_toml
-from trimline.tables.source import File, ReadOptions
+from trimline.tables.source import File, ReadOptions, Role
 from trimline.tables.table import Column
 
 
@@ -19,12 +19,14 @@ class SavedMapping(Document):
     """The answers that hold for every file of one form. Rows to skip are not among them."""
 
     kind: str | None = None
+    """Given if it was saved for a whole problem, and so for two tables."""
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None
     dates: Literal["dmy", "mdy", "ymd"] | None = None
     sheet: str | None = None
     stock_sheet: str | None = None
     header_row: Annotated[int, Field(ge=0)] | None = None
+    stock_header_row: Annotated[int, Field(ge=0)] | None = None
     columns: dict[str, str] = Field(default_factory=dict)
     statuses: dict[str, Literal["plan", "hold"]] = Field(default_factory=dict)
 
@@ -37,10 +39,18 @@ class SavedMapping(Document):
             raise InputError(*(f"{file.name}: {fault}" for fault in error.faults)) from None
 
     @classmethod
-    def of(cls, options: ReadOptions, **others: str | None) -> Self:
+    def of(cls, options: ReadOptions, **others: object) -> Self:
         """The lasting part of `options`."""
         values = {name: value for name, value in vars(options).items() if name != "skip_rows" and value != ""}
         return validate(cls, values | others)
+
+    def of_one_table(self, role: Role, columns: dict[str, str]) -> Self:
+        """A mapping that was saved for two tables, for the one that has these `columns`."""
+        if role == "orders" or self.kind is None:
+            return self.model_copy(update={"columns": columns if self.kind else self.columns})
+        return self.model_copy(
+            update={"columns": columns, "sheet": self.stock_sheet, "header_row": self.stock_header_row}
+        )
 
     def under(self, given: ReadOptions) -> ReadOptions:
         """These answers, wherever `given` has none of its own."""
@@ -63,7 +73,9 @@ class SavedMapping(Document):
             for column in columns
             if column.header and uses[column.header.casefold()] == 1 and column.letter.casefold() not in uses
         }
-        renamed = {headers.get(name.strip().casefold(), name): meaning for name, meaning in self.columns.items()}
+        renamed = {
+            headers.get(name.strip().casefold(), name): meaning for name, meaning in self.columns.items()
+        }
         return self.model_copy(update={"columns": renamed})
 
     def as_toml(self) -> bytes:

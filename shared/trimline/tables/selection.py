@@ -30,18 +30,28 @@ class Selection:
     blocked: frozenset[int]
 
 
-def select_rows(sheet: Sheet, role: Role, options: ReadOptions, remarks: Remarks, *, keep_no_pieces: bool) -> Selection:
+def select_rows(
+    sheet: Sheet, role: Role, options: ReadOptions, remarks: Remarks, *, keep_no_pieces: bool
+) -> Selection:
     """With `keep_no_pieces` an order for 0 pieces stays, since it amends one that was loaded before."""
     fields = tuple(field for field in every_field(role) if field.name in _DECIDING)
     mapping = map_columns(sheet, fields, role, Remarks(""))
     empty = _empty_positions(mapping, role, keep_no_pieces)
     if empty:
         what = "nothing to cut" if role == "orders" else "a weight of 0"
-        remarks.notes.add(f"skipped, with {what}: {row_list([sheet.numbers[place] for place in sorted(empty)])}")
+        remarks.notes.add(
+            f"skipped, with {what}: {row_list([sheet.numbers[place] for place in sorted(empty)])}"
+        )
     held = {}
     for found, cells in _holding_cells(sheet, mapping, role, options, empty, remarks):
-        held |= {place: cell for place, cell in enumerate(found.cells) if cell in cells and place not in empty}
-        if rows := [sheet.numbers[place] for place, cell in enumerate(found.cells) if cell in cells and place not in empty]:
+        held |= {
+            place: cell for place, cell in enumerate(found.cells) if cell in cells and place not in empty
+        }
+        if rows := [
+            sheet.numbers[place]
+            for place, cell in enumerate(found.cells)
+            if cell in cells and place not in empty
+        ]:
             why = listed(sorted(quoted(text_of(cell)) for cell in cells), "or", most=4)
             remarks.notes.add(f"not planned, for {why}: {row_list(rows)}", column=found.heading)
     dropped = empty | held.keys() if role == "orders" else empty
@@ -70,7 +80,9 @@ def _zeros(found: Match, role: Role) -> set[Cell]:
     distinct = set(found.cells)
     if role == "orders" and is_open(found) and any(distinct):
         return {
-            cell for cell in distinct if _ZERO.fullmatch(text := text_of(cell)) or _NEGATIVE.fullmatch(text) or text in ("", "-")
+            cell
+            for cell in distinct
+            if _ZERO.fullmatch(text := text_of(cell)) or _NEGATIVE.fullmatch(text) or text in ("", "-")
         }
     return {cell for cell in distinct if _ZERO.fullmatch(text_of(cell))}
 
@@ -84,29 +96,47 @@ def _holding_cells(
         marked += [found for slot, found in mapping.matches.items() if slot.startswith(DONE)]
     for found in marked:
         texts = {cell: folded(text_of(cell)) for cell in set(found.cells)}
-        yield found, {
-            cell
-            for cell, text in texts.items()
-            if not (_NO_MARK.fullmatch(text) or _ZERO.fullmatch(text) or flag_in(text) is False)
-            and known_status(text, role) != "plan"
-        }
+        yield (
+            found,
+            {
+                cell
+                for cell, text in texts.items()
+                if not (_NO_MARK.fullmatch(text) or _ZERO.fullmatch(text) or flag_in(text) is False)
+                and known_status(text, role) != "plan"
+            },
+        )
     for found in mapping.all_of(USABLE):
-        is_tick_box = not any(flag_in(text_of(cell)) is False for cell in set(found.cells)) and any(found.cells)
-        yield found, {cell for cell in set(found.cells) if flag_in(text_of(cell)) is False or (is_tick_box and not cell)}
+        is_tick_box = not any(flag_in(text_of(cell)) is False for cell in set(found.cells)) and any(
+            found.cells
+        )
+        yield (
+            found,
+            {
+                cell
+                for cell in set(found.cells)
+                if flag_in(text_of(cell)) is False or (is_tick_box and not cell)
+            },
+        )
     answers = {folded(status.strip()): verdict for status, verdict in options.statuses.items()}
     for found in mapping.all_of(STATUS):
-        first_places = {cell: place for place, cell in reversed(list(enumerate(found.cells))) if place not in empty}
+        first_places = {
+            cell: place for place, cell in reversed(list(enumerate(found.cells))) if place not in empty
+        }
         verdicts = {
             cell: answers.get(folded(text_of(cell))) or known_status(text_of(cell), role)
             for cell in first_places
             if cell and not _NO_MARK.fullmatch(text_of(cell).replace("0", "1"))
         }
-        unknown = sorted((first_places[cell], text_of(cell)) for cell, verdict in verdicts.items() if not verdict)
+        unknown = sorted(
+            (first_places[cell], text_of(cell)) for cell, verdict in verdicts.items() if not verdict
+        )
         _ask_about(unknown, found, sheet, len(first_places) == 1 < len(sheet.numbers), remarks)
         yield found, {cell for cell, verdict in verdicts.items() if verdict == "hold"}
 
 
-def _ask_about(unknown: list[tuple[int, str]], found: Match, sheet: Sheet, is_uniform: bool, remarks: Remarks) -> None:
+def _ask_about(
+    unknown: list[tuple[int, str]], found: Match, sheet: Sheet, is_uniform: bool, remarks: Remarks
+) -> None:
     if len(unknown) > _MOST_STATUS_QUESTIONS:
         cause = f"has {len(unknown):,} statuses that are not known, such as {quoted(unknown[0][1])}"
         remarks.faults.add(cause, column=found.heading, option="columns", choices=["ignore"])
@@ -114,4 +144,11 @@ def _ask_about(unknown: list[tuple[int, str]], found: Match, sheet: Sheet, is_un
         said, cause = remarks.faults, f"the status {quoted(status)} is not known: may such a row be planned?"
         if is_uniform:  # Nobody exports a list in which every line is held back.
             said, cause = remarks.notes, f"every row has the status {quoted(status)}, and is planned"
-        said.add(cause, row=sheet.numbers[place], column=found.heading, option="statuses", choices=VERDICTS, subject=status)
+        said.add(
+            cause,
+            row=sheet.numbers[place],
+            column=found.heading,
+            option="statuses",
+            choices=VERDICTS,
+            subject=status,
+        )

@@ -14,7 +14,6 @@ from trimline.tables.remarks import Remarks, quoted, row_list
 from trimline.tables.source import ReadOptions, Role
 
 
-
 @dataclass(frozen=True)
 class Sheet:
     """A table by columns. `numbers` holds the row number in the file of each cell of a column."""

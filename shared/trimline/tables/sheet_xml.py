@@ -83,12 +83,16 @@ class SheetXml:
                 place = _PLACE.match(self._xml, self._xml.rfind(_PLAIN_CELL, 0, found.start()))
                 if place and b't="str"' not in place[3]:
                     error = found[1].decode(errors="replace") if found.groups() else None
-                    unknown = Unknown(f"holds the spreadsheet error {shortened(error)}") if error else _FORMULA
+                    unknown = (
+                        Unknown(f"holds the spreadsheet error {shortened(error)}") if error else _FORMULA
+                    )
                     yield int(place[2]) - 1, _column(place[1]), unknown
 
     def merges(self) -> list[tuple[int, int, int]]:
         """The column, first row and last row of each merged cell."""
-        return [(_column(letter), int(top) - 1, int(end) - 1) for letter, top, end in _MERGED.findall(self._xml)]
+        return [
+            (_column(letter), int(top) - 1, int(end) - 1) for letter, top, end in _MERGED.findall(self._xml)
+        ]
 
     def hidden_rows(self) -> frozenset[int]:
         """Their numbers, from 1."""

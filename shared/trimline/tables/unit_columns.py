@@ -46,7 +46,9 @@ def find_unit_columns(sheet: Sheet, role: Role) -> UnitColumns:
     """A "Width unit" is that of the width. A plain "Unit" is that of the nearest number that it can measure."""
     found = UnitColumns([heading for heading in sheet.headings if _is_unit_column(sheet, heading, role)])
     others = (heading for heading in sheet.headings if found.columns and heading not in found.columns)
-    numbers = [one for heading in others if (one := match(heading, every_field(role), role)) and one.field.unit]
+    numbers = [
+        one for heading in others if (one := match(heading, every_field(role), role)) and one.field.unit
+    ]
     claims: dict[int, tuple[tuple[int, bool, int], Heading]] = {}
     for column in found.columns:
         units = set(map(unit_named, sample(sheet.cells(column))))

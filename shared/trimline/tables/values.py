@@ -103,7 +103,8 @@ class Dates:
         unread = RemarkList(self._remarks.file)
         values = column.values(self._value, unread)
         self._remarks.notes.items += [
-            replace(first, cause=f"{first.cause}, so the age of such stock is not used") for first in unread.items[:1]
+            replace(first, cause=f"{first.cause}, so the age of such stock is not used")
+            for first in unread.items[:1]
         ]
         return [None if isinstance(value, Bad) else value for value in values]
 

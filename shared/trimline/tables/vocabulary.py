@@ -131,7 +131,9 @@ def _without_qualifiers(key: Key, field: Field, role: Role) -> Key:
 
 
 def _is_due_date(key: Key) -> bool:
-    return "date" in key and bool(key & word_set("columns", "due")) and not key & word_set("columns", "not_due")
+    return (
+        "date" in key and bool(key & word_set("columns", "due")) and not key & word_set("columns", "not_due")
+    )
 
 
 def _stands_for_length(fields: tuple[Field, ...]) -> str | None:

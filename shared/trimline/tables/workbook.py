@@ -70,7 +70,9 @@ def _parsing() -> Iterator[None]:
             yield
     except (UnreadableError, KeyboardInterrupt, SystemExit):
         raise
-    except BaseException as error:  # Each parser fails in ways of its own, and a panic in Rust is no Exception.
+    except (
+        BaseException
+    ) as error:  # Each parser fails in ways of its own, and a panic in Rust is no Exception.
         detail = shortened(str(error) or type(error).__name__)
         raise UnreadableError(f"is a damaged workbook ({detail}); save it again") from None
 
@@ -78,7 +80,9 @@ def _parsing() -> Iterator[None]:
 def _number_formats(book: Any) -> dict[int, NumberFormat]:
     """The styles whose format shows more than the number, by their index."""
     own = dict(enumerate(book._number_formats, BUILTIN_FORMATS_MAX_SIZE))
-    patterns = (own.get(style.numFmtId) or BUILTIN_FORMATS.get(style.numFmtId, "") for style in book._cell_styles)
+    patterns = (
+        own.get(style.numFmtId) or BUILTIN_FORMATS.get(style.numFmtId, "") for style in book._cell_styles
+    )
     return {index: shown for index, shown in enumerate(map(number_format, patterns)) if shown != PLAIN}
 
 
@@ -92,7 +96,9 @@ def _cells(values: list[list[Any]], xml: SheetXml, formats: dict[int, NumberForm
             return _day_and_time(value)
         return _stored(value, PLAIN) if type(value) is int else str(value)
 
-    rows: list[Row] = [[value.strip() if type(value) is str else cell(value) for value in row] for row in values]
+    rows: list[Row] = [
+        [value.strip() if type(value) is str else cell(value) for value in row] for row in values
+    ]
     for row, column, style in xml.styled(formats.keys()):
         if row < len(values) and column < len(values[row]) and type(values[row][column]) in (int, float):
             rows[row][column] = _stored(values[row][column], formats[style])

@@ -73,8 +73,8 @@ class Client:
                 method,
                 path,
                 params={name: value for name, value in query.items() if value is not None},
-                content=None if body is None else json.dumps(body, separators=(",", ":")),
-                headers=None if body is None else {"Content-Type": "application/json"},
+                content=body if isinstance(body, bytes | None) else json.dumps(body, separators=(",", ":")),
+                headers=None if isinstance(body, bytes | None) else {"Content-Type": "application/json"},
             )
         except (httpx.ConnectError, httpx.ConnectTimeout) as error:
             raise UnavailableError(

@@ -1,6 +1,7 @@
 """A file as the browser sends it: its bytes are the body, and all else is in the query."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Annotated
 
 from fastapi import Depends, Query, Request
@@ -22,16 +23,42 @@ class Answers:
 
 def _answers(
     column: Annotated[list[str], Query(default_factory=list)],
+    status: Annotated[list[str], Query(default_factory=list)],
+    skip: Annotated[list[int], Query(default_factory=list)],
     material: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
     dates: str | None = None,
     sheet: str | None = None,
+    header_row: Annotated[int | None, Query(ge=0)] = None,
 ) -> Answers:
-    """Each `column` is LETTER=MEANING or HEADER=MEANING."""
-    columns = {name: meaning for name, _, meaning in (pair.rpartition("=") for pair in column)}
-    return Answers(material, ReadOptions(encoding, decimal, dates, sheet, columns))
+    """Each `column` is LETTER=MEANING or HEADER=MEANING, and each `status` STATUS=plan or STATUS=hold."""
+    columns, statuses = (dict(pair.rpartition("=")[::2] for pair in pairs) for pairs in (column, status))
+    options = ReadOptions(encoding, decimal, dates, sheet, columns, statuses, frozenset(skip), header_row)
+    return Answers(material, options)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """How a file stands to the books."""
+
+    snapshot: bool
+    as_of: datetime | None
+    remaining: bool | None
+    """None leaves it to the file."""
+    expected: list[str]
+    """The columns that the file must have."""
+
+
+def _terms(
+    expected: Annotated[list[str], Query(default_factory=list)],
+    snapshot: bool = False,
+    as_of: datetime | None = None,
+    remaining: bool | None = None,
+) -> Terms:
+    return Terms(snapshot, as_of, remaining, expected)
 
 
 SentFile = Annotated[File, Depends(_file)]
 SentAnswers = Annotated[Answers, Depends(_answers)]
+SentTerms = Annotated[Terms, Depends(_terms)]

@@ -1,6 +1,7 @@
 """Plans one problem without the inventory. Only the browser keeps the problem and its plan."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 from fastapi import APIRouter, Response
@@ -14,6 +15,7 @@ from trimline.kinds import kind_named
 from trimline.report.exports import EXPORTS
 from trimline.report.view import PlanView
 from trimline.tables import Role, read_settings
+from trimline.tables.pairing import Profile
 from trimline.tables.reader import TableReader
 from trimline_services.gateway.board.plan_view import shown
 from trimline_services.gateway.board.preview import preview
@@ -31,12 +33,19 @@ def router(context: Context) -> APIRouter:
         return read_settings(file, kind_named(kind).name).values
 
     @routes.post("/trials/tables/{role}")
-    def table_file(role: Role, kind: str, file: SentFile, answers: SentAnswers) -> JSONResponse:
-        reader = TableReader(file, role, answers.options)
+    def table_file(
+        role: Role, kind: str, file: SentFile, answers: SentAnswers, profile_bytes: int = 0
+    ) -> JSONResponse:
+        """The body starts with so many bytes of the other table's `profile`, if that has been read."""
+        reader = TableReader(replace(file, content=file.content[profile_bytes:]), role, answers.options)
         material = reader.keep_material(answers.material)
         reader.read_kind(kind_named(kind).name)
+        if profile_bytes:
+            other = Profile.from_dict(parse_json(file.content[:profile_bytes]))
+            reader.compare_with(other if role == "orders" else Profile(traits=other.traits), may_assume=True)
         table = reader.table()
-        return JSONResponse(preview(table, role) | {"lines": table.lines, "material": material})
+        read = {"lines": table.lines, "material": material, "settings": reader.settings}
+        return JSONResponse(preview(table, role) | read | {"profile": table.profile.to_dict()})
 
     @routes.post("/trials/solve")
     async def solve(file: SentFile, time_limit_s: float) -> dict[str, Any]:
