@@ -32,7 +32,7 @@ def add_table_flags(parser: argparse.ArgumentParser) -> None:
         "--column",
         action="append",
         metavar="HEADER=MEANING",
-        help='what a column is: a field ("Maat=width_mm"), a unit ("Width=in"), "trait" or "ignore"; repeatable',
+        help='a field ("Maat=width_mm"), a unit ("Width=in"), "trait" or "ignore"; repeatable',
     )
     flags.add_argument(
         "--status",

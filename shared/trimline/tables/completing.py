@@ -51,7 +51,7 @@ def _plain_grammage(text: str) -> str:
 
 
 def _take_off_what_is_done(group: Group, lines: dict[int, Line], remarks: Remarks) -> list[int]:
-    """Takes what is delivered off an order, or reserved off a count of stock. Gives the rows with nothing left."""
+    """Takes off what is delivered, or of stock reserved. Gives the rows with nothing left."""
     found, used_up = group.mapping.matches, set()
     for name in (name for name in AMOUNTS if DONE + name in found):
         is_taken_off = name in found and (group.role == "orders" or name == "count")
@@ -112,7 +112,7 @@ def _thousandfold(count: object) -> object:
 
 
 def _place_weight_limits(group: Group, lines: dict[int, Line], remarks: Remarks) -> None:
-    """A "Max weight" that is under an order's own weight, or beside a least one, is that of one product coil."""
+    """A "Max weight" that is under an order's own weight is that of one product coil."""
     found = group.mapping.matches
     most, least = found.get("max_weight_kg"), found.get("min_coil_kg")
     is_plain = (

@@ -1,4 +1,4 @@
-"""Parts a column that holds several values in a cell: a size such as "1,5 x 310", a tolerance such as "+10/-5 %"."""
+"""Parts a column that holds several values in a cell: "1,5 x 310", or "+10/-5 %"."""
 
 import re
 from dataclasses import replace

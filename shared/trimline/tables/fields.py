@@ -1,4 +1,4 @@
-"""What a column can hold: the fields of each kind's order and stock models, and what the reader derives them from."""
+"""What a column can hold: the fields of each kind's lines, and what the reader derives them from."""
 
 from dataclasses import dataclass
 from functools import cache

@@ -5,8 +5,11 @@ from typing import Any
 
 from trimline.core.problem import folded
 from trimline.core.units import number
+from trimline.tables.content import sample, typical
 from trimline.tables.fields import SIDE_TRIM, SUBSTITUTES
+from trimline.tables.lexicon import word_set
 from trimline.tables.lines import Group, Line
+from trimline.tables.questions import spare_headings
 from trimline.tables.remarks import Remarks, quoted
 
 
@@ -17,6 +20,13 @@ def take_settings(group: Group, lines: dict[int, Line], remarks: Remarks) -> dic
         trims = {trim for trim in _take(lines, SIDE_TRIM.name) if isinstance(trim, int | float)}
         if any(trims):
             settings["edge_trim_mm"] = max(trims)
+        for heading in spare_headings(group.sheet, group.mapping):
+            is_side = heading.words & word_set("columns", "sides")
+            if is_side and (typical(sample(group.sheet.cells(heading))) or 0) > max(trims, default=0):
+                cause = "is not a known column, but may be a trim that is wider than the others"
+                remarks.faults.add(
+                    cause, column=heading, option="columns", choices=[SIDE_TRIM.name, "ignore"]
+                )
         if len(trims) > 1:
             cause = (
                 f"the trims differ, so every edge of every plate loses the largest, {number(max(trims))} mm"
@@ -34,7 +44,7 @@ def refuse_settings(group: Group, lines: dict[int, Line], remarks: Remarks) -> N
     for found in (*group.mapping.all_of(SIDE_TRIM), *([substitutes] if substitutes else [])):
         _take(own, found.field.name)
         if any(found.cells):
-            cause = f"gives the {found.field.stem}: set that in the material's settings, and have the column ignored"
+            cause = f"gives the {found.field.stem}: put that in the material's settings instead"
             remarks.faults.add(cause, column=found.heading, option="columns", choices=["ignore"])
 
 

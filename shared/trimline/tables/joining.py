@@ -1,12 +1,17 @@
 """Decides what a column of materials means in one problem, by comparing the orders with the stock."""
 
+import re
+from collections import defaultdict
+from typing import Any
+
 from trimline.core.problem import folded
 from trimline.tables.fields import every_field
-from trimline.tables.grid import text_of
+from trimline.tables.grid import Cell, text_of
 from trimline.tables.mapping import map_columns
 from trimline.tables.reader import TableReader
 from trimline.tables.remarks import Remarks, listed, quoted
 
+_SIZES_AT_END = re.compile(r"(?<=\w)[-_/ ]+[0-9]+[.,][0-9]+(?: ?[-_/x×] ?[0-9]+)?(?: ?mm)?$")
 _DESCRIBING = ("grade", "thickness_mm", "grammage_g_m2", "trait")
 
 
@@ -32,6 +37,23 @@ class _Side:
     def is_described(self) -> bool:
         """Whether the grade and the gauge stand in columns of their own."""
         return bool(self.grades) and self.has_gauge
+
+    def keep(self, materials: set[str]) -> None:
+        """Leaves out the rows of other materials, which may be of another kind altogether."""
+        reader = self.reader
+        if reader.sheet and reader.material:
+            names = [folded(text_of(cell)) for cell in reader.material.cells]
+            kept = [place for place, name in enumerate(names) if name in materials or not name]
+            if left_out := len(names) - len(kept):
+                reader.material.remark(
+                    reader.remarks.notes, f"rows of materials that no order names: {left_out:,}"
+                )
+            reader.sheet = reader.sheet.only(kept)
+
+    def grades_in_materials(self) -> dict[Cell, Cell]:
+        """ "DC01-1.5" is the grade DC01, if the gauge has a column of its own."""
+        written = self.reader.material.written if self.reader.material and self.has_gauge else []
+        return {cell: _SIZES_AT_END.sub("", text_of(cell)) for cell in written}
 
     def ask(self, cause: str, choices: list[str]) -> None:
         """A question about the column of materials."""
@@ -61,6 +83,7 @@ def _join_both(orders: _Side, stock: _Side) -> None:
     if len(orders.materials) == 1 and shared:
         stock.reader.keep_material(orders.reader.keep_material(None))
     elif 2 * len(shared) >= min(len(orders.materials), len(stock.materials)) or (shared and not is_described):
+        stock.keep(orders.materials)
         for side in (orders, stock):
             side.reader.read_material_as("trait material")
     elif not is_described:
@@ -74,9 +97,40 @@ def _join_both(orders: _Side, stock: _Side) -> None:
 
 def _join_one(side: _Side, other: _Side) -> None:
     there = "the stock" if other.reader.role == "stock" else "the orders"
+    bare = side.grades_in_materials()
     if not side.grades and side.materials & other.grades:
         side.reader.read_material_as("grade")
+    elif not side.grades and {folded(text_of(grade)) for grade in bare.values()} & other.grades:
+        side.reader.read_material_as("grade", bare)
     elif not side.grades and len(other.grades) > 1:
         side.ask(f"and none of them is a grade of {there}", ["grade", "ignore"])
     elif len(side.materials) > 1 and not (side.is_described and other.is_described):
         side.reader.keep_material(None)
+
+
+def describe_stock(orders: TableReader, stock: TableReader) -> None:
+    """Stock that is known only by its material has the grade and thickness that its orders agree on."""
+
+    def material(line: dict[str, Any]) -> str:
+        traits = line.get("traits")
+        return folded(traits.get("material", "")) if isinstance(traits, dict) else ""
+
+    for field in ("grade", "thickness_mm"):
+        if any(field in line for line in stock.lines):
+            if field == "grade" and not any(field in line or material(line) for line in orders.lines):
+                _note_any_grade(orders, stock)
+            continue
+        asked = defaultdict(set)
+        for line in orders.lines:
+            if material(line) and field in line:
+                asked[material(line)].add(line[field])
+        for line in stock.lines:
+            if len(values := asked[material(line)]) == 1:
+                (line[field],) = values
+
+
+def _note_any_grade(orders: TableReader, stock: TableReader) -> None:
+    grades = {folded(grade) for line in stock.lines if isinstance(grade := line.get("grade"), str)}
+    if len(grades) > 1 and orders.lines:
+        cause = f"no column gives the grade, so each order may be cut from any of the stock's {len(grades):,}"
+        orders.remarks.notes.add(cause, option="columns", choices=["grade"])

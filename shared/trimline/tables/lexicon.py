@@ -114,7 +114,7 @@ def _readings(words: tuple[str, ...]) -> Iterator[list[tuple[str, ...]]]:
 
 @lru_cache(maxsize=8192)
 def _parts(word: str) -> tuple[str, ...]:
-    """The known words that make up `word`, as "auftrag" and "menge" do "auftragsmenge"; none if it has others."""
+    """The known words that make up `word`, as "auftrag" and "menge" do "auftragsmenge"; or none."""
     known = _dictionary()
     if word in known:
         return (word,)

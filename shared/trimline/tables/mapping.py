@@ -105,7 +105,7 @@ def _slot(found: Match) -> str:
 
 
 def _assigned(wishes: dict[int, list[list[Match]]], mapping: Mapping) -> dict[str, list[Match]]:
-    """The columns with the best claim to each field: the user's choice, then not empty, then the best name."""
+    """The best claims to each field: the user's choice, then not empty, then the best name."""
 
     def claim(found: Match) -> tuple[bool, bool, int]:
         return not found.heading.chosen, not any(found.cells), found.likeness.rank
@@ -193,7 +193,7 @@ def _measure_in(cell: Cell) -> str | None:
 
 
 def _is_borne_out(found: Match, texts: list[str], role: Role) -> bool:
-    """Whether the cells suit a meaning. "Delivery" may hold dates or "Truck", and "Available" counts or "Yes"."""
+    """Whether the cells suit a meaning: "Delivery" may hold dates, or "Truck"."""
     name, words = found.field.name, found.heading.words
     if found.heading.chosen:
         return True

@@ -18,7 +18,7 @@ _Doubt = tuple[FieldColumn, Written, Quantity]
 def decimal_mark(
     columns: list[FieldColumn], parsed: Parsed, separator: str | None, remarks: Remarks
 ) -> str | None:
-    """The mark of the numbers that can be read only one way, such as 12,5; else one that is implied, or None."""
+    """The mark of numbers that read only one way, such as 12,5; else an implied one, or None."""
     proofs = Counter(quantity.only_mark for quantity in parsed.values() if quantity)
     if proofs.keys() - {None}:
         return max(DECIMAL_MARKS, key=lambda mark: proofs[mark])

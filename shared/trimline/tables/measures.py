@@ -90,7 +90,7 @@ def unit_named(name: str) -> Unit | None:
 
 
 def in_measure(unit: Unit, measure: str | None) -> Unit:
-    """What a unit means for a field of that measure: "t" beside a price is per tonne, "mt" for a length metres."""
+    """What a unit means in that measure: "t" for a price is per tonne, and "mt" for a length metres."""
     if unit is _TONNES_OR_METRES:
         unit = UNITS["m" if measure == "length" else "t"]
     if measure == "price" and unit.measure == "weight":

@@ -12,7 +12,7 @@ from trimline.core.validation import validate
 from trimline.documents import load_problem
 from trimline.kinds import kind_named
 from trimline.tables.inference import possible_kinds
-from trimline.tables.joining import join_materials
+from trimline.tables.joining import describe_stock, join_materials
 from trimline.tables.lines import in_planners_words
 from trimline.tables.opening import is_named_for
 from trimline.tables.pairing import Profile
@@ -48,7 +48,7 @@ def read_problem(
 ) -> ProblemReading:
     """Raises `InputError` with the faults of all the files. The stock may be a sheet of `orders`.
 
-    `options` hold for both tables, but for the sheet and the rows: `stock_options` gives the stock's own rows.
+    `options` hold for both tables, but for the sheet and the rows: the stock's are in `stock_options`.
     `lines` is a table of slitting lines. Of `options.columns`, only `optional_columns` may be in no table.
     """
     options = options or ReadOptions()
@@ -99,6 +99,7 @@ def _read_tables(readers: list[TableReader], kind: str) -> None:
         reader.read_kind(kind)
     if len(readers) > 1:
         orders, stock = readers
+        describe_stock(orders, stock)
         orders.compare_with(stock.profile(), may_assume=True)
         stock.compare_with(Profile(traits=orders.profile().traits), may_assume=True)
 

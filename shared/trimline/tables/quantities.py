@@ -102,7 +102,7 @@ class Quantities:
         if all(value in _GAUGE_NUMBERS for value in bare if value) and (
             "gauge" in column.match.heading.words or in_inches
         ):
-            cause = f"{quoted(text_of(column.written[0]))} may be a gauge number, whose thickness depends on the metal"
+            cause = f"{quoted(text_of(column.written[0]))} may be a gauge number, which depends on the metal"
             return self._ask(column, cause, (*GAUGE_TABLES, "mm", "in"))
         if in_inches and max(bare) < Decimal("0.3"):  # As millimetres, these would be foil.
             self._assumed[UNITS["in"]].append(column)

@@ -1,4 +1,4 @@
-"""Asks about each column that is not understood but could change the plan, and about each field that is missing."""
+"""Asks about each column that is not understood but could change the plan, and about missing fields."""
 
 import re
 
@@ -15,7 +15,8 @@ from trimline.tables.statuses import known_status
 
 _Question = tuple[str, list[str]]
 _GRADE = re.compile(
-    r"\b(?:D[CD]\d\d|DX5\dD|S\d{3}(?:MC|J[R02]|GD)|H[CX]\d{3}[A-Z]{1,3}|1\.4\d{3}|SP[CH][CDE]|S[EG]CC|SUS ?\d{3})",
+    r"\b(?:D[CD]\d\d|DX5\dD|S\d{3}(?:MC|J[R02]|GD)"
+    r"|H[CX]\d{3}[A-Z]{1,3}|1\.4\d{3}|SP[CH][CDE]|S[EG]CC|SUS ?\d{3})",
     re.IGNORECASE,
 )
 _TELLING_WORDS = ("grade", "thickness", "status", "blocked", "hold", "open", "priority")
@@ -127,11 +128,9 @@ class _Column:
         sided = [name for name in near if not words & {"max", "min"} or name[:3] in words]
         if words & word_set("columns", "limits"):
             return "looks like a limit, but it is not known what on", sided[:4]
-        if self.role == "orders" and self.is_numeric and "max_length_m" in self.open_fields:
-            if words & {"length", "diameter"} or {"weight", "coil"} <= words:
-                return "may limit each product coil", [name for name in near if name[:3] in ("max", "min")][
-                    :4
-                ]
+        is_coil_size = words & {"length", "diameter"} or {"weight", "coil"} <= words
+        if is_coil_size and self.role == "orders" and self.is_numeric and "max_length_m" in self.open_fields:
+            return "may limit each product coil", [name for name in near if name[:3] in ("max", "min")][:4]
         for word in words.intersection(_TELLING_WORDS):
             meant = {"blocked": "hold", "thickness": "thickness_mm"}.get(word, word)
             if word == "open" and self.role == "orders" and self.is_numeric:

@@ -11,7 +11,7 @@ from trimline.tables.column import FieldColumn
 from trimline.tables.completing import complete_lines, gives_what_remains
 from trimline.tables.compounds import with_compounds_parted
 from trimline.tables.fields import AS_OF, MATERIAL, REMAINING, every_field, meanings_of
-from trimline.tables.grid import text_of
+from trimline.tables.grid import Cell, text_of
 from trimline.tables.ids import check_ids, ids_of_rows, name_lines
 from trimline.tables.implied import refuse_settings, take_settings
 from trimline.tables.lines import Group, Line, read_lines, validate_lines
@@ -76,10 +76,17 @@ class TableReader:
                 self.sheet, wanted = one_material(self.sheet, self.material, wanted, self.remarks)
         return wanted
 
-    def read_material_as(self, meaning: str) -> None:
-        """Gives the column of materials another meaning, or with "" none."""
+    @property
+    def lines(self) -> list[Line]:
+        """The lines so far, faulty or not."""
+        return list(self._lines.values())
+
+    def read_material_as(self, meaning: str, values: Mapping[Cell, Cell] | None = None) -> None:
+        """Gives the column of materials another meaning, or with "" none, and perhaps other `values`."""
         if self.sheet and self.material:
-            old = self.material.match.heading
+            old, columns = self.material.match.heading, list(self.sheet.columns)
+            columns[old.index] = tuple((values or {}).get(cell, cell) for cell in columns[old.index])
+            self.sheet = replace(self.sheet, columns=columns)
             new = replace(old, meaning=meaning, chosen=True)
             self.sheet = replace(
                 self.sheet, headings=[new if one == old else one for one in self.sheet.headings]
@@ -191,7 +198,7 @@ class TableReader:
         return Group(sheet, mapping, kind, self.role)
 
     def _take_bookkeeping(self) -> dict[int, Line]:
-        """Takes out of the lines what only the running system uses: when they were read, and if they are what remains."""
+        """Takes out of the lines what only the running system uses: `as_of` and `remaining`."""
         taken: dict[int, Line] = defaultdict(dict)
         for group in self._groups:
             names = [field.name for field in (AS_OF, REMAINING) if field.name in group.mapping.matches]

@@ -66,7 +66,7 @@ class SavedMapping(Document):
         )
 
     def by_header(self, columns: list[Column], scope: str = "", new_scope: str = "") -> Self:
-        """With each letter under `scope` turned into its header, so that the answer follows a column that moves."""
+        """With each letter under `scope` turned into its header, so that it follows a column that moves."""
         uses = Counter(column.header.casefold() for column in columns)
         headers = {
             scope + column.letter.casefold(): new_scope + column.header

@@ -61,7 +61,7 @@ def select_rows(
 
 
 def _empty_positions(mapping: Mapping, role: Role, keep_no_pieces: bool) -> set[int]:
-    """The rows in which one amount is 0 and no other is more. An open amount may also be blank, or negative."""
+    """The rows in which one amount is 0 and no other is more. An open one may be blank or negative."""
     names = (*AMOUNTS, "max_count") if role == "orders" else ("weight_kg", "count")
     columns = [mapping.matches[name] for name in names if name in mapping.matches]
     empty: set[int] = set()

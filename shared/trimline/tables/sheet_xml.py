@@ -1,4 +1,4 @@
-"""Looks up in a sheet's XML what its values alone do not tell: formats, errors, merged cells and hidden rows."""
+"""Looks up in a sheet's XML what its values do not tell: formats, errors, merged cells and hidden rows."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -104,7 +104,7 @@ def _column(letters: bytes) -> int:
 
 
 def _with_places(xml: bytes) -> bytes:
-    """The XML with every row and cell opening as Excel writes it. Other programs may leave their places out."""
+    """The XML with every row and cell opening as Excel writes it. Others may leave their places out."""
     row, column = 0, -1
 
     def rewritten(tag: re.Match[bytes]) -> bytes:

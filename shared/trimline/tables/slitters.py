@@ -13,7 +13,7 @@ from trimline.tables.source import File, ReadOptions
 
 
 def read_slitters(file: File, options: ReadOptions) -> tuple[list[Line], Remarks]:
-    """One entry for each row. Any column of such a table may be a limit, so one that is not known is a fault."""
+    """One entry for each row. Any column may be a limit, so one that is not known is a fault."""
     remarks, fields = Remarks(file.name), fields_in(SlittingLine)
     try:
         sheet = read_sheet(find_table(file, "stock", options, remarks, []), "stock", options, remarks)

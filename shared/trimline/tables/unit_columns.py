@@ -43,7 +43,7 @@ class UnitColumns:
 
 
 def find_unit_columns(sheet: Sheet, role: Role) -> UnitColumns:
-    """A "Width unit" is that of the width. A plain "Unit" is that of the nearest number that it can measure."""
+    """A "Width unit" is that of the width. A plain "Unit" is that of the nearest number it can measure."""
     found = UnitColumns([heading for heading in sheet.headings if _is_unit_column(sheet, heading, role)])
     others = (heading for heading in sheet.headings if found.columns and heading not in found.columns)
     numbers = [

@@ -1,4 +1,4 @@
-"""Reads the sheets of an XLSX workbook into cells: calamine gives the values, and `sheet_xml` what it leaves out."""
+"""Reads an XLSX workbook into cells: calamine gives the values, and `sheet_xml` what it leaves out."""
 
 import io
 import math

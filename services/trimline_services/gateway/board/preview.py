@@ -42,7 +42,7 @@ def preview(table: Table, role: Role) -> dict[str, Any]:
 
 
 def consequences(answer: dict[str, Any]) -> dict[str, Any]:
-    """What loading changes, from the store's answer: the counts, and each value as it was and as it will be."""
+    """What loading changes, from the store's answer: the counts, and each old and new value."""
     differences = [
         {"id": change["id"], "material": change["material"], "label": _label(name)}
         | {side: _shown(name, values[side]) for side in ("old", "new")}

@@ -1,4 +1,4 @@
-"""What is kept of a loaded file: the answers for files with its headers, and its profile for the other table."""
+"""What is kept of a loaded file: its answers, and its profile for the other table."""
 
 import hashlib
 import json
@@ -20,7 +20,7 @@ _FIRST_LINE = re.compile(rb"[^\r\n]{0,2000}")
 
 
 def form_of(unanswered: TableReader, content: bytes) -> str:
-    """A key that files with the same headers share. Where it takes an answer to find those, what comes first."""
+    """A key that files with the same headers share. Where those are not found, the file's start serves."""
     if unanswered.sheet:
         marks = [heading.text.casefold() for heading in unanswered.sheet.headings if heading.text]
     else:
@@ -36,7 +36,7 @@ def recall(connection: Connection, form: str) -> dict[str, Any] | None:
 
 
 def remember(connection: Connection, form: str, answers: Answers, table: Table) -> None:
-    """A file that needed no answers clears the earlier ones. A bare letter would suit any file, so it is not kept."""
+    """A file that needed no answers clears the earlier ones, and one with no header leaves none."""
     saved = SavedMapping.of(answers.options).by_header(table.columns)
     values = saved.model_dump(exclude_defaults=True) | (
         {"material": answers.material} if answers.material else {}

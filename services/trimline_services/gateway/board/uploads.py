@@ -1,4 +1,4 @@
-"""Previews and loads a file of orders or stock, for the board and the `load` commands. The file is never kept."""
+"""Previews and loads a file of orders or stock, for the board and the `load` commands."""
 
 import re
 from dataclasses import replace
@@ -31,7 +31,7 @@ def router(context: Context) -> APIRouter:
     def preview_file(
         role: Role, file: SentFile, answers: SentAnswers, terms: SentTerms, recall: bool = False
     ) -> JSONResponse:
-        """With `recall`, the answers for the last file with these headers are applied, and given as `remembered`."""
+        """With `recall`, the last answers for these headers are applied, and given as `remembered`."""
         upload = _Upload(context, role, file, answers, terms)
         recalled = upload.recall() if recall else None
         return JSONResponse(upload.report(dry_run=True) | {"remembered": recalled})
@@ -81,7 +81,7 @@ class _Upload:
             remembered.remember(connection, form, self._answers, table)
 
     def report(self, *, dry_run: bool) -> dict[str, Any]:
-        """The store applies the kinds' rules in any case, so the reader does only to name what was refused."""
+        """The store applies the kinds' rules anyway, so the reader does so only to place a refusal."""
         table = self.read(validate=False)
         if table.faults:
             return preview(table, self._role)

@@ -67,8 +67,13 @@ function resultPanel(signal) {
   return { node, solve };
 }
 
-async function linesOf(table) {
-  await table.reading;
+async function settled(tables) {
+  const readings = tables.map((table) => table.reading);
+  await Promise.all(readings);
+  if (tables.some((table, index) => table.reading !== readings[index])) await settled(tables);
+}
+
+function linesOf(table) {
   if (!table.file) return [];
   if (table.preview?.fault_count !== 0) throw new ApiError(`${table.file.name} has faults: see above.`);
   return table.preview.lines;
@@ -76,14 +81,18 @@ async function linesOf(table) {
 
 async function problemOf(kind, orders, stock, settings) {
   if (!orders.file) throw new ApiError("Choose an orders file, or fill in the example.");
-  const lines = { orders: await linesOf(orders), stock: await linesOf(stock) };
+  await settled([orders, stock]);
+  const lines = { orders: linesOf(orders), stock: linesOf(stock) };
   const [ordered, stocked] = [orders, stock].map((table) => table.preview?.material?.toLowerCase());
   if (ordered && stocked && ordered !== stocked) {
     throw new ApiError(
       `The orders are of “${orders.preview.material}”, but the stock is of “${stock.preview.material}”.`,
     );
   }
-  return { kind, name: orders.file.name.replace(/\.\w+$/, ""), ...lines, settings };
+  const implied = { ...orders.preview.settings, ...stock.preview?.settings };
+  const given = Object.entries(settings).filter(([name, value]) => value || !(name in implied));
+  const name = orders.file.name.replace(/\.\w+$/, "");
+  return { kind, name, ...lines, settings: { ...implied, ...Object.fromEntries(given) } };
 }
 
 function trialForm(signal) {
@@ -95,6 +104,14 @@ function trialForm(signal) {
   const limit = timeLimitInput();
   const [purpose, settingsHolder, errors] = [element("span"), element("div.card"), element("div")];
   const result = resultPanel(signal);
+  // Each table is compared with the other, so it is read again when the other's profile changes.
+  const profiles = {};
+  const otherOf = { orders: "stock", stock: "orders" };
+  function compare(role, { profile }) {
+    if (JSON.stringify(profile) === JSON.stringify(profiles[role])) return;
+    profiles[role] = profile;
+    (role === "orders" ? stock : orders).read();
+  }
   const tableFile = (role) =>
     new TableFile({
       role,
@@ -103,6 +120,8 @@ function trialForm(signal) {
       query: () => ({ kind: kind.value }),
       outcome: (preview) => notice("good", `${counted(preview.line_count, "line")} read.`),
       folded: true,
+      other: () => profiles[otherOf[role]],
+      onRead: (preview) => compare(role, preview),
     });
   const [orders, stock] = [tableFile("orders"), tableFile("stock")];
   let settings;

@@ -6,8 +6,9 @@ import { element } from "../dom.js";
 import { counted, number } from "../format.js";
 import { attempt, button, labelled, materialOptions, select } from "../parts/controls.js";
 import { heading, separated } from "../parts/layout.js";
-import { empty, notice, readOnly, toast } from "../parts/messages.js";
+import { notice, readOnly, toast } from "../parts/messages.js";
 import { TableFile } from "../parts/table_file.js";
+import { consequences, newMaterials } from "../parts/upload_effects.js";
 import { allKinds, isPlanner } from "../state.js";
 
 const NOUNS = { orders: "order", stock: "stock line" };
@@ -15,7 +16,8 @@ const LEADS = {
   orders: "A known id amends its order. All rows are loaded, or none.",
   stock: "A known id replaces that line's sizes and count. All rows are loaded, or none.",
 };
-const CHANGES = { added: "new", moved: "moved from another material" };
+const CHANGES = { added: "new", moved: "moved from another material", written_off: "written off" };
+const FATES = { orders: "withdrawn", stock: "written off" };
 
 const changesInWords = (changes) =>
   Object.entries(changes)
@@ -29,10 +31,45 @@ function exampleFiles(role) {
   return element("p.hint", {}, "Example files to start from: ", separated(allKinds().map(file)), ".");
 }
 
+/** How the file stands to the books. */
+function termControls(role, onchange) {
+  const scope = select(
+    [
+      ["", "Some lines: the others stay"],
+      ["true", `The whole list: the others are ${FATES[role]}`],
+    ],
+    "",
+    { onchange },
+  );
+  const time = element("input", { type: "datetime-local", onchange });
+  const amounts = select(
+    [
+      ["", "As the header says"],
+      ["true", "What is still to cut"],
+      ["false", "The whole order"],
+    ],
+    "",
+    { onchange },
+  );
+  return {
+    controls: [
+      labelled("The file holds", scope, "For the materials that it names."),
+      labelled("Exported at", time, "Optional. Later cuts are taken off it."),
+      role === "orders" && labelled("Its amounts are", amounts),
+    ],
+    query: () => ({
+      snapshot: scope.value,
+      as_of: time.value && new Date(time.value).toISOString(),
+      remaining: amounts.value,
+    }),
+  };
+}
+
 function uploadForm(role, materials, { parameters, signal }) {
   const preselected = parameters.material ?? (materials.length === 1 ? materials[0].id : "");
   const options = [["", "As the file says"], ...materialOptions(materials)];
   const material = select(options, preselected, { onchange: () => upload.read() });
+  const terms = termControls(role, () => upload.read());
 
   async function load() {
     const changes = await post(`board/uploads/${role}`, upload.file, upload.query);
@@ -40,33 +77,41 @@ function uploadForm(role, materials, { parameters, signal }) {
     if (!signal.aborted) go(parameters.from === "welcome" ? "welcome" : role);
   }
 
-  function outcome({ line_count: count, changes }) {
-    if (!count) return notice("warning", "The file has no rows to load.");
+  function outcome(preview) {
+    const { line_count: count, changes, warnings } = preview;
+    if (!changesInWords(changes)) return notice("warning", "The file has no rows to load.");
     const errors = element("div");
     const onclick = ({ currentTarget }) => attempt(currentTarget, errors, load);
     const summary = element("p", {}, element("strong", {}, "Ready to load: "), `${changesInWords(changes)}.`);
-    const control = button(`Load ${counted(count, NOUNS[role])}`, onclick, { class: "primary" });
-    return [notice(changes.moved ? "warning.split" : "good.split", summary, control), errors];
+    const control = button(count ? `Load ${counted(count, NOUNS[role])}` : "Load", onclick, { class: "primary" });
+    const isGrave = changes.moved || changes.withdrawn || changes.written_off || warnings.length;
+    return [
+      notice(isGrave ? "warning.split" : "good.split", summary, control),
+      errors,
+      consequences(preview, FATES[role], Boolean(terms.query().snapshot)),
+    ];
   }
 
   const upload = new TableFile({
     role,
     signal,
     route: `board/uploads/${role}/preview`,
-    query: () => ({ material: material.value }),
+    recalls: true,
+    query: () => ({ material: material.value, ...terms.query() }),
     materials: materials.map(({ id }) => id),
     onAnswer: (answers) => (material.value = answers.material ?? material.value),
+    beforeFaults: (preview) => newMaterials(preview.unknown_materials, materials, () => upload.read()),
     outcome,
   });
   const choice = labelled("Material", material, "For the rows that name none.");
-  return [element("div.fields", {}, choice), upload.node, exampleFiles(role)];
+  return [element("div.fields.wide", {}, choice, terms.controls), upload.node, exampleFiles(role)];
 }
 
 export async function uploadPage(role, visit) {
   const title = heading(`Upload ${role}`, LEADS[role]);
   if (!isPlanner()) return [title, readOnly()];
   const materials = await get("materials", {}, visit.signal);
-  if (materials.length) return [title, uploadForm(role, materials, visit)];
+  const advice = element("p", {}, "There is no material yet. Define one, or choose a file that names its own.");
   const define = primaryLink("New material", "material", { from: "welcome" });
-  return [title, empty("Define a material first", "Every order and stock line belongs to one.", define)];
+  return [title, !materials.length && notice("info.split", advice, define), uploadForm(role, materials, visit)];
 }

@@ -23,9 +23,12 @@ const WORDING = {
     cp950: "Traditional Chinese (cp950)",
     cp949: "Korean (cp949)",
   },
-  columns: { ignore: "Ignore the column" },
+  columns: { ignore: "Ignore the column", trait: "Orders and stock must agree on it" },
+  statuses: { plan: "Plan such rows", hold: "Hold them back" },
 };
-const MOST_BUTTONS = 6;
+/** What the reader may make of a column, though the user cannot choose it. */
+const PARTS = { unit: "Unit of another column", several: "Several values in a cell" };
+const MOST_BUTTONS = 7;
 
 const worded = (option, value) =>
   Object.hasOwn(WORDING[option] ?? {}, value) ? WORDING[option][value] : value;
@@ -56,18 +59,25 @@ function headerNamer(preview, answer) {
   return element("div.fields", {}, controls);
 }
 
-function answerControls({ option, column: letter, choices }, preview, materials, answer) {
+function answerControls({ option, column: letter, choices, subject }, preview, materials, answer) {
+  const fieldLabel = (name) => preview.fields.find((field) => field.name === name)?.label;
+  const said = (value) => {
+    const text = worded(option, value);
+    return text === value && option === "columns" ? (fieldLabel(value) ?? value) : text;
+  };
   if (option === "columns" && !letter) {
     if (!preview.columns.length) return headerNamer(preview, answer);
     const options = preview.columns.map((one) => [one.letter, columnName(one)]);
     return choices.map((field) =>
-      menu(`Column that gives ${field}`, options, (chosen) => answer(meaningOf(preview, chosen, field))),
+      menu(`Column that gives the ${said(field).toLowerCase()}`, options, (chosen) => answer(meaningOf(preview, chosen, field))),
     );
   }
-  const choose = (value) =>
-    answer(option === "columns" ? meaningOf(preview, letter, value) : { [option]: value });
+  function choose(value) {
+    if (option === "columns") return answer(meaningOf(preview, letter, value));
+    return answer({ [option]: option === "statuses" ? { [subject]: value } : value });
+  }
   const known = { material: materials, sheet: preview.sheets }[option] ?? Object.keys(WORDING[option] ?? {});
-  const options = (choices.length ? choices : known).map((value) => [value, worded(option, value)]);
+  const options = (choices.length ? choices : known).map((value) => [value, said(value)]);
   if (options.length > MOST_BUTTONS) return menu(`Choose the ${option}`, options, choose);
   return options.map(([value, text]) => button(text, () => choose(value)));
 }
@@ -95,12 +105,19 @@ export function fileOptions(preview, answers, answer) {
     const onchange = ({ target }) => answer({ [option]: target.value });
     return labelled(label, select(options, answers[option], { name: option, "aria-label": label, onchange }));
   }
+  const headerRow = element("input", {
+    type: "number",
+    min: 0,
+    value: answers.header_row ?? preview.header_row ?? "",
+    onchange: ({ target }) => answer({ header_row: target.value }),
+  });
   return element(
     "div.fields",
     {},
     preview.sheets.length ? optionMenu("sheet", "Sheet", preview.sheets) : optionMenu("encoding", "Encoding"),
     optionMenu("decimal", "Decimal mark"),
     optionMenu("dates", "Order of dates"),
+    labelled("Header row", headerRow, "0 if there is none."),
   );
 }
 
@@ -109,6 +126,7 @@ export function columnMapping(preview, answer) {
   const mean = (one, name, unit) => answer(meaningOf(preview, one.letter, name, unit));
   function fieldMenu(one) {
     const options = [["ignore", "(ignored)"], ...preview.fields.map(({ name, label }) => [name, label])];
+    if (one.field && !fieldOf(one)) options.unshift([one.field, PARTS[one.field] ?? one.field]);
     const onchange = ({ target }) => mean(one, target.value);
     return select(options, one.field, { "aria-label": `Meaning of column ${one.letter}`, onchange });
   }

@@ -2,24 +2,30 @@
 
 import { post } from "../api.js";
 import { element, fill } from "../dom.js";
-import { capitalised, counted, number, orderedAmount, size } from "../format.js";
+import { capitalised, counted, measure, number, orderedAmount, size } from "../format.js";
 import { onUnitsChange } from "../state.js";
 import { button } from "./controls.js";
 import { dropZone, save, snapshot } from "./file_picker.js";
 import { failure, loading, notice } from "./messages.js";
 import { columnMapping, fileOptions, questions, remarkText } from "./reading_options.js";
-import { column, numberColumn, pagedTable, table, unbrokenColumn } from "./table.js";
+import { actionColumn, column, numberColumn, pagedTable, table, unbrokenColumn } from "./table.js";
 
-function faultList({ faults, fault_count: count }, name) {
+const noAnswers = () => ({ columns: {}, statuses: {}, skip: [] });
+
+function faultList({ faults, header_row: header }, name, skip) {
   const text = () =>
     faults.map(({ place, cause }) => `${[name, place].filter(Boolean).join(", ")}: ${cause}\n`);
   const columns = [
     column("Where", ({ place }) => capitalised(place) || "The file"),
     column("What is wrong", ({ cause }) => cause),
+    actionColumn(
+      ({ rows }) =>
+        rows[0] > header &&
+        button(rows.length > 1 ? `Skip ${number(rows.length)} rows` : `Skip row ${rows[0]}`, () => skip(rows)),
+    ),
   ];
   return [
     element("h2", {}, "Faults"),
-    count > faults.length && element("p.hint", {}, `These are the first ${number(faults.length)}.`),
     pagedTable("Faults", columns, faults),
     element(
       "div.actions",
@@ -29,13 +35,19 @@ function faultList({ faults, fault_count: count }, name) {
   ];
 }
 
+function stockAmount({ count, weight_kg: weight, outer_diameter_mm: diameter, blocked }) {
+  const pieces = number(count ?? (weight || diameter ? 1 : undefined)) || "unlimited";
+  return `${pieces}${weight ? ` of ${measure(weight, "kg")}` : ""}${blocked ? ", blocked" : ""}`;
+}
+
 function sampleLines(role, { sample }) {
   const any = (field) => sample.some(({ line }) => line[field]);
-  const amount = (line) => (role === "orders" ? orderedAmount(line) : number(line.count) || "unlimited");
+  const amount = (line) => (role === "orders" ? orderedAmount(line) : stockAmount(line));
   const columns = [
     numberColumn("Row", ({ row }) => row),
     column("Id", ({ line }) => line.id),
     any("material") && column("Material", ({ line }) => line.material),
+    any("grade") && column("Grade", ({ line }) => line.grade),
     unbrokenColumn("Size", ({ line }) => size(line)),
     numberColumn("Amount", ({ line }) => amount(line)),
     any("due") && column("Due", ({ line }) => line.due),
@@ -53,7 +65,10 @@ export class TableFile {
   file = null;
   /** The gateway's reading of the file with the present answers; null while there is none. */
   preview = null;
-  #answers = { columns: {} };
+  #answers = noAnswers();
+  /** Whether the next reading asks for the answers that were given for these headers before. */
+  #recall = false;
+  #recalled = false;
   #latest = new AbortController();
   #caption = element("span");
   #status = element("div", { role: "status" });
@@ -63,6 +78,8 @@ export class TableFile {
   /**
    * `route` reads the file, with `query()` added to the answers. `outcome(preview)` is shown when the file has
    * no fault. `folded` hides the details of such a file, and `onAnswer` hears of each answer.
+   * With `recalls`, the route remembers answers. `other()` is the profile of the table to compare this one with,
+   * `onRead` hears of each preview, and `beforeFaults(preview)` offers other ways to settle them.
    */
   constructor(options) {
     this.options = options;
@@ -74,14 +91,19 @@ export class TableFile {
   }
 
   get query() {
-    const { columns, ...answers } = this.#answers;
-    const meanings = Object.entries(columns).map((pair) => pair.join("="));
-    return { ...answers, ...this.options.query(), name: this.file.name, column: meanings };
+    const { columns, statuses, ...answers } = this.#answers;
+    const [column, status] = [columns, statuses].map((all) => Object.entries(all).map((pair) => pair.join("=")));
+    return { ...answers, ...this.options.query(), name: this.file.name, column, status };
   }
 
-  /** A corrected file of the same name keeps the answers that were given for it. */
+  /** A corrected file of the same name keeps its answers, but not the skipped rows, which may have moved. */
   choose(file) {
-    if (file.name !== this.file?.name) this.#answers = { columns: {} };
+    if (file.name !== this.file?.name) {
+      this.#answers = noAnswers();
+      this.#recall = Boolean(this.options.recalls);
+      this.#recalled = false;
+    }
+    this.#answers.skip = [];
     this.file = file;
     this.#details.open = !this.options.folded;
     this.#showCaption();
@@ -106,8 +128,13 @@ export class TableFile {
       const file = await snapshot(this.file);
       signal.throwIfAborted();
       this.file = file;
-      this.preview = await post(this.options.route, file, this.query, signal);
+      const other = this.options.other?.();
+      const profile = new Blob(other ? [JSON.stringify(other)] : []);
+      const query = { ...this.query, recall: this.#recall || null, profile_bytes: profile.size || null };
+      this.preview = await post(this.options.route, new Blob([profile, file]), query, signal);
+      this.#adopt(this.preview.remembered);
       this.#draw();
+      this.options.onRead?.(this.preview);
     } catch (error) {
       if (signal.aborted) return;
       fill(
@@ -118,9 +145,41 @@ export class TableFile {
     this.#body.ariaBusy = null;
   }
 
-  #answer = ({ columns, ...answers }) => {
-    const kept = "sheet" in answers ? {} : this.#answers.columns;
-    this.#answers = { ...this.#answers, ...answers, columns: { ...kept, ...columns } };
+  #adopt(remembered) {
+    this.#recall = false;
+    if (!remembered) return;
+    this.#recalled = true;
+    this.#answers = { ...this.#answers, ...remembered };
+    this.options.onAnswer?.(remembered);
+  }
+
+  #earlierAnswers() {
+    const { skip } = this.#answers;
+    const forget = () => {
+      this.#answers = noAnswers();
+      this.#recalled = false;
+      this.read();
+    };
+    const line = (text, control) => notice("info.split", element("p", {}, text), control);
+    return [
+      this.#recalled &&
+        line("Read with the answers for the last file with these headers.", button("Ask again", forget)),
+      skip.length > 0 &&
+        line(
+          `${counted(skip.length, "row")} skipped.`,
+          button("Read every row", () => this.#answer({ skip: [] })),
+        ),
+    ];
+  }
+
+  #answer = ({ columns, statuses, ...answers }) => {
+    const kept = "sheet" in answers ? { ...this.#answers, ...noAnswers(), header_row: "" } : this.#answers;
+    this.#answers = {
+      ...kept,
+      ...answers,
+      columns: { ...kept.columns, ...columns },
+      statuses: { ...kept.statuses, ...statuses },
+    };
     this.options.onAnswer?.(answers);
     this.read();
   };
@@ -136,7 +195,7 @@ export class TableFile {
   #draw() {
     const { preview, options } = this;
     const faulty = preview.fault_count > 0;
-    const advice = preview.questions.some(({ blocking }) => blocking)
+    const advice = preview.questions.some(({ blocking }) => blocking) || preview.unknown_materials.length
       ? "Answer below, or correct the file and choose it again."
       : "Correct the file and choose it again.";
     const refusal = () =>
@@ -153,13 +212,16 @@ export class TableFile {
     this.#details = details;
     fill(
       this.#body,
+      this.#earlierAnswers(),
+      faulty && options.beforeFaults?.(preview),
       questions(preview, options.materials ?? [], this.#answer),
       preview.notes.length > 0 &&
         notice(
           "info",
           preview.notes.map((note) => element("p", {}, remarkText(note))),
         ),
-      faulty && faultList(preview, this.file.name),
+      faulty &&
+        faultList(preview, this.file.name, (rows) => this.#answer({ skip: [...this.#answers.skip, ...rows] })),
       details,
     );
   }
