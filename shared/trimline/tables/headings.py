@@ -114,7 +114,9 @@ def _with_unit(words: tuple[str, ...], unit: Unit | None, aside: str) -> list[Na
     for start in range(max(1, len(words) - 3), len(words)):
         if trailing := unit_named(" ".join(words[start:])):
             if unit in (None, trailing) or words[start:] == ("in",):
-                return [*names, Name(words[:start], unit or trailing, aside)]
+                measured = Name(words[:start], unit or trailing, aside)
+                # "in" and "to" are fillers too, so the literal name would suit, and lose the unit.
+                return [measured, *names] if words[-1] in ("in", "to") else [*names, measured]
             return [*names, Name(words[:start], None, f"{trailing.symbol} and {unit.symbol if unit else ''}")]
     leading = unit_named(words[0]) if len(words) > 1 and len(words[0]) > 1 and not unit else None
     if leading and leading.measure in ("weight", "weight per width") and words[0] != "to":

@@ -2,11 +2,12 @@
 
 from collections import Counter
 
-from trimline.tables.fields import LINE, RELEASE, every_field
+from trimline.tables.fields import LINE, MATERIAL, RELEASE, every_field
 from trimline.tables.grid import Cell, Unknown
 from trimline.tables.headings import Heading
 from trimline.tables.lines import Group, Line
 from trimline.tables.mapping import id_cells, is_numbered, map_columns
+from trimline.tables.matching import match
 from trimline.tables.questions import is_harmless, spare_headings
 from trimline.tables.remarks import Remarks, quoted, row_list
 from trimline.tables.sheet import Sheet
@@ -76,4 +77,5 @@ def _second_part(group: Group) -> Heading | None:
         return all(cells) and len(set(zip(ids, cells, strict=True))) == len(ids)
 
     spare = sorted(spare_headings(group.sheet, group.mapping), key=is_harmless)
+    spare = [heading for heading in spare if not match(heading, (MATERIAL,), group.role)]
     return next((heading for heading in spare if parts(group.sheet.cells(heading))), None)

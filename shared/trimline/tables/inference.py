@@ -8,7 +8,7 @@ from trimline.kinds import KIND_NAMES, kind_named
 from trimline.tables.content import sample
 from trimline.tables.fields import meanings_of
 from trimline.tables.lexicon import word_set
-from trimline.tables.mapping import map_columns
+from trimline.tables.mapping import Mapping, map_columns
 from trimline.tables.matching import Match
 from trimline.tables.remarks import Remarks
 from trimline.tables.sheet import Sheet
@@ -30,20 +30,25 @@ def possible_kinds(sheets: dict[Role, Sheet], settings: dict[str, Any]) -> list[
     known = {kind: len(settings.keys() & kind_named(kind).settings_type.model_fields) for kind in KIND_NAMES}
     fits = [_fit(kind, sheets) for kind in KIND_NAMES if known[kind] == max(known.values())]
     fullest = [fit for fit in fits if not any(fit.used < other.used for other in fits)]
-    complete = [fit.kind for fit in fullest if fit.complete]
-    return _likeliest(complete or [fit.kind for fit in fits if fit in fullest or fit.complete], sheets)
+    kinds = [fit.kind for fit in fullest if fit.complete]
+    if "coil" in kinds and not _words(sheets) & word_set("kinds", "rolls"):
+        return ["coil"]  # Rolls by weight would need a diameter or a grammage.
+    kinds = kinds or [fit.kind for fit in fits if fit in fullest or fit.complete]
+    # Where the columns suit several kinds, their words may not: "Coil no." is no header of a paper mill.
+    named = [kind for kind in kinds if _words(sheets) & word_set("kinds", kind)]
+    return named if len(named) == 1 and named[0] in (fit.kind for fit in fullest) else kinds
 
 
-def _likeliest(kinds: list[str], sheets: dict[Role, Sheet]) -> list[str]:
-    """Where the columns suit several kinds, their words may not: "Coil no." is no header of a paper mill."""
-    words = {word for sheet in sheets.values() for heading in sheet.headings for word in heading.words}
-    named = [kind for kind in kinds if words & word_set("kinds", kind)]
-    return named if len(named) == 1 else kinds
+def _words(sheets: dict[Role, Sheet]) -> set[str]:
+    return {word for sheet in sheets.values() for heading in sheet.headings for word in heading.words}
 
 
-def _is_bulk(found: Match) -> bool:
-    """A "Quantity" with fractions is no count, whatever its unit."""
-    return any(_FRACTIONAL.search(text) for text in sample(found.cells))
+def _is_bulk(found: Match, mapping: Mapping) -> bool:
+    """A "Quantity" is no count if it has fractions, or limits by weight."""
+    limits = (other for other in mapping.matches.values() if other is not found)
+    return any(other.field.measure == "weight" for other in limits) or any(
+        _FRACTIONAL.search(text) for text in sample(found.cells)
+    )
 
 
 def _fit(kind: str, sheets: dict[Role, Sheet]) -> _Fit:
@@ -57,7 +62,7 @@ def _fit(kind: str, sheets: dict[Role, Sheet]) -> _Fit:
             for name, found in mapping.matches.items()
             if found.name.unit
             or found.heading.index in mapping.units.giving
-            or _is_bulk(found)
+            or _is_bulk(found, mapping)
             or not found.likeness.needs_unit
         }
         used.update((role, index) for index in mapping.used)

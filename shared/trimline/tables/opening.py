@@ -170,6 +170,8 @@ def _find_header(grid: Grid, role: Role, options: ReadOptions) -> Found | None:
     }
     by_letter = options.columns.keys() - by_header.keys()
     named = _best_named_row(grid, role, replace(options, columns=by_header))
+    if named and named.strength == 1 and any(map(_is_number, grid.head[named.header_index])):
+        named = None  # A cell of data that happens to spell a header, as "B" does in German.
     if named and (named.strength > 1 or len(list(filter(None, grid.head[named.header_index]))) > 1):
         return named
     return _row_over_numbers(grid, bool(by_letter)) or named

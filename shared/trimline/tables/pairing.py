@@ -168,7 +168,7 @@ def _match_traits(
         values = _values(group, found.heading, lines)
         if any(len(of_one_steel) > 1 or not may_assume for of_one_steel in values.values()):
             shown = listed(list(map(quoted, content.sample(found.cells))), most=3)
-            cause = f"holds {shown}, but the stock does not give its {name}: must the stock match it?"
+            cause = f"holds {shown}, but the stock does not give its {name}: must it match?"
             remarks.faults.add(cause, column=found.heading, option="columns", choices=["ignore", "trait"])
             continue
         for line in own:

@@ -21,6 +21,7 @@ _TAG = re.compile(rb"<(row|c)(?=[\s/>])([^<>]*)>")
 _ATTRIBUTE = re.compile(rb"""(\w+)\s*=\s*["']([^"']*)["']""")
 _COLUMNS = re.compile(rb'<c r="([A-Za-z]*)')
 _ROWS = re.compile(rb'<c r="[A-Za-z]*([0-9]+)')
+_ROW_TAG = re.compile(rb'<row r="([0-9]+)')
 _PLACE = re.compile(rb'<c r="([A-Za-z]+)([0-9]+)"([^<>]*)>')
 _NO_RESULT = re.compile(rb"<f\b[^<>]*(?:/>|>[^<]*</f>)\s*(?:<v\s*/>|<v></v>)?\s*</c>")
 _ERROR = re.compile(rb' t="e"[^<>]*>(?:\s*<f\b[^<>]*(?:/>|>[^<]*</f>))?\s*<v>([^<]*)')
@@ -68,6 +69,10 @@ class SheetXml:
         """How many rows and columns there are, counting empty ones."""
         rows = max(map(int, set(_ROWS.findall(self._xml))), default=0)
         return rows, max(map(_column, set(_COLUMNS.findall(self._xml))), default=-1) + 1
+
+    def last_row(self) -> int:
+        """The highest number of a row, even of one without cells."""
+        return max(map(int, _ROW_TAG.findall(self._xml)), default=0)
 
     def styled(self, styles: Collection[int]) -> Iterator[tuple[int, int, int]]:
         """The row, column and style of each cell that has one of `styles`."""

@@ -49,6 +49,7 @@ class Workbook:
             xml = SheetXml(self._parts.read(self._paths[name]))
             # calamine lays out every cell from the first to the last, so their number is checked before.
             rows, columns = xml.extent()
+            check_size(xml.last_row(), 0, 0)
             self._cells += rows * columns
             check_size(rows, columns, self._cells)
             values = self._values.get_sheet_by_name(name).to_python(skip_empty_area=False)
