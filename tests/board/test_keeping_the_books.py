@@ -19,7 +19,7 @@ def test_the_readers_questions_are_answered_in_the_preview(board, system):
     board.open("upload-orders?material=asked")
     content = 'Order,Zzz (cm),Qty,Due\nasked-1,"1,250",4,03/04/2027\n'
     board.choose_file("Orders file", "orders.csv", content)
-    board.field("Column that gives width_mm").select_option("B")
+    board.field("Column that gives the width").select_option("B")
     board.button("Day, month, year").click()
     board.button("Comma: 1.250,5").click()
     expect(board.field("Unit of column B")).to_have_value("cm")
@@ -35,9 +35,7 @@ def test_every_fault_of_a_file_is_listed_and_nothing_is_loaded(board, system):
     rows = "".join(f"faulty-{number},wide,1\n" for number in range(60))
     board.choose_file("Orders file", "orders.csv", "Order,Width (mm),Qty\nfaulty-good,500,1\n" + rows)
     board.says("60 faults.")
-    expect(board.rows("Faults").first).to_contain_text("Row 3, column B")
-    board.button("Next").click()
-    expect(board.rows("Faults").last).to_contain_text("Row 62, column B")
+    expect(board.rows("Faults")).to_contain_text(["Rows 3, 4, 5 and 57 more, column B"])
     assert len(board.download(board.button("Save the list")).splitlines()) == 60
     expect(board.page.get_by_role("button", name="Load")).to_have_count(0)
     assert system.http.get("/api/orders", params={"material": "faulty"}).json()["total"] == 0

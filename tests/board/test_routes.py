@@ -65,7 +65,7 @@ def test_a_fault_that_only_the_material_shows_is_named_by_its_row(system):
     )
     [fault] = answer.json()["faults"]
     assert fault["place"] == "row 4"
-    assert "outer_diameter_mm" in fault["cause"]
+    assert "outer diameter" in fault["cause"]
 
 
 def test_a_trial_takes_no_text_for_a_path(system, tmp_path):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.tables.files import CLEAN, column, faults, lines, notes, read
+from tests.tables.files import CLEAN, column, faults, lines, read
 from trimline.tables import MAX_BYTES, File, read_table
 from trimline.tables.grid import MAX_COLUMNS, MAX_ROWS
 
@@ -38,21 +38,22 @@ def test_no_fault_is_left_out_however_many_there_are():
 )
 def test_a_misspelt_column_is_never_ignored(header, field):
     table = f"id,width_mm,{header}\nS,2000,4\n"
-    assert f'is not a known column, but looks like "{field}"' in faults(table, role="stock")
+    words = field.removesuffix("_mm").replace("_", " ")
+    assert f'is not a known column, but looks like "{words}"' in faults(table, role="stock")
     assert column(field, table, role="stock", columns={header: field}) == [4]
     assert column(field, table, role="stock", columns={header: "ignore"}) == [None]
 
 
 def test_a_missing_column_is_named_with_those_that_might_be_it():
-    table = "Order,Breite,Qty\nA,40,2\n"
-    assert 'no column gives width_mm (not used: "Breite")' in faults(table)
-    assert column("width_mm", table, columns={"Breite": "width cm"}) == [400]
-    assert 'cannot mean "girth"' in faults(table, columns={"Breite": "girth"})
+    table = "Order,Bredd,Qty\nA,40,2\n"
+    assert 'no column gives the width (not used: "Bredd")' in faults(table)
+    assert column("width_mm", table, columns={"Bredd": "width cm"}) == [400]
+    assert 'cannot mean "girth"' in faults(table, columns={"Bredd": "girth"})
 
 
 def test_two_columns_for_one_field_need_a_choice():
     table = "id,width_mm,Qty,Quantity\nA,40,2,3\n"
-    assert 'column D: gives count, and so does column C ("Qty")' in faults(table)
+    assert 'column D: gives the count, and so does column C ("Qty")' in faults(table)
     assert column("count", table, columns={"C": "ignore"}) == [3]
 
 
@@ -61,17 +62,19 @@ def test_the_better_name_for_a_field_wins():
 
 
 def test_several_columns_can_make_up_the_id():
-    table = "Order,Line,width_mm,count\n4711,10,40,2\n4711,20,50,2\n"
+    table = "Order,Zed,width_mm,count\n4711,10,40,2\n4711,20,50,2\n"
     assert "duplicate id" in faults(table)
-    assert column("id", table, columns={"Order": "id", "Line": "id"}) == ["4711-10", "4711-20"]
+    assert '--column "Zed=line"' in faults(table)
+    for columns in ({"Order": "id", "Zed": "id"}, {"Zed": "line"}):
+        assert column("id", table, columns=columns) == ["4711-10", "4711-20"]
 
 
 def test_a_rule_between_fields_names_the_column_to_ignore():
-    assert '--column "Weight (kg)=ignore"' in faults("id,width_mm,Qty,Weight (kg)\nA,40,2,900\n")
+    assert '--column "Weight (kg)=ignore"' in faults("id,width_mm,Qty,Weight (kg)\nA,40,900,900\n")
 
 
-def test_stock_whose_count_may_be_in_an_unknown_column_is_noted():
-    assert "the stock is unlimited" in notes("id,width_mm,Bestand\nS,2000,4\n", role="stock")
+def test_stock_whose_count_may_be_in_an_unknown_column_is_asked_about():
+    assert "the stock would be unlimited" in faults("id,width_mm,Zapas\nS,2000,4\n", role="stock")
     assert '"-" is not a number' in faults("id,width_mm,count\nS,2000,-\n", role="stock")
 
 

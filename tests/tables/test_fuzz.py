@@ -75,6 +75,7 @@ def is_read(content, kind, role, options):
     assert not (table.faults and table.lines)
     for line in json.loads(json.dumps(table.lines, allow_nan=False)):
         assert line.pop("material") == "m"
+        line.pop("remaining", None)
         model_of(kind, role).model_validate(line)
     return not table.faults
 

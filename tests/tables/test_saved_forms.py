@@ -92,7 +92,6 @@ def test_a_clean_file_needs_no_notes():
     [
         ("cp1252", 'row 2: is not UTF-8, so it is read as Western European (cp1252), which gives "Müller"'),
         ("totals", "rows 5 and 6"),
-        ("extra columns", 'ignored: "Plant", "Country" and "Order date"'),
         ("short last row", "taken as empty: row 4"),
     ],
 )

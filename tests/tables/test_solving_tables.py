@@ -118,7 +118,9 @@ def test_materials_are_never_mixed_in_one_plan():
     orders = "Order,Material,Width (mm),Qty\nA,kraft,30,1\nB,film,30,1\n"
     stock = "Reel,Material,Width (mm)\nS,film,90\nT,kraft,90\n"
     with pytest.raises(InputError, match="--material kraft or film"):
-        problem_of(orders, stock)
+        problem_of(orders)
+    plan = trimline.solve(problem_of(orders, stock), time_limit=1, workers=1)
+    assert {layout.stock: list(layout.pieces) for layout in plan.layouts} == {"T": ["A"], "S": ["B"]}
     problem = problem_of(orders, stock, material="film")
     assert [line.id for line in (*problem.orders, *problem.stock)] == ["B", "S"]
     assert [line.id for line in problem_of(orders.replace("film", "kraft"), stock).stock] == ["T"]
@@ -143,7 +145,7 @@ def test_the_faults_of_all_three_files_come_together(capsys):
         (["orders.csv", "--stock", "none.csv"], "none.csv: cannot be read"),
         (["orders.csv", "--stock", "stock.csv", "--column", "Wdth=in"], 'there is no column "Wdth"'),
         (["orders.csv", "--stock", "stock.csv", "--column", "Width"], "must be HEADER=MEANING"),
-        (["orders.csv", "--stock", "stock.csv", "--kind", "coil"], "coil needs a settings file"),
+        (["orders.csv", "--stock", "stock.csv", "--kind", "coil"], "Qty): has no unit"),
         (["day.json", "--stock", "stock.csv"], "--stock: is for tables"),
         (["day.json", "--kind", "coil"], 'is of the kind "rolls"'),
     ],

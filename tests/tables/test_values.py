@@ -87,7 +87,10 @@ def test_bars_in_stock_have_a_length_for_their_size():
 def test_a_column_of_units_applies_row_by_row():
     table = "Order,Width (mm),Quantity,UoM\nA,50,2.5,t\nB,50,900,KG\n"
     assert column("weight_kg", table, "coil") == [2500, 900]
-    assert 'row 2, column C (Quantity): "3 t": t is no unit for count' in faults(table.replace("2.5", "3"))
+    assert column("weight_kg", table) == [2500, 900]
+    assert "t is no unit for a count" in faults(
+        table.replace("Width", "Height (mm),Width").replace(",50", ",9,50"), "plates"
+    )
 
 
 @pytest.mark.parametrize(("cell", "point", "comma"), [("1,250", 1250, 1.25), ("1.250", 1.25, 1250)])
@@ -143,7 +146,7 @@ def test_a_size_with_no_unit_is_read_with_a_note():
         ("id;Width;Weight (lb)\nA;12;900\n", "column C uses lb"),
         (widths("Width (furlongs)", "12"), '"furlongs" is not a known unit'),
         (widths("width_mm (in)", "12"), '"mm and in" is not a known unit'),
-        (widths("Width (kg)", "12"), "kg is no unit for width_mm"),
+        (widths("Width (kg)", "12"), "kg is no unit for a width"),
         ("id;width_mm;Weight (tons)\nA;12;9\n", "may be metric, short or long"),
         ("id;width_mm;count;Tolerance\nA;12;9;5\n", '"5" has no % sign'),
     ],

@@ -132,3 +132,20 @@ def test_another_archive_or_half_a_workbook_is_refused():
         archive.writestr("orders.csv", "id")
     assert "is not an XLSX workbook" in faults(packed.getvalue())
     assert "damaged workbook" in faults(workbook(Orders=ROWS)[:2000])
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda xml: re.sub(rb' r="[A-Z]*[0-9]+"', b"", xml),
+        lambda xml: re.sub(rb"<(/?)(?=\w)", rb"<\1x:", xml).replace(b"xmlns=", b"xmlns:x="),
+    ],
+    ids=["cells without places", "a namespace prefix"],
+)
+def test_a_sheet_as_other_programs_write_it(change):
+    assert lines(rewritten(workbook(Orders=ROWS), SHEET, change)) == LINES
+
+
+def test_a_far_cell_is_refused_before_room_is_made_for_it():
+    content = replaced(workbook(Orders=ROWS), b'<c r="C4"', b'<c r="ALL200000"')
+    assert "10,000,000 cells" in faults(content)

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 
 from trimline.tables.grid import column_letter
 from trimline.tables.lexicon import Key, keys_of
-from trimline.tables.measures import Unit, unit_named
+from trimline.tables.measures import UNITS, Unit, unit_named
 
 _BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]*)[)\]}]")
 _WORD = re.compile(r"[^\W_]+|[%⌀]|(?<![^\W\d])[\"'”’]+|[\"'”’]+(?![^\W\d])")
@@ -118,6 +118,8 @@ def _with_unit(words: tuple[str, ...], unit: Unit | None, aside: str) -> list[Na
                 # "in" and "to" are fillers too, so the literal name would suit, and lose the unit.
                 return [measured, *names] if words[-1] in ("in", "to") else [*names, measured]
             return [*names, Name(words[:start], None, f"{trailing.symbol} and {unit.symbol if unit else ''}")]
+    if len(words) > 2 and not unit and unit_named(" ".join(words[:2])) is UNITS["kg/mm"]:
+        return [*names, Name(words[2:], UNITS["kg/mm"], aside)]
     leading = unit_named(words[0]) if len(words) > 1 and len(words[0]) > 1 and not unit else None
     if leading and leading.measure in ("weight", "weight per width") and words[0] != "to":
         names.append(Name(words[1:], leading, aside))

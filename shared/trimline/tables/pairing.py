@@ -94,6 +94,10 @@ def compare(
     if group.role == "orders":
         _match_traits(group, lines, other, remarks, may_assume)
     for found in group.mapping.all_of(TRAIT):
+        is_mixed = any(len(values) > 1 for values in _values(group, found.heading, lines).values())
+        if group.role == "stock" and is_mixed and trait_of(found) not in other.traits:
+            cause = f"no order names its {trait_of(found)}, so any may be cut from any of these"
+            remarks.notes.add(cause, column=found.heading)
         if _name(replace(found.heading, meaning=found.heading.text)) in other.spare and not may_assume:
             cause = f"is no trait of {there} yet: load that file again, with the column as a trait too"
             remarks.notes.add(cause, column=found.heading)

@@ -23,6 +23,7 @@ _UNIT_IN_TITLE = re.compile(
     re.IGNORECASE,
 )
 _USUAL_UNITS = {"mm": ("mm", "in"), "m": ("m", "ft"), "kg": ("kg", "t", "lb")}
+_IMPERIAL = {"mm": UNITS["in"], "m": UNITS["ft"], "kg": UNITS["lb"]}
 _ONLY_UNITS = ("count", "area weight", "density")
 """Measures whose unit goes without saying."""
 _LARGE_SHARE = 0.25
@@ -92,6 +93,12 @@ class Quantities:
             return self._unit_of_share(column, bare)
         if "thickness" in field.name and (unit := self._unit_of_thickness(column, bare)):
             return unit
+        imperial = (
+            _IMPERIAL.get(field.unit.symbol) if any(used.imperial for used, _ in self._units_used) else None
+        )
+        if imperial and not _is_plausible(column, bare, None) and _is_plausible(column, bare, imperial):
+            self._assumed[imperial].append(column)
+            return imperial
         if doubt := next(self._doubts(column, field.unit, bare), None):
             return self._ask(column, f"has no unit, and {doubt}", _choices(None, field))
         self._assumed[field.unit].append(column)
@@ -140,7 +147,8 @@ class Quantities:
             yield f"the title mentions {mentioned[0]}"
         for used, other in self._units_used:
             differs = other.field.unit == unit and in_measure(used, unit.measure) != unit
-            if used.imperial or (differs and used.symbol != "µm"):
+            rival = _IMPERIAL.get(unit.symbol, unit) if used.imperial else in_measure(used, unit.measure)
+            if (used.imperial or (differs and used.symbol != "µm")) and _is_plausible(column, bare, rival):
                 yield f"column {other.match.heading.letter} uses {used.symbol}"
 
     def _are_kilos(self, column: FieldColumn, bare: list[Decimal]) -> bool:
@@ -197,6 +205,16 @@ def _converted(value: Decimal, unit: Unit | None, field: Field, cell: Written) -
             else value * unit.size / field.unit.size
         )
     return value
+
+
+def _is_plausible(column: FieldColumn, bare: list[Decimal], unit: Unit | None) -> bool:
+    """Whether a mill could have a column's middle value in that unit, or with None in the field's own."""
+    own, limits = column.field.unit, column.plausible
+    if not (limits and own and own.size) or (unit and not unit.size):
+        return True
+    values = sorted(filter(None, bare))
+    value = float(values[len(values) // 2] * (unit.size / own.size if unit and unit.size else 1))
+    return max(limits.least, 0 if unit else limits.least_with_no_unit) <= value <= limits.most
 
 
 def _absurdity(column: FieldColumn, size: float, unit: Unit | None, cell: Written) -> Bad | None:

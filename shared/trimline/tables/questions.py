@@ -19,7 +19,11 @@ _GRADE = re.compile(
     r"|H[CX]\d{3}[A-Z]{1,3}|1\.4\d{3}|SP[CH][CDE]|S[EG]CC|SUS ?\d{3})",
     re.IGNORECASE,
 )
-_TELLING_WORDS = ("grade", "thickness", "status", "blocked", "hold", "open", "priority")
+_TELLING_WORDS = {
+    **{word: word for word in ("grade", "status", "open", "priority")},
+    **dict.fromkeys(("blocked", "hold", "reserved", "assigned"), "hold"),
+    "thickness": "thickness_mm",
+}
 """A header with one of these is about that field, even if its other words are not known."""
 
 
@@ -37,6 +41,9 @@ def spare_headings(sheet: Sheet, mapping: Mapping) -> list[Heading]:
 
 def is_harmless(heading: Heading) -> bool:
     """Whether a header that is no field names something that never bears on a plan, such as a price."""
+    words = heading.words
+    if words & {"hold", "blocked"} or (words & {"max", "min"} and words & {"weight", "diameter"}):
+        return False
     known = {names_in(phrase)[0].keys[0] for phrase in entries("columns")["harmless_headers"]}
     return bool(heading.words & word_set("columns", "harmless")) or not known.isdisjoint(heading.keys)
 
@@ -94,14 +101,19 @@ class _Column:
         self.heading, self.mapping, self.role = heading, mapping, role
         self.open_fields = {field.name: field for field in fields if field.name not in mapping.used.values()}
         self.texts = content.sample(sheet.cells(heading))
+        self.has_gaps = not all(sheet.cells(heading))
         self.is_numeric = content.are_numbers(self.texts)
 
     def question(self, has_material: bool, lacks_fields: bool) -> _Question | None:
         """Why it might change the plan, and what it might be."""
         if not has_material and "grade" in self.open_fields and (question := self._as_grades()):
             return question
-        if is_harmless(self.heading) or not self.texts:
+        unit = self.heading.unit
+        is_worked_out = self.role == "stock" and unit and unit.measure == "weight per width"
+        if is_harmless(self.heading) or is_worked_out or not self.texts:
             return None
+        if self.role == "stock" and self.has_gaps and self.heading.words & word_set("columns", "claims"):
+            return "is filled in some rows only, so it may say which stock is reserved", ["hold"]
         if meant := misspelt(self.heading, list(self.open_fields.values()), self.role):
             return f'is not a known column, but looks like "{meant.stem}"', [meant.name]
         return self._by_its_words() or self._as_statuses() or (None if lacks_fields else self._as_amounts())
@@ -131,13 +143,15 @@ class _Column:
         is_coil_size = words & {"length", "diameter"} or {"weight", "coil"} <= words
         if is_coil_size and self.role == "orders" and self.is_numeric and "max_length_m" in self.open_fields:
             return "may limit each product coil", [name for name in near if name[:3] in ("max", "min")][:4]
-        for word in words.intersection(_TELLING_WORDS):
-            meant = {"blocked": "hold", "thickness": "thickness_mm"}.get(word, word)
+        for word in filter(words.__contains__, _TELLING_WORDS):
+            meant = _TELLING_WORDS[word]
             if word == "open" and self.role == "orders" and self.is_numeric:
                 if not any(found.likeness.stage == "open" for found in self.mapping.matches.values()):
                     return "may be the amount that is still open", [f"open {one}" for one in self._amounts()]
-            elif meant in self.open_fields and not is_descriptive(self.heading):
-                return f"is not a known column, but may give the {word}", [meant]
+            elif (meant in self.open_fields or meant in ("hold", "status")) and not is_descriptive(
+                self.heading
+            ):
+                return f"is not a known column, but may give the {meant.removesuffix('_mm')}", [meant]
         return None
 
     def _as_statuses(self) -> _Question | None:

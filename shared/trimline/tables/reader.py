@@ -218,7 +218,7 @@ class TableReader:
 
     def _note_unknown_columns(self) -> None:
         """Columns that are known to be harmless go unmentioned, so that the note is worth reading."""
-        asked = {fault.column for fault in self.remarks.faults.items}
+        asked = {fault.column for fault in self.remarks.faults.items if fault.option == "columns"}
         used = self._used()
         unknown = [
             quoted(heading.text) if heading.text else f"column {heading.letter}"
@@ -229,7 +229,7 @@ class TableReader:
                 is_harmless(heading) or is_descriptive(heading) or heading.index in group.mapping.outranked
             )
         ]
-        if unknown:
+        if unknown and None not in asked:
             self.remarks.notes.add(f"ignored: {listed(list(dict.fromkeys(unknown)), most=50)}")
 
     def _taken(self) -> set[int]:

@@ -93,7 +93,8 @@ def _amount_likeness(key: Key, unit: Unit | None, field: Field, role: Role) -> L
         return None
     if "weight" in rest:
         # An order's "Coil weight" is that of one product coil, and not the amount that is ordered.
-        meant = None if pieces or "no" in rest or (shapes and role == "orders") else "weight_kg"
+        each = pieces - {"rolls", "reels", "coils"} if role == "stock" else pieces
+        meant = None if each or "no" in rest or (shapes and role == "orders") else "weight_kg"
     elif pieces:
         meant = None if shapes - {"stock", "mother"} else "count"
     elif "count" in rest or (rest <= shapes - {"coil", "roll"} and _is_amount_alone(key, unit)):
@@ -127,6 +128,8 @@ def _without_qualifiers(key: Key, field: Field, role: Role) -> Key:
     if field.type == "text" and field.name not in ("grade", "customer"):
         return key
     dropped = word_set("amounts", "qualifiers")
+    if field.measure == "length":  # German and Dutch join a plural: "Rollenbreite".
+        dropped |= word_set("amounts", "pieces") - {"pieces", "units"}
     return key - dropped if field.measure == "weight" else key - dropped - word_set("amounts", role, "shapes")
 
 

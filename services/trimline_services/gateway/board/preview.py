@@ -32,6 +32,7 @@ def preview(table: Table, role: Role) -> dict[str, Any]:
         "sheets": table.sheets,
         "fault_count": len(table.faults),
         "faults": [_fault(fault) for fault in faults[:MAX_LINES]],
+        "every_fault": [f"{fault.place}: {fault.cause}" for fault in table.faults[:MAX_LINES]],
         "header_row": table.header_row,
         "unknown_materials": table.unknown_materials[:_MOST_MATERIALS],
         "gives_remaining": any(line.get("remaining") for line in table.lines[:_SAMPLE_LINES]),

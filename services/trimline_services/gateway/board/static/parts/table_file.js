@@ -12,9 +12,8 @@ import { actionColumn, column, numberColumn, pagedTable, table, unbrokenColumn }
 
 const noAnswers = () => ({ columns: {}, statuses: {}, skip: [] });
 
-function faultList({ faults, header_row: header }, name, skip) {
-  const text = () =>
-    faults.map(({ place, cause }) => `${[name, place].filter(Boolean).join(", ")}: ${cause}\n`);
+function faultList({ faults, every_fault: every, header_row: header }, skip) {
+  const text = () => every.map((fault) => `${fault}\n`);
   const columns = [
     column("Where", ({ place }) => capitalised(place) || "The file"),
     column("What is wrong", ({ cause }) => cause),
@@ -220,8 +219,7 @@ export class TableFile {
           "info",
           preview.notes.map((note) => element("p", {}, remarkText(note))),
         ),
-      faulty &&
-        faultList(preview, this.file.name, (rows) => this.#answer({ skip: [...this.#answers.skip, ...rows] })),
+      faulty && faultList(preview, (rows) => this.#answer({ skip: [...this.#answers.skip, ...rows] })),
       details,
     );
   }
