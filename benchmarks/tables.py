@@ -1,6 +1,6 @@
 """How long a planner's export of 100,000 orders takes to read, and to load into a running system.
 
-python -m benchmarks.tables [--rows N]
+python -m benchmarks.tables [--rows N] [--no-loading]
 """
 
 import argparse
@@ -23,6 +23,7 @@ from trimline_services.cli.demo.system import running_system
 from trimline_services.cli.remote.client import Client
 
 TARGET_SECONDS = 10
+WORKBOOK_TARGET_SECONDS = 8
 MATERIALS = [f"grade-{number}" for number in range(50)]
 HEADER = [
     *("Order", "Material", "Width (mm)", "Weight (t)", "Tolerance (%)", "Max length (m)"),
@@ -134,7 +135,9 @@ def measure_loading(clean: Path, german: Path, rows: int) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=100_000)
-    rows = parser.parse_args().rows
+    parser.add_argument("--no-loading", action="store_true", help="only read, and start no system")
+    arguments = parser.parse_args()
+    rows = arguments.rows
     print(f"{rows:,} orders in {len(HEADER)} columns, on {hardware()}. Times include start-up.")
     print_header("case", "file, MB", "seconds", "peak MB of the command")
     with tempfile.TemporaryDirectory() as scratch:
@@ -147,18 +150,27 @@ def main() -> None:
             show("read a clean CSV", clean, read(clean, lines=rows, faults=0)),
             show("read a German CSV", german, read(german, lines=rows, faults=0)),
         )
+        book = saved(folder, "orders.xlsx", workbook(rows))
+        verdicts = [
+            ("A CSV read", TARGET_SECONDS, reading),
+            (
+                "A workbook read",
+                WORKBOOK_TARGET_SECONDS,
+                show("read a workbook", book, read(book, lines=rows, faults=0)),
+            ),
+        ]
         for case, name, content, lines, faults in (
-            ("read a workbook", "orders.xlsx", workbook(rows), rows, 0),
             ("list a fault in every row", "bad.csv", clean_csv(rows).replace(b",2027-", b",soon-"), 0, rows),
             ("refuse a file over the limit", "large.csv", b"x" * (MAX_BYTES + 1), 0, 1),
             ("refuse a workbook that unpacks to 1 GB", "swollen.xlsx", swollen_workbook(), 0, 1),
         ):
             file = saved(folder, name, content)
             show(case, file, read(file, lines=lines, faults=faults))
-        loading = measure_loading(clean, german, rows)
-    for what, seconds in (("read", reading), ("read and loaded into a running system", loading)):
-        verdict = "met" if seconds < TARGET_SECONDS else "missed"
-        print(f"\nA CSV {what} in under {TARGET_SECONDS} s: {verdict}, {seconds:.1f} s at worst.")
+        if not arguments.no_loading:
+            loading = measure_loading(clean, german, rows)
+            verdicts.append(("A CSV read and loaded into a running system", TARGET_SECONDS, loading))
+    for what, target, seconds in verdicts:
+        print(f"\n{what} in under {target} s: {'met' if seconds < target else 'missed'}, {seconds:.1f} s.")
 
 
 if __name__ == "__main__":

@@ -55,7 +55,11 @@ def test_a_trait_that_only_the_orders_give():
 
 
 def test_stock_known_by_its_material_takes_the_steel_of_its_orders():
-    orders = "Order,Material,Grade,Thickness (mm),Width (mm),Weight (kg)\nA,M1,DC01,1.5,90,900\nB,M2,S235,3,90,900\n"
+    orders = (
+        "Order,Material,Grade,Thickness (mm),Width (mm),Weight (kg)\n"
+        "A,M1,DC01,1.5,90,900\n"
+        "B,M2,S235,3,90,900\n"
+    )
     stock = "Coil,Material,Width (mm),Weight (kg)\n1,M2,999,9000\n2,M1,999,9000\n3,M3,999,9000\n"
     found = reading(orders, stock).problem.stock
     assert [(line.id, line.grade, line.thickness_mm) for line in found] == [
@@ -65,7 +69,11 @@ def test_stock_known_by_its_material_takes_the_steel_of_its_orders():
 
 
 def test_other_material_numbers_give_way_to_grade_and_gauge_or_else_are_asked_about():
-    orders = "Order,Material,Grade,Thickness (mm),Width (mm),Weight (kg)\nA,F1,DC01,1.5,90,900\nB,F2,DC01,1.5,80,900\n"
+    orders = (
+        "Order,Material,Grade,Thickness (mm),Width (mm),Weight (kg)\n"
+        "A,F1,DC01,1.5,90,900\n"
+        "B,F2,DC01,1.5,80,900\n"
+    )
     stock = "Coil,Material,Grade,Thickness (mm),Width (mm),Weight (kg)\n1,R1,DC01,1.5,999,9000\n"
     assert [order.traits for order in reading(orders, stock).problem.orders] == [None, None]
     with pytest.raises(InputError, match="must the two agree"):
@@ -83,7 +91,7 @@ def test_a_material_that_names_a_grade_of_the_other_table_is_one(material):
 def test_substitutes_in_the_orders_become_a_setting_if_they_agree():
     orders = "Order,Grade,Alt. grade,Thickness (mm),Width (mm),Weight (kg)\nA,DC01,DC03 | DC04,1.5,310,4000\n"
     assert reading(orders, COILS).problem.settings.substitutes == {"DC01": ["DC03", "DC04"]}
-    with pytest.raises(InputError, match="row 3.*substitutes hold for all the orders"):
+    with pytest.raises(InputError, match=r"row 3.*substitutes hold for all the orders"):
         reading(orders + "B,DC01,,1.5,90,900\n", COILS)
 
 
@@ -104,7 +112,8 @@ def test_the_trims_of_plates_become_a_setting():
 
 def test_a_table_of_slitting_lines():
     table = (
-        "Line,Max width (in),Max coil weight (t),Max thickness (mm),Min strip width (mm),Max strips,Edge trim (mm),"
+        "Line,Max width (in),Max coil weight (t),Max thickness (mm),Min strip width (mm),Max strips,"
+        "Edge trim (mm),"
         "Speed (ft/min),Setup (min),Available hours,Max sections,Rewind,Head loss (m)\n"
         "L1,60,25,3,20,18,5,500,30,16,1,no,4\n"
     )

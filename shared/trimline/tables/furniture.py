@@ -99,7 +99,7 @@ class _Sums:
         """Whether an amount in `row` is the sum of the rows since the top, or since an earlier total."""
         for index in self._amounts if self.rows and len(self._starts) < _MOST_UNLABELLED else ():
             for mark in (0, 1):
-                total = _value(row[index], mark) if index < len(row) else 0
+                total = _value(row[index], mark) if index < len(row) else Decimal(0)
                 running = self._running_sums(index, mark) if total else []
                 spans = (running[-1] - running[start] for start in reversed(self._starts) if running)
                 if any(abs(span - total) <= _ROUNDING * abs(total) for span in spans):

@@ -38,7 +38,7 @@ def _word_files() -> list[dict[str, Any]]:
 @cache
 def entries(*path: str) -> dict[str, list[str]]:
     """The lists of one TOML table, such as `"statuses", "stock"`, joined over all the languages."""
-    joined = defaultdict(list)
+    joined: dict[str, list[str]] = defaultdict(list)
     for table in _word_files():
         for step in path:
             table = table.get(step, {})

@@ -135,13 +135,16 @@ def _candidates(
     if not named and not (role == "stock" and heading.words & {"count", "available", "hand"}):
         return []
     texts = content.sample(sheet.cells(heading))
-    if heading.keys[:1] == ({"id"},) and _is_bore(sheet, texts):
+    if heading.keys[:1] == (frozenset({"id"}),) and _is_bore(sheet, texts):
         named = matches(replace(heading, meaning="inner diameter"), fields, role)
     choices = [
         [replace(found, cells=units.cells(sheet, heading, found.field.measure))]
         for found in named
         if not found.likeness.generic and _is_borne_out(found, texts, role)
     ]
+    if role == "stock" and len(set(cells := sheet.cells(heading))) == len(cells):
+        # "N° bobine" numbers a coil in French, and counts coils in Italian. Only counts repeat.
+        choices.sort(key=lambda choice: choice[0].field.name != "id" or "no" not in heading.words)
     weighed = [one for one in matches(heading, (_ANY_WEIGHT,), role) if one.likeness.generic]
     if weighed and _is_borne_out(weighed[0], texts, role):
         amounts = _by_unit(weighed[0], units.cells(sheet, heading, None), fields, role)

@@ -29,7 +29,15 @@ def decimal_mark(
     is_customary = separator == "," and not any("," in text_of(cell) for _, cell, _ in doubts)
     if is_customary and not _may_be_thousands(doubts):
         return "point"
+    if all(_is_american(*doubt) for doubt in doubts):
+        return "point"
     return _mark_that_makes_sense(doubts, remarks)
+
+
+def _is_american(column: FieldColumn, cell: Written, quantity: Quantity) -> bool:
+    """Nobody who weighs in pounds writes a decimal comma."""
+    unit = quantity.unit or column.match.name.unit
+    return bool(unit and unit.imperial and unit.measure == "weight" and "," in text_of(cell))
 
 
 def _doubts(columns: list[FieldColumn], parsed: Parsed) -> Iterator[_Doubt]:

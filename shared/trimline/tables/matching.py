@@ -33,6 +33,9 @@ class Match:
 
 def matches(heading: Heading, fields: tuple[Field, ...], role: Role) -> list[Match]:
     """The fields that a header may name, the likeliest first."""
+    own = _by_name(fields).get(heading.meaning.casefold()) if heading.chosen else None
+    if own and not own.numeric:  # A header "Line" may be an id, but the user's "line" is that field.
+        return [Match(heading, own, Name(tuple(own.stem.split())), Likeness(0, sure=True))]
     return [Match(heading, *reading) for reading in _readings(heading.meaning, fields, role)]
 
 

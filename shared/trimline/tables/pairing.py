@@ -159,7 +159,7 @@ def _tells_apart(heading: Heading, ours: _Values, twin: str, theirs: _Values) ->
 def _match_traits(
     group: Group, lines: dict[int, Line], stock: Profile, remarks: Remarks, may_assume: bool
 ) -> None:
-    """A trait that no stock has would leave every order unplanned, and one that differs may not be dropped."""
+    """A trait that no stock has would leave every order unplanned, yet one that differs must stay."""
     own = [lines[number] for number in group.sheet.numbers if number in lines]
     if "grammage" in stock.traits:
         for line in own:
@@ -172,7 +172,7 @@ def _match_traits(
         values = _values(group, found.heading, lines)
         if any(len(of_one_steel) > 1 or not may_assume for of_one_steel in values.values()):
             shown = listed(list(map(quoted, content.sample(found.cells))), most=3)
-            cause = f"holds {shown}, but the stock does not give its {name}: must it match?"
+            cause = f"holds {shown}, but the stock does not give its {name}: does it matter?"
             remarks.faults.add(cause, column=found.heading, option="columns", choices=["ignore", "trait"])
             continue
         for line in own:

@@ -96,7 +96,11 @@ class Quantities:
         imperial = (
             _IMPERIAL.get(field.unit.symbol) if any(used.imperial for used, _ in self._units_used) else None
         )
-        if imperial and not _is_plausible(column, bare, None) and _is_plausible(column, bare, imperial):
+        weights = {used for used, _ in self._units_used if used.measure == "weight" == field.measure}
+        is_implied = (weights == {imperial} and not column.match.likeness.needs_unit) or not _is_plausible(
+            column, bare, None
+        )
+        if imperial and is_implied and _is_plausible(column, bare, imperial):
             self._assumed[imperial].append(column)
             return imperial
         if doubt := next(self._doubts(column, field.unit, bare), None):

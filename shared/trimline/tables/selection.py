@@ -42,7 +42,7 @@ def select_rows(
         remarks.notes.add(
             f"skipped, with {what}: {row_list([sheet.numbers[place] for place in sorted(empty)])}"
         )
-    held = {}
+    held: dict[int, Cell] = {}
     for found, cells in _holding_cells(sheet, mapping, role, options, empty, remarks):
         held |= {
             place: cell for place, cell in enumerate(found.cells) if cell in cells and place not in empty

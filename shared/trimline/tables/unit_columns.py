@@ -52,7 +52,11 @@ def find_unit_columns(sheet: Sheet, role: Role) -> UnitColumns:
     claims: dict[int, tuple[tuple[int, bool, int], Heading]] = {}
     for column in found.columns:
         units = set(map(unit_named, sample(sheet.cells(column))))
-        named = column.keys[0] - word_set("columns", "unit") - word_set("columns", "unit_of_amount")
+        named = (
+            next(iter(column.keys), frozenset())
+            - word_set("columns", "unit")
+            - word_set("columns", "unit_of_amount")
+        )
         before = sheet.headings[column.index - 1] if column.index else column
         if named & {"price", "cost"} or (not named and before.words & {"price", "cost"}):
             continue

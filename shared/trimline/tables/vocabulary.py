@@ -60,7 +60,7 @@ def spellings(field: Field, role: Role) -> dict[Key, tuple[int, str | None]]:
     ranks: dict[Key, tuple[int, str | None]] = {}
     for rank, phrase in enumerate((field.stem, *listed)):
         name = names_in(phrase)[0]
-        ranks.setdefault(name.keys[0], (rank, name.unit and name.unit.measure))
+        ranks.setdefault(name.keys[0], (rank, name.unit.measure if name.unit else None))
     return ranks
 
 
