@@ -1,6 +1,7 @@
 """A clean order table, and ways to read tables written in a test."""
 
 import io
+from pathlib import Path
 
 import openpyxl
 
@@ -64,3 +65,8 @@ def workbook(change=None, **sheets):
     saved = io.BytesIO()
     book.save(saved)
     return saved.getvalue()
+
+
+def load(command, role, material, table, *flags, status=0):
+    Path(f"{role}.csv").write_text(table, encoding="utf-8")
+    return command(role, "load", f"{role}.csv", "--material", material, *flags, status=status)

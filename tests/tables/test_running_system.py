@@ -10,38 +10,9 @@ from uuid import uuid4
 import pytest
 
 from tests.system import wait_for
+from tests.tables.files import load
 from trimline_services.cli.main import main
 from trimline_services.cli.remote.printing import printable
-
-
-@pytest.fixture
-def command(system, capsys, monkeypatch, tmp_path):
-    """Runs a command against the system, holds it to its exit status, and gives all that it printed."""
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("TRIMLINE_URL", system.url)
-    monkeypatch.delenv("TRIMLINE_TOKEN", raising=False)
-
-    def run(*words, status=0):
-        found = main(words)
-        printed = capsys.readouterr()
-        assert found == status, printed
-        return json.loads(printed.out) if "--json" in words else printed.out + printed.err
-
-    return run
-
-
-@pytest.fixture
-def material(command):
-    """A material of this test's own, whose name needs care in a URL."""
-    name = f"kraft 80/90 ?#{uuid4().hex[:8]}"
-    Path("mill.toml").write_text('kind = "rolls"\nmin_leftover_mm = 300\n')
-    assert "defined" in command("materials", "set", name, "--settings", "mill.toml")
-    return name
-
-
-def load(command, role, material, table, *flags, status=0):
-    Path(f"{role}.csv").write_text(table, encoding="utf-8")
-    return command(role, "load", f"{role}.csv", "--material", material, *flags, status=status)
 
 
 def test_from_tables_to_a_cut_plan_and_its_leftover(command, material):

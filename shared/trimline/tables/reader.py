@@ -41,9 +41,22 @@ def read_table(
     `material` is that of the rows that name none. Without `validate`, a table whose cells can all be read is
     not held to the kind's rules. That saves time if the lines go to the gateway, which applies them.
     """
-    reader = TableReader(file, role, options or ReadOptions())
-    reader.read_materials(materials, material, validate=validate)
-    return reader.table()
+    with without_collecting():
+        reader = TableReader(file, role, options or ReadOptions())
+        reader.read_materials(materials, material, validate=validate)
+        return reader.table()
+
+
+@contextmanager
+def without_collecting() -> Iterator[None]:
+    """Reading makes millions of objects and no garbage cycles, so searching them only costs time."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 class TableReader:
@@ -167,16 +180,11 @@ class TableReader:
 
     @contextmanager
     def _reading(self) -> Iterator[None]:
-        """Reading makes millions of objects and no garbage cycles, so searching them only costs time."""
-        was_collecting = gc.isenabled()
-        gc.disable()
         try:
-            yield
+            with without_collecting():
+                yield
         except UnreadableError as error:
             self.remarks.faults.items.append(error.remark(self.remarks.file))
-        finally:
-            if was_collecting:
-                gc.enable()
 
     def _read(
         self, parts: dict[str, Sheet], sheet: Sheet, blocked: frozenset[int], *, ids_optional: bool

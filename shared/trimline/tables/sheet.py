@@ -56,7 +56,7 @@ def read_sheet(found: Found, role: Role, options: ReadOptions, remarks: Remarks)
     if found.grid.separator:
         body = _well_split(body, headings, found.grid.separator, remarks)
     else:
-        widest = max(map(_filled_width, body.values()), default=0)
+        widest = max((_filled_width(row) for row in body.values() if any(row[len(header) :])), default=0)
         headings = headings_of(header + [""] * (widest - len(header)), options, units)
     if hidden := sorted(found.grid.hidden_rows & body.keys()):
         remarks.notes.add(f"hidden, but read: {row_list(hidden)}")

@@ -89,10 +89,13 @@ def _number_formats(book: Any) -> dict[int, NumberFormat]:
 
 def _cells(values: list[list[Any]], xml: SheetXml, formats: dict[int, NumberFormat]) -> list[Row]:
     numbers: dict[float, Cell] = {}
+    days: dict[date, str] = {}
 
     def cell(value: object) -> Cell:
         if type(value) is float:
             return numbers.get(value) or numbers.setdefault(value, _stored(value, PLAIN))
+        if type(value) is date:
+            return days.get(value) or days.setdefault(value, value.isoformat())
         if isinstance(value, date):
             return _day_and_time(value)
         return _stored(value, PLAIN) if type(value) is int else str(value)

@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from datetime import datetime
 from functools import partial
 from typing import Any
 
@@ -59,7 +60,7 @@ def _load(role: tables.Role, client: Client, arguments: argparse.Namespace) -> N
         name=file.name[-300:],
         material=arguments.material,
         snapshot=arguments.snapshot or None,
-        as_of=arguments.as_of,
+        as_of=arguments.as_of and _moment(arguments.as_of),
         remaining=getattr(arguments, "remaining", None),
         expected=list(given.columns),
         **_query(options),
@@ -85,6 +86,14 @@ def _load(role: tables.Role, client: Client, arguments: argparse.Namespace) -> N
             tables.Column(*(one[name] for name in tables.Column.__annotations__)) for one in report["columns"]
         ]
         save_mapping(arguments.save_mapping, SavedMapping.of(options).by_header(columns))
+
+
+def _moment(text: str) -> str:
+    """A time with no zone is this machine's."""
+    try:
+        return datetime.fromisoformat(text).astimezone().isoformat()
+    except (ValueError, OverflowError):
+        raise InputError(f"--as-of {text}: must be a time such as 2027-01-15T06:30") from None
 
 
 def _query(options: tables.ReadOptions) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The planning board: the files in `static`, and the internal routes that only they call."""
+"""The planning board: the files in `static`, and the internal routes that only they and the `load` commands call."""
 
 from fastapi import FastAPI
 

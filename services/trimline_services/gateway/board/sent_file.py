@@ -7,6 +7,7 @@ from typing import Annotated
 from fastapi import Depends, Query, Request
 
 from trimline.tables import File, ReadOptions
+from trimline_services.store.exports import PastTime
 
 
 async def _file(request: Request, name: Annotated[str, Query(max_length=300)] = "file") -> File:
@@ -53,7 +54,7 @@ class Terms:
 def _terms(
     expected: Annotated[list[str], Query(default_factory=list)],
     snapshot: bool = False,
-    as_of: datetime | None = None,
+    as_of: PastTime | None = None,
     remaining: bool | None = None,
 ) -> Terms:
     return Terms(snapshot, as_of, remaining, expected)
