@@ -1,4 +1,4 @@
-"""The planning board: the files in `static`, and the internal routes that only they and the `load` commands call."""
+"""The planning board: the files in `static`, and the internal routes that they and `load` call."""
 
 from fastapi import FastAPI
 
