@@ -22,7 +22,6 @@ from trimline_services.runtime.parent import die_with_parent
 _OPTIONS = {
     "listen_addresses": "127.0.0.1",
     "unix_socket_directories": "",
-    "fsync": "off",  # Only the machine's crash would show it, and no test causes one.
     "shared_buffers": "32MB",
     "dynamic_shared_memory_type": "mmap",
     "timezone": "Pacific/Auckland",  # So that code which counts on a server in UTC fails.
@@ -47,7 +46,9 @@ def _account():
 class Postgres:
     """Use it in a `with` block. After `stop`, `start` runs it again on the same data and port."""
 
-    def __init__(self):
+    def __init__(self, *, durable=False):
+        # Only the machine's crash would show a missing fsync, and no test causes one. Benchmarks pay for it.
+        self._options = _OPTIONS | {"fsync": "on" if durable else "off"}
         self.password = secrets.token_hex(12)
         self._binaries = _binaries()
         self._port = ports.choose("127.0.0.1", 0, "PostgreSQL")
@@ -72,7 +73,7 @@ class Postgres:
     def start(self):
         if self._process and self._process.poll() is None:
             return
-        options = [f"--{name}={value}" for name, value in _OPTIONS.items()]
+        options = [f"--{name}={value}" for name, value in self._options.items()]
         with (self._folder / "server.log").open("ab") as log:
             self._process = subprocess.Popen(
                 [self._binaries / "postgres", "-D", "data", "-p", str(self._port), *options],
@@ -90,11 +91,11 @@ class Postgres:
             self._process.send_signal(signal.SIGQUIT)
             self._process.wait(PATIENCE_S)
 
-    def new_database(self):
-        """The URL of an empty database."""
+    def new_database(self, options=""):
+        """The URL of an empty database. `options` are those of CREATE DATABASE."""
         name = f"mill_{next(self._numbers)}"
         with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} {options}")
         return self._url(name)
 
     def run(self, tool, *arguments):

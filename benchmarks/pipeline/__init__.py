@@ -1,1 +1,1 @@
-"""Benchmarks of the running system: `trimline up`, with its real broker and service processes."""
+"""Benchmarks of the running system, with its real broker and service processes."""

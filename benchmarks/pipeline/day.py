@@ -20,6 +20,8 @@ TIME_LIMIT = 2.0
 
 @dataclass(frozen=True)
 class Day:
+    """What a day took, and what it gave."""
+
     seconds: float
     plans: list[trimline.Plan]
     peak_mb: float | None = None
@@ -35,8 +37,14 @@ def make_day(instances: int) -> list[dict[str, Any]]:
 
 
 def through_services(problems: list[dict[str, Any]], workers: int) -> Day:
+    """Under `trimline up`."""
+    with running(workers) as system:
+        return through(system, problems)
+
+
+def through(system: Any, problems: list[dict[str, Any]]) -> Day:
     """Timed from the run's request to its end. Every plan is verified again here."""
-    with running(workers) as system, memory_samples(system) as memory:
+    with memory_samples(system) as memory:
         for number, problem in enumerate(problems):
             system.load(f"material-{number}", problem)
         started = time.perf_counter()
@@ -77,7 +85,15 @@ def in_a_pool(problems: list[dict[str, Any]], workers: int) -> Day:
     return Day(seconds, [trimline.load_plan(plan) for plan in plans])
 
 
-def _shown(name: str, day: Day) -> Day:
+def print_heading(instances: int) -> None:
+    """Of the table that `shown` adds to."""
+    print_header(
+        f"{instances} instances", "seconds", "plans", "optimal", "partial", "no bound", "mean gap", "peak MB"
+    )
+
+
+def shown(name: str, day: Day) -> Day:
+    """Prints a day's row."""
     statuses = Counter(plan.status for plan in day.plans)
     gaps = [plan.gap for plan in day.plans if plan.gap is not None]
     counts = (len(day.plans), statuses["optimal"], statuses["partial"], len(day.plans) - len(gaps))
@@ -87,13 +103,12 @@ def _shown(name: str, day: Day) -> Day:
 
 
 def compare(instances: int, *, pool: bool, one_worker: bool) -> None:
+    """Prints the day under `trimline up`."""
     problems = make_day(instances)
-    print_header(
-        f"{instances} instances", "seconds", "plans", "optimal", "partial", "no bound", "mean gap", "peak MB"
-    )
-    two = _shown("services, two workers", through_services(problems, 2))
-    plain = _shown("process pool, two workers", in_a_pool(problems, 2)) if pool else None
-    one = _shown("services, one worker", through_services(problems, 1)) if one_worker else None
+    print_heading(instances)
+    two = shown("services, two workers", through_services(problems, 2))
+    plain = shown("process pool, two workers", in_a_pool(problems, 2)) if pool else None
+    one = shown("services, one worker", through_services(problems, 1)) if one_worker else None
     verdict("Under a second an instance", two.seconds < instances, f"{two.seconds:.0f} s")
     verdict("Under 3 GB", (two.peak_mb or 0) < 3 * 1024, f"{two.peak_mb:,.0f} MB")
     if plain:

@@ -26,11 +26,13 @@ def running(workers: int = 2) -> Iterator[Any]:
 def memory_samples(system: Any) -> Iterator[list[float]]:
     """The resident MB of all the system's processes, each second. Shared pages count once in each."""
     samples: list[float] = []
-    root, done = psutil.Process(system.process.pid), threading.Event()
+    # Under `trimline up` there is one root. Separate services are each their own.
+    pids = [system.process.pid] if system.process else system.pids.values()
+    roots, done = [psutil.Process(pid) for pid in pids], threading.Event()
 
     def sample() -> None:
         while not done.wait(1 if samples else 0):
-            samples.append(resident_mb(root))
+            samples.append(sum(map(resident_mb, roots)))
 
     threading.Thread(target=sample, daemon=True).start()
     try:
@@ -40,4 +42,5 @@ def memory_samples(system: Any) -> Iterator[list[float]]:
 
 
 def verdict(target: str, met: bool, figure: str) -> None:
+    """Prints whether a target is met."""
     print(f"\n{target}: {'met' if met else 'missed'}, {figure}.", flush=True)

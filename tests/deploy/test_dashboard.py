@@ -14,6 +14,8 @@ import yaml
 from tests.system import wait_for
 from tests.tools import program
 
+pytestmark = pytest.mark.slow
+
 DEPLOY = Path(__file__).parents[2] / "deploy"
 PANELS = json.loads((DEPLOY / "grafana" / "dashboards" / "trimline.json").read_text())["panels"]
 PROBLEM = {

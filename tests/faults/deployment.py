@@ -7,6 +7,7 @@ import httpx
 import psutil
 from prometheus_client.parser import text_string_to_metric_families
 
+from tests.faults.forking import ForkedMember
 from tests.system import PATIENCE_S, TRIMLINE, System, wait_for
 from trimline_services.local import ports
 from trimline_services.local.member import Member
@@ -18,14 +19,18 @@ _RESTART_ME = 1
 class Deployment(System):
     """The three solving services are told of no database, as in docker-compose.yml.
 
-    It starts `services`. `accounts` gives each service's own variables, if it has any.
+    It starts `services`. `accounts` gives each service's own variables, if it has any. With `forked`, no
+    service pays for its imports.
     """
 
-    def __init__(self, folder, broker, database_url, environment=None, *, services=NAMES, accounts=None):
+    def __init__(
+        self, folder, broker, database_url, environment=None, *, services=NAMES, accounts=None, forked=False
+    ):
         variables = {"TRIMLINE_KAFKA_BROKERS": broker, **(environment or {})}
         super().__init__(folder, kafka=broker, environment=variables)
         self.broker = broker
         self._services = services
+        self._forked = forked
         self._accounts = accounts or {}
         self._database_url = database_url
         self._port = ports.choose("127.0.0.1", 0, "the gateway")
@@ -54,7 +59,10 @@ class Deployment(System):
         if service in ("gateway", "instance-generator", "inventory"):
             own["TRIMLINE_DATABASE_URL"] = self._database_url
         own |= self._accounts.get(service, {}) | variables
-        member = Member(name, [*TRIMLINE, "service", service], self.environment | own, self.data / "logs")
+        if self._forked:
+            member = ForkedMember(name, service, self.environment | own, self.data / "logs")
+        else:
+            member = Member(name, [*TRIMLINE, "service", service], self.environment | own, self.data / "logs")
         self._members[name], self._monitors[name] = member, f"http://127.0.0.1:{monitor_port}"
         member.start()
 
@@ -65,9 +73,10 @@ class Deployment(System):
         member.kill(after_s=PATIENCE_S)
         return member.status
 
-    def kill(self, name):
-        """kill -9, and nothing starts it again."""
-        self._members.pop(name).kill()
+    def kill_and_restart(self, name):
+        """kill -9. It does not wait for the successor to be ready."""
+        self._members[name].kill()
+        self._members[name].start()
 
     @property
     def pids(self):

@@ -12,6 +12,8 @@ from tests.system import System, is_running, wait_for
 from trimline_services.runtime import topics
 from trimline_services.runtime.events import InstanceGenerated
 
+pytestmark = pytest.mark.slow
+
 INTERNAL = (*topics.WORK, topics.SOLUTIONS)
 
 

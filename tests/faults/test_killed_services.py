@@ -14,6 +14,8 @@ from tests.system import System, is_running, wait_for
 from trimline_services.runtime import topics
 from trimline_services.runtime.service import NAMES
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def database_url(own_postgres):

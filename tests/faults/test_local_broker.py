@@ -12,6 +12,8 @@ from tests.services import test_end_to_end as end_to_end
 from tests.system import PATIENCE_S, System, is_running, wait_for
 from trimline_services.runtime import probes, topics
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def system(tmp_path_factory, no_resending):

@@ -8,6 +8,8 @@ from tests.faults.traps import FrozenChild, kill
 from tests.services import test_end_to_end as end_to_end
 from tests.system import wait_for
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def system(tmp_path_factory, kafka, postgres, no_resending):

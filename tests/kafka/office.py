@@ -12,7 +12,8 @@ class Office(Deployment):
     """On SQLite, with the rolls material `kraft`."""
 
     def __init__(self, folder, broker, *, services=("gateway", GENERATOR), **options):
-        super().__init__(folder, broker, f"sqlite:///{folder / 'trimline.db'}", services=services, **options)
+        database_url = f"sqlite:///{folder / 'trimline.db'}"
+        super().__init__(folder, broker, database_url, services=services, forked=True, **options)
 
     def start(self):
         super().start()

@@ -11,6 +11,8 @@ from tests.services.mill import order
 from tests.system import wait_for
 from trimline_services.runtime import topics
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def cluster(tmp_path_factory):

@@ -20,6 +20,8 @@ from trimline_services.runtime.messages import Message
 from trimline_services.store import outbox
 from trimline_services.store.database import Database
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def office(tmp_path_factory, kafka):

@@ -19,6 +19,8 @@ from trimline_services.runtime.errors import UnavailableError
 from trimline_services.runtime.kafka.admin import check_connection, check_group, create_topics
 from trimline_services.runtime.settings import Settings
 
+pytestmark = pytest.mark.slow
+
 PAGE = (Path(__file__).parents[2] / "docs" / "kafka.md").read_text()
 PASSWORD = secrets.token_hex(12)
 

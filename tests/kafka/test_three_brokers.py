@@ -1,5 +1,6 @@
 """A cluster of three, which loses the leader of the orders topic in the middle of a run."""
 
+import pytest
 from kafka import TopicPartition
 
 from tests.faults.day import Day
@@ -7,6 +8,8 @@ from tests.faults.traps import FrozenChild, warm_up
 from tests.kafka.cluster import Cluster, admin_of
 from tests.system import System, wait_for
 from trimline_services.runtime import topics
+
+pytestmark = pytest.mark.slow
 
 _LEADER = 1
 """Not the first node, which is also the cluster's only controller."""
