@@ -1,6 +1,7 @@
 """The services as a deployment runs them: each by `trimline service NAME`, on a given broker and database."""
 
 import json
+import threading
 from contextlib import suppress
 
 import httpx
@@ -37,6 +38,7 @@ class Deployment(System):
         self.url = f"http://127.0.0.1:{self._port}"
         self._members = {}
         self._monitors = {}
+        self._turn = threading.Lock()
 
     def start(self):
         (self.data / "logs").mkdir(parents=True, exist_ok=True)
@@ -75,12 +77,14 @@ class Deployment(System):
 
     def kill_and_restart(self, name):
         """kill -9. It does not wait for the successor to be ready."""
-        self._members[name].kill()
-        self._members[name].start()
+        with self._turn:
+            self._members[name].kill()
+            self._members[name].start()
 
     @property
     def pids(self):
-        return {name: member.pid for name, member in self._members.items()}
+        with self._turn:
+            return {name: member.pid for name, member in self._members.items()}
 
     def processes(self):
         services = [psutil.Process(pid) for pid in self.pids.values()]
@@ -94,7 +98,7 @@ class Deployment(System):
 
     def health(self, name):
         """A replica's /healthz, parsed."""
-        self._restart_those_that_ask()
+        self.restart_those_that_ask()
         return json.loads(
             self.monitor(name, "/healthz") or '{"ready": false, "problems": [], "warnings": []}'
         )
@@ -109,15 +113,17 @@ class Deployment(System):
         wait_for(lambda: all(self._is_ready(name) for name in self._members), "every replica's health")
 
     def call(self, *arguments, **query):
-        self._restart_those_that_ask()
+        self.restart_those_that_ask()
         return super().call(*arguments, **query)
 
     def _is_ready(self, name):
-        self._restart_those_that_ask()
+        self.restart_those_that_ask()
         assert self._members[name].status in (None, _RESTART_ME), self._members[name].last_words()
         return self.health(name)["ready"]
 
-    def _restart_those_that_ask(self):
-        for member in self._members.values():
-            if member.status == _RESTART_ME:
-                member.start()
+    def restart_those_that_ask(self):
+        """As whatever runs a deployment would."""
+        with self._turn:
+            for member in self._members.values():
+                if member.status == _RESTART_ME:
+                    member.start()

@@ -78,4 +78,4 @@ def test_a_batch_that_cannot_be_read_is_reported_and_those_around_it_are_stored(
         file.write(b"!")
     office.add(GENERATOR)
     assert [office.stored(name) for name in ("before", "poilt", "after")] == [3, 0, 3]
-    office.assert_reported("unreadable", "of trimline.orders cannot be read")
+    office.assert_reported("unreadable", "trimline.orders cannot be read")

@@ -10,6 +10,7 @@ from trimline_services.gateway.bodies import refuse_unknown_parameters
 from trimline_services.gateway.context import Context
 from trimline_services.gateway.guards import Guards
 from trimline_services.gateway.routes import (
+    asyncapi,
     dead_letters,
     materials,
     monitoring,
@@ -45,7 +46,7 @@ def create_app(settings: Settings) -> FastAPI:
     token = Depends(HTTPBearer(auto_error=False))
     for module in (materials, stock, orders, runs, plans, dead_letters):
         app.include_router(module.router, dependencies=[token, Depends(refuse_unknown_parameters)])
-    for module in (session, monitoring, reference):
+    for module in (session, monitoring, reference, asyncapi):
         app.include_router(module.router)
     board.install(app, context)
     metrics.ORDERS_RECEIVED.labels("http")
