@@ -17,7 +17,7 @@ from typing import Any, Protocol, TypeVar, cast
 import faust
 from aiokafka import AIOKafkaConsumer, ConsumerRecord
 from aiokafka.consumer import fetcher
-from aiokafka.errors import LeaderNotAvailableError, for_code
+from aiokafka.errors import LeaderNotAvailableError, RequestTimedOutError, for_code
 from aiokafka.protocol.fetch import FetchRequest
 from aiokafka.record.memory_records import MemoryRecords
 from faust.transport.drivers import aiokafka as driver
@@ -30,6 +30,8 @@ Records = dict[TP, list[ConsumerRecord]]
 
 _FETCH_WAIT_MS = 100
 """Faust's fixed 1,500 ms delays each hop on a broker that does not answer a fetch as soon as it can."""
+_PEEK_WAIT_MS = 50
+"""The local broker answers with no partition at all if this runs out before it has looked."""
 _FAUST_LOG = logging.getLogger("faust")
 
 
@@ -203,8 +205,10 @@ async def peek(client: AIOKafkaConsumer, partition: TP, offset: int) -> tuple[in
         client._client.force_metadata_update()
         raise LeaderNotAvailableError(partition.topic)
     # A broker gives the first batch whole, however few bytes are asked for.
-    request = FetchRequest(0, 0, 1, 0, [(partition.topic, [(partition.partition, offset, 1)])])
+    request = FetchRequest(_PEEK_WAIT_MS, 0, 1, 0, [(partition.topic, [(partition.partition, offset, 1)])])
     response = await client._client.send(leader, request)
+    if not response.topics:
+        raise RequestTimedOutError(partition.topic)
     _, code, end, *_, batches = response.topics[0][1][0]
     if code:
         client._client.force_metadata_update()
