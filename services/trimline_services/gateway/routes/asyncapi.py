@@ -18,7 +18,7 @@ from trimline_services.runtime.events import Json, MessageRejected
 from trimline_services.store.feeds import ConfirmationMessage
 from trimline_services.store.order_changes import OrderEnvelope
 from trimline_services.store.plan_queries import PlanRecord
-from trimline_services.store.stock_intake import StockEnvelope
+from trimline_services.store.stock_changes import StockEnvelope
 
 router = APIRouter(include_in_schema=False)
 
