@@ -157,4 +157,5 @@ def test_totals_are_skipped_with_or_without_a_label():
     )
     assert column("id", table, "coil") == ["A", "B"]
     assert "rows 3 and 5" in notes(table, "coil")
+    assert column("id", table, "coil", skip_rows=frozenset({4})) == ["A"]
     assert read(table.replace("1200", "1300"), "coil").faults

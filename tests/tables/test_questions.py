@@ -136,3 +136,8 @@ def test_one_fault_in_many_rows_is_told_once():
 def test_only_columns_that_are_not_known_at_all_are_noted():
     table = "id,width_mm,count,Plant,Unit price,Order date,Zorb\nA,5,1,North,3,2027-01-01,x\n"
     assert notes(table) == 'orders.csv: ignored: "Zorb"'
+
+
+def test_an_order_without_the_grade_that_others_have_is_noted():
+    table = "id,Grade,width_mm,count\nA,DC01,5,1\nB,,5,1\n"
+    assert "is empty in row 3, so stock of any grade will do" in notes(table)

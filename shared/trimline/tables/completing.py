@@ -23,6 +23,7 @@ def complete_lines(group: Group, lines: dict[int, Line], blocked: frozenset[int]
     if group.role == "stock":
         _complete_stock(group, own, blocked)
         return
+    _note_blank_steel(group, own, remarks)
     _prefer_counts(group, own, remarks)
     _place_weight_limits(group, own, remarks)
     for number in done:
@@ -88,6 +89,14 @@ def _complete_stock(group: Group, lines: dict[int, Line], blocked: frozenset[int
             count, weight = line.get("count"), line.get("weight_kg")
             if isinstance(count, int) and count > 1 and isinstance(weight, int | float):
                 line["weight_kg"] = weight / count
+
+
+def _note_blank_steel(group: Group, lines: dict[int, Line], remarks: Remarks) -> None:
+    for found in filter(None, map(group.mapping.matches.get, ("grade", "thickness_mm"))):
+        blank = [number for number, line in lines.items() if found.field.name not in line]
+        if 0 < len(blank) < len(lines):
+            cause = f"is empty in {row_list(blank)}, so stock of any {found.field.stem} will do there"
+            remarks.notes.add(cause, column=found.heading)
 
 
 def _prefer_counts(group: Group, lines: dict[int, Line], remarks: Remarks) -> None:

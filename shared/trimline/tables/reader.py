@@ -253,6 +253,8 @@ class TableReader:
         if not self.sheet:
             return []
         used = self._used()
+        if not self._groups:  # The kind is not known yet, so this is what the headers alone say.
+            used = map_columns(self.sheet, every_field(self.role), self.role, Remarks("")).used | used
         parted = {one.source for one in self.sheet.headings if one.index in used}
         units = {
             found.heading.index: found.name.unit.symbol

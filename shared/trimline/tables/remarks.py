@@ -153,7 +153,7 @@ def quoted(text: str) -> str:
 
 def listed(words: Sequence[str], last: str = "and", most: int = 12) -> str:
     """`a, b and c`."""
-    if len(words) > most:
+    if len(words) > most + 1:
         return f"{', '.join(words[:most])} {last} {len(words) - most:,} more"
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
 

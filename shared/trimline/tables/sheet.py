@@ -49,10 +49,11 @@ def read_sheet(found: Found, role: Role, options: ReadOptions, remarks: Remarks)
     units = rows[start] if 0 < start < len(rows) and _is_units_row(rows[start], header) else None
     first = start + (2 if units else 1)
     body = {number: row for number, row in enumerate(rows[first - 1 :], first) if any(row)}
-    if skipped := [number for number in sorted(options.skip_rows) if body.pop(number, None)]:
-        remarks.notes.add(f"left out, as you asked: {row_list(skipped)}")
     headings = headings_of(header, options, units)
     body = without_furniture(body, header, headings, role, remarks)
+    # Only now, since a total counts these rows too.
+    if skipped := [number for number in sorted(options.skip_rows) if body.pop(number, None)]:
+        remarks.notes.add(f"left out, as you asked: {row_list(skipped)}")
     if found.grid.separator:
         body = _well_split(body, headings, found.grid.separator, remarks)
     else:

@@ -35,8 +35,8 @@ function exampleFiles(role) {
 function termControls(role, onchange) {
   const scope = select(
     [
-      ["", "Some lines: the others stay"],
-      ["true", `The whole list: the others are ${FATES[role]}`],
+      ["", "Some lines"],
+      ["true", "The whole list"],
     ],
     "",
     { onchange },
@@ -53,7 +53,7 @@ function termControls(role, onchange) {
   );
   return {
     controls: [
-      labelled("The file holds", scope, "For the materials that it names."),
+      labelled("The file holds", scope, `Lines missing from a whole list are ${FATES[role]}.`),
       labelled("Exported at", time, "Optional. Later cuts are taken off it."),
       role === "orders" && labelled("Its amounts are", amounts),
     ],
@@ -65,16 +65,29 @@ function termControls(role, onchange) {
   };
 }
 
+function firstMaterial() {
+  const text = element("p", {}, "There is no material yet. Define one, or choose a file that names its own.");
+  return notice("info.split", text, primaryLink("New material", "material", { from: "welcome" }));
+}
+
 function uploadForm(role, materials, { parameters, signal }) {
   const preselected = parameters.material ?? (materials.length === 1 ? materials[0].id : "");
   const options = [["", "As the file says"], ...materialOptions(materials)];
   const material = select(options, preselected, { onchange: () => upload.read() });
   const terms = termControls(role, () => upload.read());
+  const advice = !materials.length && firstMaterial();
 
   async function load() {
     const changes = await post(`board/uploads/${role}`, upload.file, upload.query);
     toast(`Loaded ${upload.file.name}: ${changesInWords(changes)}.`);
     if (!signal.aborted) go(parameters.from === "welcome" ? "welcome" : role);
+  }
+
+  async function addMaterials(created) {
+    materials.push(...created);
+    material.append(...created.map(({ id }) => element("option", { value: id }, id)));
+    if (advice) advice.remove();
+    await upload.read();
   }
 
   function outcome(preview) {
@@ -98,20 +111,19 @@ function uploadForm(role, materials, { parameters, signal }) {
     route: `board/uploads/${role}/preview`,
     recalls: true,
     query: () => ({ material: material.value, ...terms.query() }),
-    materials: materials.map(({ id }) => id),
+    get materials() {
+      return materials.map(({ id }) => id);
+    },
     onAnswer: (answers) => (material.value = answers.material ?? material.value),
-    beforeFaults: (preview) => newMaterials(preview.unknown_materials, materials, () => upload.read()),
+    beforeFaults: (preview) => newMaterials(preview.unknown_materials, materials, addMaterials),
     outcome,
   });
   const choice = labelled("Material", material, "For the rows that name none.");
-  return [element("div.fields.wide", {}, choice, terms.controls), upload.node, exampleFiles(role)];
+  return [advice, element("div.fields", {}, choice, terms.controls), upload.node, exampleFiles(role)];
 }
 
 export async function uploadPage(role, visit) {
   const title = heading(`Upload ${role}`, LEADS[role]);
   if (!isPlanner()) return [title, readOnly()];
-  const materials = await get("materials", {}, visit.signal);
-  const advice = element("p", {}, "There is no material yet. Define one, or choose a file that names its own.");
-  const define = primaryLink("New material", "material", { from: "welcome" });
-  return [title, !materials.length && notice("info.split", advice, define), uploadForm(role, materials, visit)];
+  return [title, uploadForm(role, await get("materials", {}, visit.signal), visit)];
 }

@@ -55,7 +55,7 @@ export function newMaterials(names, known, onCreated) {
     const own = Object.entries(settings).filter(([name]) => !OF_THE_STEEL.includes(name));
     const body = { kind, settings: Object.fromEntries(own), leftovers_to: leftovers };
     for (const name of names) await request("PUT", path`materials/${name}`, { body });
-    await onCreated();
+    await onCreated(names.map((id) => ({ id, ...body })));
   }
 
   const more = names.length > MOST_NAMED ? ` and ${number(names.length - MOST_NAMED)} more` : "";
