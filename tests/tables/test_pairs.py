@@ -68,6 +68,12 @@ def test_stock_known_by_its_material_takes_the_steel_of_its_orders():
     ]
 
 
+def test_a_material_that_is_the_orders_grade_gives_the_stock_its_thickness():
+    orders = STRIPS + "B,S235,3,90,900\n"
+    stock = "Coil,Material,Width (mm),Weight (kg)\n1,S235,999,9000\n2,DC01,999,9000\n"
+    assert [line.thickness_mm for line in reading(orders, stock).problem.stock] == [3, 1.5]
+
+
 def test_other_material_numbers_give_way_to_grade_and_gauge_or_else_are_asked_about():
     orders = (
         "Order,Material,Grade,Thickness (mm),Width (mm),Weight (kg)\n"

@@ -141,3 +141,8 @@ def test_only_columns_that_are_not_known_at_all_are_noted():
 def test_an_order_without_the_grade_that_others_have_is_noted():
     table = "id,Grade,width_mm,count\nA,DC01,5,1\nB,,5,1\n"
     assert "is empty in row 3, so stock of any grade will do" in notes(table)
+
+
+def test_an_unknown_first_column_of_ids_gives_way_to_a_known_one():
+    assert column("id", "ZORBID,width_mm,count\nZ1,5,1\n") == ["Z1"]
+    assert column("id", "ZORBID,Order,width_mm,count\nZ1,A,5,1\n") == ["A"]

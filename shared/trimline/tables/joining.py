@@ -113,9 +113,11 @@ def describe_stock(orders: TableReader, stock: TableReader) -> None:
 
     def material(line: dict[str, Any]) -> str:
         traits = line.get("traits")
-        return folded(traits.get("material", "")) if isinstance(traits, dict) else ""
+        name = traits.get("material") if isinstance(traits, dict) else None
+        name = line.get("grade") if stock.material_meaning == "grade" else name
+        return folded(name) if isinstance(name, str) else ""
 
-    for field in ("grade", "thickness_mm"):
+    for field, noun in (("grade", "grade"), ("thickness_mm", "thickness")):
         if any(field in line for line in stock.lines):
             if field == "grade" and not any(field in line or material(line) for line in orders.lines):
                 _note_any_grade(orders, stock)
@@ -124,9 +126,11 @@ def describe_stock(orders: TableReader, stock: TableReader) -> None:
         for line in orders.lines:
             if material(line) and field in line:
                 asked[material(line)].add(line[field])
-        for line in stock.lines:
-            if len(values := asked[material(line)]) == 1:
-                (line[field],) = values
+        described = [line for line in stock.lines if len(asked[material(line)]) == 1]
+        for line in described:
+            (line[field],) = asked[material(line)]
+        if described:
+            stock.remarks.notes.add(f"gives no {noun}, so each material has the one that its orders name")
 
 
 def _note_any_grade(orders: TableReader, stock: TableReader) -> None:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from trimline.tables import content
-from trimline.tables.fields import AMOUNTS, LINE, RELEASE, REPEATABLE, Field
+from trimline.tables.fields import AMOUNTS, LINE, RELEASE, REPEATABLE, Field, every_field
 from trimline.tables.grid import Cell, Stored, text_of
 from trimline.tables.headings import Heading
 from trimline.tables.lexicon import word_set
@@ -17,11 +17,13 @@ from trimline.tables.source import Role
 from trimline.tables.statuses import known_status
 from trimline.tables.unit_columns import UnitColumns, find_unit_columns
 from trimline.tables.values import priority_in
+from trimline.tables.vocabulary import Likeness
 
 DONE = "done "
 """Before an amount's name, for the part of it that is delivered or reserved."""
 _ONLY_SHOWN = ("customer", "heat", "location", "received", "material")
 """Fields for which the first of two equally good columns will do."""
+_LAST_RANK = 10_000
 _ENDS_IN_UNIT = re.compile(r"[^\W\d]\.?$")
 
 
@@ -131,7 +133,7 @@ def _candidates(
     sheet: Sheet, heading: Heading, fields: tuple[Field, ...], role: Role, units: UnitColumns
 ) -> list[list[Match]]:
     """What a column may be, the likeliest first. A column of mixed amounts is two fields at once."""
-    named = matches(heading, fields, role)
+    named = matches(heading, fields, role) or _as_own_id(sheet, heading, fields, role)
     if not named and not (role == "stock" and heading.words & {"count", "available", "hand"}):
         return []
     texts = content.sample(sheet.cells(heading))
@@ -154,6 +156,21 @@ def _candidates(
 
 
 _ANY_WEIGHT = Field("weight_kg", "weight", "number")
+
+
+def _as_own_id(sheet: Sheet, heading: Heading, fields: tuple[Field, ...], role: Role) -> list[Match]:
+    """A first column such as "JOBREFID" that names each row will do, where no header is a known id."""
+    if heading.index or heading.chosen or not heading.text.endswith(("ID", "Id", "_id", " id")):
+        return []
+    cells = sheet.cells(heading)
+    if len(set(filter(None, cells))) < len(cells) or matches(heading, every_field(role), role):
+        return []
+    found = matches(replace(heading, meaning="id"), fields, role)
+    return [
+        replace(one, heading=heading, likeness=Likeness(_LAST_RANK))
+        for one in found
+        if one.field.name == "id"
+    ]
 
 
 def _is_bore(sheet: Sheet, texts: list[str]) -> bool:

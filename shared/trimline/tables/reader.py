@@ -67,6 +67,8 @@ class TableReader:
         self.sheet: Sheet | None = None
         self.sheet_names: list[str] = []
         self.material: FieldColumn | None = None
+        self.material_meaning: str | None = None
+        """What that column was given to mean instead."""
         self.settings: dict[str, Any] = {}
         """The settings that columns give, once the table is read as one problem."""
         self.materials: set[str] = set()
@@ -104,7 +106,7 @@ class TableReader:
             self.sheet = replace(
                 self.sheet, headings=[new if one == old else one for one in self.sheet.headings]
             )
-            self.material = None
+            self.material, self.material_meaning = None, meaning
 
     def read_kind(self, kind: str) -> None:
         """Reads every row as a line of one problem, in which a row's number will do for an id."""
