@@ -12,6 +12,8 @@ from trimline_services.gateway.guards import Guards
 from trimline_services.gateway.routes import (
     asyncapi,
     dead_letters,
+    decisions,
+    lists,
     materials,
     monitoring,
     orders,
@@ -20,7 +22,9 @@ from trimline_services.gateway.routes import (
     runs,
     session,
     stock,
+    users,
 )
+from trimline_services.gateway.slowing import Slowing
 from trimline_services.gateway.timing import Timing
 from trimline_services.runtime import metrics
 from trimline_services.runtime.settings import Settings
@@ -39,12 +43,13 @@ def create_app(settings: Settings) -> FastAPI:
         responses={"4XX": {"model": errors.Refusal, "description": "Refused, and nothing has changed."}},
     )
     context = app.state.context = Context(settings, open_database(settings))
+    app.state.slowing = Slowing()
     errors.install(app)
     app.add_middleware(Guards, settings=settings)
     app.add_middleware(Timing)
     # This only describes the token in OpenAPI. The guards are what demand it.
     token = Depends(HTTPBearer(auto_error=False))
-    for module in (materials, stock, orders, runs, plans, dead_letters):
+    for module in (materials, stock, orders, runs, plans, decisions, lists, dead_letters, users):
         app.include_router(module.router, dependencies=[token, Depends(refuse_unknown_parameters)])
     for module in (session, monitoring, reference, asyncapi):
         app.include_router(module.router)

@@ -43,9 +43,6 @@ class Loading:
     material: str | None = None
 
 
-Search = Annotated[str | None, Query(max_length=500)]
-
-
 How = Annotated[Loading, Depends()]
 
 

@@ -2,6 +2,7 @@
 
 import asyncio
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Annotated
 
@@ -13,12 +14,17 @@ from trimline_services.runtime.settings import Settings
 from trimline_services.runtime.solving import protocol
 from trimline_services.runtime.solving.pool import SolverPool
 from trimline_services.store.database import Database
+from trimline_services.store.tables import now
 
 
 @dataclass(frozen=True)
 class Context:
     settings: Settings
     database: Database
+
+    def today(self) -> date:
+        """In the mill's time zone."""
+        return now().astimezone(self.settings.time_zone).date()
 
     @cached_property
     def _solver(self) -> SolverPool:

@@ -15,6 +15,8 @@ from trimline_services.store.errors import ConflictError, NotFoundError
 
 log = logging.getLogger(__name__)
 
+DATABASE_AWAY = "the database is away; send the request again"
+
 
 class Refusal(BaseModel):
     detail: str
@@ -27,14 +29,15 @@ def refusal(status: int, faults: Sequence[str], headers: Mapping[str, str] | Non
     return Response(body, status, headers, "application/json")
 
 
+def status_of(error: type[InputError]) -> int:
+    """The status with which such an error is answered."""
+    return 404 if issubclass(error, NotFoundError) else 409 if issubclass(error, ConflictError) else 422
+
+
 async def _answer(request: Request, error: Exception) -> Response:
     match error:
-        case NotFoundError():
-            return refusal(404, error.faults)
-        case ConflictError():
-            return refusal(409, error.faults)
         case InputError():
-            return refusal(422, error.faults)
+            return refusal(status_of(type(error)), error.faults)
         case RequestValidationError():
             faults = [
                 f"{one['loc'][-1]}: {one['msg'].replace('Input should', 'must')}" for one in error.errors()
@@ -44,7 +47,7 @@ async def _answer(request: Request, error: Exception) -> Response:
             return refusal(error.status_code, [str(error.detail)], error.headers)
         case UnavailableError():
             log.warning("request put off", extra={"cause": str(error)})
-            return refusal(503, ["the database is away; send the request again"], {"Retry-After": "2"})
+            return refusal(503, [DATABASE_AWAY], {"Retry-After": "2"})
     return refusal(500, ["the gateway failed; its log has the cause"])
 
 

@@ -1,16 +1,20 @@
 """The checks that every request passes before it reaches a route."""
 
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
+from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import MutableHeaders
 from starlette.exceptions import HTTPException
 from starlette.requests import Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from trimline_services.gateway.access import role_of
-from trimline_services.gateway.errors import refusal
+from trimline_services.gateway import access, slowing
+from trimline_services.gateway.access import Caller
+from trimline_services.gateway.errors import DATABASE_AWAY, refusal
+from trimline_services.runtime.errors import UnavailableError
 from trimline_services.runtime.limits import MAX_BODY_BYTES
 from trimline_services.runtime.settings import Settings, is_loopback
+from trimline_services.store import history
 
 SESSION_PATH = "/api/session"
 
@@ -45,17 +49,29 @@ class Guards:
                     headers.setdefault(name, value)
             await send(message)
 
+        _take_id_from_query(scope)
         request = Request(scope)
         limit = _MAX_SIGN_IN_BYTES if scope["path"] == SESSION_PATH else MAX_BODY_BYTES
         try:
             _check_host(request, self._settings)
             _check_origin(request)
-            _check_role(request, self._settings)
+            caller = await _check_role(request)
             _check_form(request, limit)
         except HTTPException as error:
             await refusal(error.status_code, [error.detail], error.headers)(scope, receive, send_with_headers)
         else:
-            await self._app(scope, _limited(receive, limit), send_with_headers)
+            scope["caller"] = caller
+            with history.acting_as(caller.name if caller else history.SYSTEM):
+                await self._app(scope, _limited(receive, limit), send_with_headers)
+
+
+def _take_id_from_query(scope: Scope) -> None:
+    """`/api/orders/-?id=..` stands for a path that browsers and proxies would shorten."""
+    if scope["path"].startswith("/api/") and scope["path"].endswith("/-"):
+        query = parse_qsl(scope["query_string"].decode("latin-1"), keep_blank_values=True)
+        if name := dict(query).get("id"):
+            scope["path"] = scope["path"][:-1] + name
+            scope["query_string"] = urlencode([pair for pair in query if pair[0] != "id"]).encode()
 
 
 def _check_host(request: Request, settings: Settings) -> None:
@@ -78,16 +94,25 @@ def _check_origin(request: Request) -> None:
         raise HTTPException(403, "Origin: a page from another origin may not use this gateway")
 
 
-def _check_role(request: Request, settings: Settings) -> None:
-    path, reading = request.scope["path"], request.method in _READING
+async def _check_role(request: Request) -> Caller | None:
+    """Gives the caller, or None where a path is open to all."""
+    path, reading, gateway = request.scope["path"], request.method in _READING, request.app.state.context
     if path == SESSION_PATH or (reading and not path.startswith(("/api/", "/metrics"))):
-        return
-    role = role_of(request, settings)
-    if role is None:
+        return None
+    if not gateway.settings.token_required:
+        return access.ANYONE
+    try:
+        caller = await run_in_threadpool(access.caller_of, request, gateway)
+    except UnavailableError:
+        raise HTTPException(503, DATABASE_AWAY, {"Retry-After": "2"}) from None
+    if caller is None:
+        if access.bearer_token(request):
+            await slowing.wrong_token(request)
         challenge = {"WWW-Authenticate": "Bearer"}
         raise HTTPException(401, "a valid token is required, as Authorization: Bearer TOKEN", challenge)
-    if role == "reader" and not reading:
-        raise HTTPException(403, "a reader's token cannot make changes")
+    if not reading and (words := caller.refusal(request.method, path)):
+        raise HTTPException(403, words)
+    return caller
 
 
 def _check_form(request: Request, limit: int) -> None:

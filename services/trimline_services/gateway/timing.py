@@ -37,4 +37,7 @@ class Timing:
             metrics.HTTP_SECONDS.labels(route).observe(seconds)
             if method not in ("GET", "HEAD"):
                 facts = {"method": method, "path": scope["path"][:300], "status": status}
+                if caller := scope.get("caller"):
+                    facts |= {"user": caller.name, "role": caller.role}
+                facts["client"] = (scope.get("client") or [None])[0]
                 log.info("request answered", extra={**facts, "seconds": round(seconds, 3)})

@@ -27,6 +27,8 @@ class Share:
     pieces: dict[str, int | None] = field(default_factory=dict)
     whole_stock: bool = False
     """Whether it has all the stock that its orders may use."""
+    independent: bool = False
+    """Whether it is made of whole parts, so that nothing is lost by solving it alone."""
 
     @property
     def full(self) -> bool:

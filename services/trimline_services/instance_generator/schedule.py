@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from trimline_services.runtime.settings import Settings
-from trimline_services.store import runs
+from trimline_services.store import run_requests, runs
 from trimline_services.store.database import Database
 
 
@@ -16,9 +16,9 @@ def request_daily_run(database: Database, settings: Settings, at: datetime) -> N
     if settings.daily_at is None or local.time() < settings.daily_at:
         return
     name = f"daily-{local.date().isoformat()}"
-    wanted = runs.RunRequest(
+    wanted = run_requests.RunRequest(
         time_limit_s=settings.daily_time_limit_s, horizon_days=settings.daily_horizon_days
     )
     with database.writing() as connection:
         if not runs.is_known(connection, name):
-            runs.request(connection, wanted, settings.time_zone, name)
+            run_requests.request(connection, wanted, settings.time_zone, name)

@@ -14,7 +14,7 @@ from trimline.core.parts import divide
 from trimline.core.problem import Order, Stock
 from trimline_services.instance_generator.allotting import MAX_STOCK_LINES, Share, allot
 
-__all__ = ["MAX_STOCK_LINES", "Share", "split"]
+__all__ = ["MAX_STOCK_LINES", "Share", "fits_a_message", "split"]
 
 _MAX_ORDER_BYTES = 400_000
 """With the stock, the patterns and a plan beside them, so many bytes of orders still fit a message."""
@@ -37,14 +37,14 @@ def split(
     stranded = {line.order for line in division.stranded}
     if not book.is_divisible:
         parts = [book.with_lines([order for order in orders if order.id not in stranded], stock)]
-    if _fits(orders, len(stock)) and all(len(part.orders) <= size for part in parts):
+    if fits_a_message(orders, len(stock)) and all(len(part.orders) <= size for part in parts):
         return [_whole(book)]
     bundles: list[Share] = []
     groups: list[Share] = []
     for part in parts:
-        if len(part.orders) > size or not _fits(part.orders, len(part.stock)):
+        if len(part.orders) > size or not fits_a_message(part.orders, len(part.stock)):
             groups += allot(part, list(_groups(part, size)), alone=alone)
-        elif bundles and _fits(
+        elif bundles and fits_a_message(
             [*bundles[-1].orders, *part.orders], len(bundles[-1].pieces) + len(part.stock)
         ):
             bundles[-1].orders = [*bundles[-1].orders, *part.orders]
@@ -55,10 +55,13 @@ def split(
 
 
 def _whole(problem: Problem) -> Share:
-    return Share(problem.orders, {line.id: line.count for line in problem.stock}, whole_stock=True)
+    return Share(
+        problem.orders, {line.id: line.count for line in problem.stock}, whole_stock=True, independent=True
+    )
 
 
-def _fits(orders: Sequence[Order], lines: int) -> bool:
+def fits_a_message(orders: Sequence[Order], lines: int) -> bool:
+    """Whether these orders and so many stock lines can be one instance."""
     return lines <= MAX_STOCK_LINES and sum(map(_bytes, orders)) <= _MAX_ORDER_BYTES
 
 
@@ -71,7 +74,9 @@ def _without_stock(book: Problem, stranded: set[str], size: int) -> list[Share]:
     steels = {(line.grade, line.thickness_mm, str(line.traits), line.blocked): line.id for line in book.stock}
     shown = dict.fromkeys(list(steels.values())[:MAX_STOCK_LINES], 0)
     unserved = book.with_lines([order for order in book.orders if order.id in stranded], ())
-    return [Share(group, dict(shown), whole_stock=True) for group in _groups(unserved, size)]
+    return [
+        Share(group, dict(shown), whole_stock=True, independent=True) for group in _groups(unserved, size)
+    ]
 
 
 def _groups(part: Problem, size: int) -> Iterator[Sequence[Order]]:

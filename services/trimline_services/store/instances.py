@@ -1,11 +1,17 @@
 """What the instance generator and the inventory both know of an instance."""
 
 from collections.abc import Mapping
+from typing import Literal
 
 from pydantic import BaseModel
 from sqlalchemy import Connection, bindparam
 
 from trimline_services.store.tables import orders
+
+Scope = Literal["book", "parts", "group", "poorest", "whole"]
+"""What an instance holds: all that its run plans of the material, independent parts of that, or a group cut
+from one part. The last two plan again what the run has planned: its poorest layouts, or all of them.
+"""
 
 
 class Versions(BaseModel):

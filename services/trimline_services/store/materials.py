@@ -39,7 +39,7 @@ def get(connection: Connection, name: str) -> Material:
 def views(connection: Connection, name: str | None = None) -> list[MaterialView]:
     """Every material, or just the one named."""
     open_orders = select(func.count()).where(orders.c.state == "open", orders.c.material == materials.c.id)
-    stock_lines = select(func.count()).where(stock.c.material == materials.c.id)
+    stock_lines = select(func.count()).where(~stock.c.archived, stock.c.material == materials.c.id)
     query = select(
         materials,
         open_orders.scalar_subquery().label("open_orders"),

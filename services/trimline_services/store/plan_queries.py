@@ -164,13 +164,8 @@ def answer(connection: Connection, name: str, warnings: Sequence[str] = ()) -> P
     return PlanAnswer(**dict(get(connection, name)), warnings=list(warnings))
 
 
-def documents(connection: Connection, name: str) -> tuple[Problem, Plan]:
-    """The two that `trimline.check` reads."""
-    return documents_of(row_of(connection, name))
-
-
 def documents_of(row: Row) -> tuple[Problem, Plan]:
-    """The same, of a row that has been read."""
+    """The two that `trimline.check` reads."""
     return load_problem(json.loads(row.problem)), load_plan(json.loads(row.plan))
 
 

@@ -1,7 +1,6 @@
 """Puts a verified plan on the books."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from typing import Any
 
 from sqlalchemy import Connection, select
@@ -42,9 +41,7 @@ def stock_used(problem: Problem, plan: Plan) -> dict[str, int]:
     return {name: pieces for name, pieces in used.items() if pieces}
 
 
-def take_hold(
-    connection: Connection, name: str, problem: Problem, plan: Plan, used: Mapping[str, int]
-) -> None:
+def take_hold(connection: Connection, name: str, problem: Problem, plan: Plan) -> None:
     """Has a proposed plan take its orders and reserve its stock, which must be free, and announces it."""
     optional = {order.id for order in problem.orders if order.optional}
     made = {
@@ -53,7 +50,7 @@ def take_hold(
         if line.planned or (line.met and line.order not in optional)
     }
     rows = list(among(connection, select(orders), orders.c.id, made))
-    steel = _steel(problem, plan)
+    steel, used = _steel(problem, plan), stock_used(problem, plan)
     shares = [
         {
             "plan": name,

@@ -6,7 +6,18 @@ from functools import cache
 from typing import Any, Generic, TypeVar
 
 from pydantic import BaseModel
-from sqlalchemy import ColumnElement, Connection, Select, String, Table, bindparam, func
+from sqlalchemy import (
+    JSON,
+    ColumnElement,
+    Connection,
+    Select,
+    String,
+    Table,
+    bindparam,
+    cast,
+    func,
+    type_coerce,
+)
 
 Row = Any
 """A result row, whose columns are attributes."""
@@ -43,6 +54,15 @@ def sorted_by(query: Query, column: ColumnElement[Any] | None, descending: bool)
         return query
     key = func.lower(column) if isinstance(column.type, String) else column
     return query.order_by((key.desc() if descending else key.asc()).nulls_last())
+
+
+def json_field(
+    connection: Connection, document: ColumnElement[Any], name: str, *, text: bool
+) -> ColumnElement[Any]:
+    """A text or a number from a column of JSON text."""
+    parsed = type_coerce(document, JSON) if connection.dialect.name == "sqlite" else cast(document, JSON)
+    field: ColumnElement[Any] = parsed[name].as_string() if text else parsed[name].as_float()
+    return field
 
 
 def matching(table: Table, **wanted: object) -> list[ColumnElement[bool]]:

@@ -1,33 +1,19 @@
-"""Requesting runs, and reading their progress."""
+"""Reading runs and their progress."""
 
-import secrets
-from datetime import date, datetime, timedelta
-from typing import Annotated, Literal, Self
-from zoneinfo import ZoneInfo
+import json
+from datetime import date, datetime
+from typing import Any, Literal
 
-from pydantic import BaseModel, Field, model_validator
+from pydantic import BaseModel
 from sqlalchemy import Connection, exists, func, select
 
-from trimline import InputError
-from trimline.core.fields import Document, Id
-from trimline_services.runtime.limits import MAX_HORIZON_DAYS, MAX_TIME_LIMIT_S
-from trimline_services.store import materials
-from trimline_services.store.errors import NotFoundError, quoted
+from trimline.core.certifier import OPTIMAL_GAP
+from trimline_services.store.errors import NotFoundError
 from trimline_services.store.rows import Page, Row, Window, page_of
-from trimline_services.store.tables import instances, now, plans, runs, tasks
+from trimline_services.store.tables import instances, plans, run_orders, runs, tasks
 
-
-class RunRequest(Document):
-    time_limit_s: Annotated[float, Field(strict=True, gt=0, le=MAX_TIME_LIMIT_S)] = 10.0
-    material: Id | None = None
-    horizon_days: Annotated[int, Field(strict=True, ge=0, le=MAX_HORIZON_DAYS)] | None = None
-    due_by: date | None = None
-
-    @model_validator(mode="after")
-    def _has_one_horizon(self) -> Self:
-        if self.horizon_days is not None and self.due_by is not None:
-            raise ValueError("give horizon_days or due_by, not both")
-        return self
+BETTERED = "its run has found a better plan"
+"""The note on a plan that its own run has cancelled, and no longer lists."""
 
 
 class Progress(BaseModel):
@@ -51,45 +37,89 @@ class RunSummary(BaseModel):
     requested_at: datetime
     finished_at: datetime | None
     progress: Progress
+    cancelled: bool
+    author: str | None
+    trial: bool
+
+
+class Book(BaseModel):
+    """All that the run planned of one material. The bound holds for the whole, however it was split."""
+
+    material: str
+    objective: float
+    bound: float | None
+    gap: float | None
+    optimal: bool
 
 
 class RunView(RunSummary):
+    """`kept` is the plan whose layouts it plans around."""
+
     plans: list[str]
     failures: list[Failure]
-
-
-def request(connection: Connection, wanted: RunRequest, zone: ZoneInfo, name: str | None = None) -> str:
-    """Gives the run's id. `zone` says what day it is, for the horizon."""
-    if wanted.material is not None and not materials.find(connection, [wanted.material]):
-        raise InputError(f"material: {quoted(wanted.material)} is not defined")
-    due_by = wanted.due_by
-    if wanted.horizon_days is not None:
-        due_by = now().astimezone(zone).date() + timedelta(days=wanted.horizon_days)
-    name = name or f"r-{secrets.token_hex(6)}"
-    values = {"time_limit_s": wanted.time_limit_s, "material": wanted.material, "due_by": due_by}
-    connection.execute(runs.insert(), {"id": name, "requested_at": now(), **values})
-    return name
+    books: list[Book]
+    orders: list[str] | None
+    exclude_stock: list[str]
+    what_if: dict[str, Any] | None
+    kept: str | None
+    warnings: list[str]
 
 
 def is_known(connection: Connection, name: str) -> bool:
     return bool(connection.scalar(select(exists().where(runs.c.id == name))))
 
 
-def get(connection: Connection, name: str) -> RunView:
+def row_of(connection: Connection, name: str) -> Row:
+    """Raises `NotFoundError` if there is no such run."""
     row = connection.execute(select(runs).where(runs.c.id == name)).first()
     if row is None:
         raise NotFoundError("run", name)
-    made = connection.scalars(select(plans.c.id).where(plans.c.run == name).order_by(plans.c.number))
-    failed = select(tasks.c.material, tasks.c.failure).where(
-        tasks.c.run == name, tasks.c.failure.is_not(None)
+    return row
+
+
+def warn(connection: Connection, name: str, *texts: str) -> None:
+    """Adds to the run's warnings."""
+    warnings = list(dict.fromkeys([*json.loads(row_of(connection, name).warnings), *texts]))
+    connection.execute(runs.update().where(runs.c.id == name), {"warnings": json.dumps(warnings)})
+
+
+def get(connection: Connection, name: str) -> RunView:
+    """One run, with its plans so far."""
+    row = row_of(connection, name)
+    made = select(plans.c.id).where(plans.c.run == name, plans.c.note.is_distinct_from(BETTERED))
+    work = connection.execute(select(tasks).where(tasks.c.run == name).order_by(tasks.c.number)).all()
+    chosen = select(run_orders.c.order_id).where(run_orders.c.run == name).order_by(run_orders.c.order_id)
+    return RunView(
+        **dict(_summary(connection, row)),
+        plans=list(connection.scalars(made.order_by(plans.c.number))),
+        failures=[Failure(material=task.material, cause=task.failure) for task in work if task.failure],
+        books=[_book(connection, task) for task in work if task.objective is not None],
+        orders=list(connection.scalars(chosen)) if row.chosen else None,
+        exclude_stock=json.loads(row.exclude_stock),
+        what_if=row.what_if and json.loads(row.what_if),
+        kept=row.beside,
+        warnings=json.loads(row.warnings),
     )
-    failures = [Failure(material=material, cause=cause) for material, cause in connection.execute(failed)]
-    return RunView(**dict(_summary(connection, row)), plans=list(made), failures=failures)
 
 
-def page(connection: Connection, window: Window) -> Page[RunSummary]:
-    query = select(runs).order_by(runs.c.number.desc())
+def page(connection: Connection, window: Window, archived: bool = False) -> Page[RunSummary]:
+    """Newest first."""
+    query = select(runs).where(runs.c.archived == archived).order_by(runs.c.number.desc())
     return page_of(connection, query, window, lambda row: _summary(connection, row))
+
+
+def _book(connection: Connection, task: Row) -> Book:
+    gap = None
+    if task.bound is not None:
+        gap = abs(task.objective - task.bound) / (max(abs(task.objective), abs(task.bound)) or 1)
+    own = (
+        (plans.c.run == task.run)
+        & (plans.c.material == task.material)
+        & plans.c.note.is_distinct_from(BETTERED)
+    )
+    short = connection.scalar(select(exists().where(own, plans.c.unplanned > 0)))
+    optimal = gap is not None and gap <= OPTIMAL_GAP and not short
+    return Book(material=task.material, objective=task.objective, bound=task.bound, gap=gap, optimal=optimal)
 
 
 def _summary(connection: Connection, row: Row) -> RunSummary:
@@ -97,4 +127,7 @@ def _summary(connection: Connection, row: Row) -> RunSummary:
     of_instances = select(func.count(), func.count(instances.c.finished_at)).where(instances.c.run == row.id)
     counts = (*connection.execute(of_tasks).one(), *connection.execute(of_instances).one())
     progress = Progress(**dict(zip(Progress.model_fields, counts, strict=True)))
-    return RunSummary(**row._asdict(), status="done" if row.finished_at else "running", progress=progress)
+    trial = row.what_if is not None
+    return RunSummary(
+        **row._asdict(), status="done" if row.finished_at else "running", progress=progress, trial=trial
+    )

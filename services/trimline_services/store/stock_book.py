@@ -72,7 +72,7 @@ class StockBook:
                 words = "is not in the list, but is newer than it, and so stays"
                 self._warn((row.material, row.id), "that are newer and stay", words)
             return False
-        return row.unlimited or self._count_now((row.material, row.id), 0, time) < row.pieces
+        return bool(row.unlimited or self._count_now((row.material, row.id), 0, time) < row.pieces)
 
     def write_off(self, key: Key, time: datetime | None, why: str) -> None:
         """The line was not there at `time`. What has come since then stays."""

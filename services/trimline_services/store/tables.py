@@ -147,7 +147,8 @@ tasks = Table(
     _required("progressed", Boolean),  # Whether the last round changed anything.
     _required("done", Boolean),
     Column("failure", Text),
-    Column("bound", Double),  # On the objective of all its plans together.
+    Column("objective", Double),  # Of all its plans together, when it ended.
+    Column("bound", Double),
     Index("tasks_by_run", "run"),
     Index("tasks_by_done", "done", "material"),
 )
@@ -167,9 +168,8 @@ instances = Table(
     Column("finished_at", Moment),
     Column("problem", Text),  # Cleared, like versions, once no solution is wanted.
     Column("versions", Text),
-    _flag("whole_book"),  # It holds all that its run plans of the material, and all the stock.
-    _starting_as("replaces", Text, "[]"),  # Of a what-if: the plans that it takes to be cancelled.
-    Column("second_look", Text),  # Of an instance that plans again what the run has planned.
+    _starting_as("scope", Text, "parts"),  # See `instances.Scope`.
+    _starting_as("replaces", Text, "[]"),  # What it takes to be released of other plans.
     Index("instances_by_state", "state", "material"),
     Index("instances_by_run", "run"),
     Index("instances_by_finish", "finished_at"),

@@ -9,7 +9,7 @@ from trimline.core.units import System, Units
 from trimline.report.palette import LEFTOVER, TRIM, swatch
 from trimline.report.view import OrderLine, PlanView
 from trimline_services.gateway.context import Context
-from trimline_services.store import plan_queries
+from trimline_services.store import tracing
 
 
 def router(context: Context) -> APIRouter:
@@ -18,8 +18,8 @@ def router(context: Context) -> APIRouter:
     @routes.get("/plan")
     def stored_plan(id: str, units: System = "metric") -> dict[str, Any]:
         with context.database.reading() as connection:
-            problem, plan = plan_queries.documents(connection, id)
-        return shown(PlanView(problem, plan, Units(units)))
+            view = tracing.view_of(connection, id, Units(units), context.settings.time_zone)
+        return shown(view)
 
     return routes
 

@@ -1,15 +1,17 @@
 """The stock and its ledger."""
 
-from fastapi import APIRouter
+from typing import Annotated
 
-from trimline_services.gateway.bodies import How, JsonBody, Paging, Search, described
+from fastapi import APIRouter, Depends, Query
+
+from trimline_services.gateway.bodies import How, JsonBody, Paging, described
 from trimline_services.gateway.context import Gateway
 from trimline_services.store import ledger, materials, stock_intake, stock_movements, stock_queries
 from trimline_services.store.rows import Page
 from trimline_services.store.stock_changes import StockEnvelope
 from trimline_services.store.stock_intake import StockCounts
 from trimline_services.store.stock_movements import Movement, MovementCounts
-from trimline_services.store.stock_queries import StockView
+from trimline_services.store.stock_queries import Filter, StockView
 
 router = APIRouter(prefix="/api", tags=["Stock"])
 
@@ -28,17 +30,17 @@ def list_stock(gateway: Gateway, material: str | None = None) -> list[StockView]
 
 
 @router.get("/stock/search")
-def search_stock(
-    gateway: Gateway,
-    window: Paging,
-    material: str | None = None,
-    search: Search = None,
-    leftover: bool | None = None,
-    in_stock: bool | None = None,
-) -> Page[StockView]:
-    """Newest first. `search` looks in the id and the parent."""
+def search_stock(gateway: Gateway, window: Paging, wanted: Annotated[Filter, Depends()]) -> Page[StockView]:
+    """Newest first, unless it is sorted. `search` looks in the id, the parent, the heat and the grade."""
     with gateway.database.reading() as connection:
-        return stock_queries.page(connection, window, material, search, leftover, in_stock)
+        return stock_queries.page(connection, window, wanted)
+
+
+@router.delete("/stock")
+def delete_stock(gateway: Gateway, material: str, id: Annotated[list[str], Query()]) -> StockCounts:
+    """Writes the lines off and archives them. Plans that need them are flagged."""
+    with gateway.database.writing() as connection:
+        return stock_intake.delete(connection, [(material, name) for name in id])
 
 
 @router.post("/stock/movements", openapi_extra=described(Movement, many=True))
@@ -62,7 +64,7 @@ def list_entries(
 
 
 @router.get("/ledger/balance")
-def get_balance(gateway: Gateway) -> ledger.Balance:
+def get_balance(gateway: Gateway, archived: bool = False) -> ledger.Balance:
     """Audits the ledger against the counts and the proposed plans."""
     with gateway.database.reading() as connection:
-        return ledger.balance(connection)
+        return ledger.balance(connection, archived=archived)

@@ -38,7 +38,7 @@ def _flag(name: str) -> sa.Column[Any]:
 def _add_columns() -> None:
     added = {
         "materials": [_optional(name, sa.DateTime) for name in ("orders_as_of", "stock_as_of")],
-        "tasks": [_optional("bound", sa.Double)],
+        "tasks": [_optional(name, sa.Double) for name in ("objective", "bound")],
         "orders": [
             _flag("remaining"),
             *(_optional(name, sa.DateTime) for name in ("counted_from", "as_of", "changed_at")),
@@ -49,11 +49,7 @@ def _add_columns() -> None:
             *(_required(name, sa.Text, "[]") for name in ("exclude_stock", "warnings")),
             *map(_flag, ("cancelled", "chosen", "archived")),
         ],
-        "instances": [
-            _flag("whole_book"),
-            _required("replaces", sa.Text, "[]"),
-            _optional("second_look", sa.Text),
-        ],
+        "instances": [_required("scope", sa.Text, "parts"), _required("replaces", sa.Text, "[]")],
         "stock": [_optional("as_of", sa.DateTime), _optional("added_at", sa.DateTime), _flag("archived")],
         "ledger": [_optional("author", sa.Text), _optional("happened_at", sa.DateTime)],
         "plans": [
@@ -157,11 +153,11 @@ def _key_positions_by_topic() -> None:
 
 _FILLING = (
     "UPDATE plans SET changed_at = coalesce(closed_at, proposed_at)",
-    "UPDATE instances SET whole_book = whole_stock AND alone AND NOT EXISTS (SELECT 1 FROM instances other"
-    " WHERE other.run = instances.run AND other.task = instances.task AND other.id <> instances.id"
-    " AND other.state <> 'superseded')",
+    "UPDATE instances SET scope = 'book' WHERE whole_stock AND alone AND NOT EXISTS (SELECT 1"
+    " FROM instances other WHERE other.run = instances.run AND other.task = instances.task"
+    " AND other.id <> instances.id AND other.state <> 'superseded')",
     "UPDATE plans SET whole_book = EXISTS (SELECT 1 FROM instances"
-    " WHERE instances.id = 'i-' || substr(plans.id, 3) AND instances.whole_book)",
+    " WHERE instances.id = 'i-' || substr(plans.id, 3) AND instances.scope = 'book')",
     "UPDATE plan_orders SET pending = amount WHERE plan IN (SELECT id FROM plans WHERE state = 'proposed')",
     "UPDATE plan_stock SET held = pieces WHERE plan IN (SELECT id FROM plans WHERE state = 'proposed')",
     "UPDATE plan_stock SET cut = pieces WHERE plan IN (SELECT id FROM plans WHERE state = 'cut')",
