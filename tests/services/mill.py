@@ -6,8 +6,8 @@ import json
 from fastapi.testclient import TestClient
 
 import trimline
-from trimline.checking import certify
-from trimline.kinds import solver_for
+from trimline import steps
+from trimline.checking import restate
 from trimline_services.gateway.app import create_app
 from trimline_services.instance_generator import dispatch
 from trimline_services.instance_generator.intake import take_orders
@@ -29,7 +29,7 @@ def reel(name="jumbo", width_mm=1000, count=10, material="kraft", **fields):
 def solution(work):
     """The kind's constructive plan: real and verified, quick, and the same on any machine."""
     problem = trimline.load_problem(work.problem)
-    plan = certify(problem, solver_for(problem.kind).first_plan(problem))
+    plan = steps.first_plan(problem)
     return InstanceSolved(instance=work.instance, run=work.run, plan=plan.to_dict())
 
 
@@ -76,6 +76,16 @@ class Mill:
     def stock(self, material="kraft"):
         return {line["id"]: line for line in self.get("stock", material=material)}
 
+    def counts(self, material="kraft"):
+        """Each line's count and reservation, from books that balance."""
+        assert self.get("ledger/balance", archived=True)["differences"] == []
+        return {name: (line["count"], line["reserved"]) for name, line in self.stock(material).items()}
+
+    def confirm(self, plan, *layouts, **fields):
+        """Each of `layouts` is an index, or a whole entry."""
+        entries = [{"index": one} if isinstance(one, int) else one for one in layouts]
+        return self.post(f"plans/{plan['id']}/confirm", fields | ({"layouts": entries} if entries else {}))
+
     def state_of(self, name):
         return self.get(f"orders/{name}")["state"]
 
@@ -102,6 +112,15 @@ class Mill:
     def solve(self, *works):
         for work in works:
             accept_solution(solution(work), self.database)
+
+    def by_hand(self, layouts):
+        """A plan of just these layouts, as the second edition of one that a solver left empty."""
+        run = self.request_run()
+        (work,) = self.generate()
+        empty = restate(trimline.load_problem(work.problem), []).plan.to_dict()
+        accept_solution(InstanceSolved(instance=work.instance, run=run, plan=empty), self.database)
+        (plan,) = self.finish(run)
+        return self.call("PUT", f"plans/{plan['id']}/layouts", layouts)
 
     def request_run(self, **options):
         return self.post("runs", options)["id"]

@@ -1,10 +1,12 @@
-import time
+from dataclasses import replace
 
 import pytest
 from fastapi.testclient import TestClient
+from pydantic import SecretStr
 
+from tests.services.mill import order, reel
 from trimline import InputError
-from trimline_services.gateway import access
+from trimline_services.gateway import access, slowing
 from trimline_services.gateway.app import create_app
 from trimline_services.runtime.settings import Settings
 
@@ -22,7 +24,9 @@ def guarded_app(tmp_path_factory):
 
 
 @pytest.fixture
-def guarded(guarded_app):
+def guarded(guarded_app, monkeypatch):
+    monkeypatch.setattr(slowing, "SECONDS_A_GUESS", 0)
+    guarded_app.state.slowing = slowing.Slowing()
     return TestClient(guarded_app, base_url="http://mill.test")
 
 
@@ -62,14 +66,91 @@ def test_a_browser_signs_in_and_out(guarded):
     assert guarded.get("/api/orders").status_code == 401
 
 
-def test_an_expired_or_altered_cookie_is_worthless(guarded, monkeypatch):
-    signature = access.session_cookie(PLANNER).partition(".")[2]
+def role_by_cookie(client, cookie):
+    return client.get("/api/session", headers={"Cookie": f"{access.COOKIE}={cookie}"}).json()["role"]
+
+
+def cookie_for(client, token):
+    return client.post("/api/session", json={"token": token}).cookies[access.COOKIE]
+
+
+def test_a_cookie_ends_with_its_session_its_time_or_its_token(guarded, guarded_app, monkeypatch):
+    copied = cookie_for(guarded, PLANNER)
+    assert (role_by_cookie(guarded, copied), role_by_cookie(guarded, copied[1:])) == ("planner", None)
+    guarded.delete("/api/session")
+    assert role_by_cookie(guarded, copied) is None
+    cookie, context = cookie_for(guarded, PLANNER), guarded_app.state.context
     monkeypatch.setattr(access, "SESSION_SECONDS", -1)
-    for cookie in (access.session_cookie(PLANNER), f"{int(time.time()) + 10**6}.{signature}", "nonsense"):
-        assert (
-            guarded.get("/api/session", headers={"Cookie": f"{access.COOKIE}={cookie}"}).json()["role"]
-            is None
-        )
+    assert role_by_cookie(guarded, access.session_cookie(PLANNER, context)) is None
+    settings = context.settings.model_copy(update={"planner_token": SecretStr(PLANNER + "-new")})
+    guarded_app.state.context = replace(context, settings=settings)
+    role = role_by_cookie(guarded, cookie)
+    guarded_app.state.context = context
+    assert role is None
+
+
+def add_user(client, name, role):
+    return client.post("/api/users", json={"name": name, "role": role}, headers=bearer(PLANNER)).json()[
+        "token"
+    ]
+
+
+def test_each_role_makes_only_its_own_changes(guarded):
+    tokens = {role: add_user(guarded, f"a {role}", role) for role in ("reader", "operator", "erp", "planner")}
+    routes = guarded.get("/openapi.json").json()["paths"]
+    changes = [(method, path) for path in routes for method in routes[path] if method != "get"]
+    changes = [change for change in changes if change[1] != "/api/session"]
+    allowed = {
+        role: {
+            path
+            for method, path in changes
+            if guarded.request(method, path, headers=bearer(token)).status_code != 403
+        }
+        for role, token in tokens.items()
+    }
+    assert allowed["reader"] == set()
+    assert allowed["operator"] == {"/api/plans/confirm", "/api/plans/{id}/confirm"}
+    assert {path.split("/")[2] for path in allowed["erp"]} == {"orders", "stock"}
+    assert allowed["planner"] == {path for _, path in changes}
+
+
+def test_changes_bear_their_authors_name_until_and_after_the_user_goes(guarded):
+    token = add_user(guarded, "night feed", "erp")
+    guarded.put("/api/materials/kraft", json={"kind": "rolls"}, headers=bearer(PLANNER))
+    guarded.post("/api/orders", json=[order("A"), order("A", count=3)], headers=bearer(token))
+    guarded.post("/api/stock", json=[reel()], headers=bearer(token))
+    cookie = cookie_for(guarded, token)
+    assert guarded.get("/api/session").json()["name"] == "night feed"
+    assert token not in guarded.get("/api/users").text
+    again = guarded.post("/api/users", json={"name": "Night Feed", "role": "erp"}, headers=bearer(PLANNER))
+    assert again.status_code == 409
+    guarded.delete("/api/users/night feed", headers=bearer(PLANNER))
+    assert (
+        guarded.get("/api/orders", headers=bearer(token)).status_code,
+        role_by_cookie(guarded, cookie),
+    ) == (401, None)
+    history = guarded.get("/api/orders/A", headers=bearer(READER)).json()["history"]
+    assert [(one["author"], one["action"], one["detail"]) for one in history] == [
+        ("night feed", "added", None),
+        ("night feed", "amended", "count from 2 to 3"),
+    ]
+    assert guarded.get("/api/ledger", headers=bearer(READER)).json()["items"][0]["author"] == "night feed"
+
+
+def test_users_need_a_gateway_that_asks_for_tokens(mill):
+    assert "TRIMLINE_PLANNER_TOKEN" in mill.refused(409, "POST", "users", {"name": "a", "role": "erp"})[0]
+
+
+def test_wrong_tokens_take_turns_and_a_right_one_never_waits(guarded, guarded_app, monkeypatch):
+    monkeypatch.setattr(slowing, "SECONDS_A_GUESS", 0.25)
+    queue = slowing.Slowing(clock=lambda: 0.0)
+    guarded_app.state.slowing = queue
+    waits = [queue.turn("testclient") for _ in range(48)]
+    assert (waits[7], waits[8], waits[-1], queue.turn("another")) == (0, 0.25, 10, 0)
+    assert guarded.get("/api/orders", headers=bearer("wrong")).status_code == 429
+    assert guarded.get("/api/session", headers=bearer("wrong")).status_code == 429
+    assert guarded.post("/api/session", json={"token": "wrong"}).status_code == 429
+    assert guarded.get("/api/orders", headers=bearer(READER)).status_code == 200
 
 
 @pytest.mark.parametrize(

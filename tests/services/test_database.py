@@ -1,5 +1,4 @@
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 
 import pytest
 from alembic.autogenerate import compare_metadata
@@ -11,8 +10,7 @@ from trimline_services.runtime import topics
 from trimline_services.runtime.errors import UnavailableError
 from trimline_services.runtime.messages import Message
 from trimline_services.runtime.settings import Settings
-from trimline_services.store import mappings, outbox, plan_closing, tables
-from trimline_services.store.confirmations import Confirmation, confirm
+from trimline_services.store import confirmations, mappings, outbox, plan_closing, tables
 from trimline_services.store.database import open_database
 from trimline_services.store.errors import ConflictError
 
@@ -46,6 +44,9 @@ def test_racing_confirmations_and_cancellations_have_one_effect(mill):
     mill.post("orders", [order("A")])
     (plan,) = mill.run()
 
+    def confirm(connection, name):
+        confirmations.confirm(connection, name, confirmations.Confirmation())
+
     def attempt(close):
         try:
             with mill.database.writing() as connection:
@@ -55,9 +56,7 @@ def test_racing_confirmations_and_cancellations_have_one_effect(mill):
         return close.__name__
 
     with ThreadPoolExecutor(8) as threads:
-        outcomes = list(
-            threads.map(attempt, [partial(confirm, wanted=Confirmation()), plan_closing.cancel] * 4)
-        )
+        outcomes = list(threads.map(attempt, [confirm, plan_closing.cancel] * 4))
     assert outcomes.count("refused") == 4
     assert mill.stock()["jumbo"]["count"] == (9 if "confirm" in outcomes else 10)
     assert mill.get("ledger")["total"] == 3

@@ -9,8 +9,8 @@ from fastapi import APIRouter, Depends, Query, Response
 from trimline.core.units import System, Units, split_unit
 from trimline.core.validation import validate
 from trimline.report.exports import EXPORTS
+from trimline.report.figures import capitalised
 from trimline.report.spreadsheets import Cell, csv_file, workbook_file
-from trimline.report.view import capitalised
 from trimline_services.gateway.bodies import JsonBody, described
 from trimline_services.gateway.context import Context, Gateway
 from trimline_services.store import archive, order_queries, overview, plan_queries, stock_queries
