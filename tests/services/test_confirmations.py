@@ -27,11 +27,10 @@ def slitting(mill):
     mill.post(
         "orders", [{"id": "A", "material": "steel", "width_mm": 400, "weight_kg": 7536, "tolerance": 0.01}]
     )
-    (plan,) = mill.run()
     layouts = [
         {"stock": name, "sections": [{"strips": ["A", "A"], "length_m": 300}]} for name in ("C1", "C2")
     ]
-    return mill.call("PUT", f"plans/{plan['id']}/layouts", layouts)
+    return mill.by_hand(layouts)
 
 
 def progress(mill, name="A"):
@@ -150,11 +149,11 @@ def test_a_label_leads_to_its_mother_coil_and_a_heat_to_all_that_was_cut_from_it
     mill.confirm(slitting, 0)
     rush = {"id": "B", "material": "steel", "width_mm": 1000, "weight_kg": 3140, "tolerance": 0.01}
     mill.post("orders", [rush | {"only_stock": ["L1E2-1"]}])
-    mill.run()
-    piece = mill.get("labels/p2-1-1")
+    mill.by_hand([{"stock": "L1E2-1", "sections": [{"strips": ["B"], "length_m": 200}]}])
+    piece = mill.get("labels/p2e2-1-1")
     assert (piece["order"], piece["cut"], piece["heats"]) == ("B", False, ["H-C1"])
     assert [line["id"] for line in piece["ancestors"]] == ["L1E2-1", "C1"]
-    expected = [("P1E2-1-1", True), ("P1E2-1-2", True), ("L1E2-1", True), ("P2-1-1", False)]
+    expected = [("P1E2-1-1", True), ("P1E2-1-2", True), ("L1E2-1", True), ("P2E2-1-1", False)]
     for query in ({"heat": "h-c1"}, {"stock": "C1"}):
         assert [(one["label"], one["cut"]) for one in mill.get("labels", **query)["items"]] == expected
     for label in ("P1-1-1", "P1E2-1-3", "P9-1-1", "nonsense"):

@@ -90,8 +90,7 @@ def test_a_coil_given_by_weight_is_never_brought_back(mill):
     mill.post(
         "orders", [{"id": "A", "material": "steel", "width_mm": 500, "weight_kg": 3000, "tolerance": 0.1}]
     )
-    (plan,) = mill.run()
-    mill.confirm(plan)
+    mill.confirm(mill.by_hand([{"stock": "C1", "sections": [{"strips": ["A", "A"], "length_m": 190}]}]))
     for again in (coil, coil | {"as_of": present()}, coil | {"count": 1, "weight_kg": 4000}):
         (warning,) = mill.post("stock", [again])["warnings"]
         assert ("is not brought back" in warning, mill.counts("steel")["C1"]) == (True, (0, 0))

@@ -19,8 +19,7 @@ def book(mill):
 
 @pytest.fixture
 def plan(mill):
-    mill.run()
-    return mill.call("PUT", "plans/1/layouts", LAYOUTS)
+    return mill.by_hand(LAYOUTS)
 
 
 def try_layouts(mill, layouts, **query):
