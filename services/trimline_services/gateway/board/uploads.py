@@ -12,7 +12,7 @@ from trimline import InputError
 from trimline.tables import File, ReadOptions, Remark, Role, Table
 from trimline.tables.lines import in_planners_words
 from trimline.tables.problem import unmatched_columns
-from trimline.tables.reader import TableReader
+from trimline.tables.reader import TableReader, without_collecting
 from trimline.tables.saved import SavedMapping
 from trimline_services.gateway.board import remembered
 from trimline_services.gateway.board.preview import consequences, preview
@@ -105,6 +105,7 @@ class _Upload:
             return replace(table, lines=[], rows=[], faults=table.faults + unmatched)
         return table
 
+    @without_collecting()
     def post(self, table: Table, *, dry_run: bool) -> dict[str, Any]:
         lines, terms = table.require(), self._terms
         post = order_intake.post_orders if self._role == "orders" else stock_intake.post_stock
