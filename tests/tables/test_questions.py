@@ -146,3 +146,8 @@ def test_an_order_without_the_grade_that_others_have_is_noted():
 def test_an_unknown_first_column_of_ids_gives_way_to_a_known_one():
     assert column("id", "ZORBID,width_mm,count\nZ1,5,1\n") == ["Z1"]
     assert column("id", "ZORBID,Order,width_mm,count\nZ1,A,5,1\n") == ["A"]
+
+
+def test_a_column_of_dates_that_cannot_be_read_is_never_dropped():
+    assert '"soon" is not a date' in faults("id,width_mm,count,Delivery date\nA,5,1,soon\n")
+    assert column("due", "id,width_mm,count,Delivery\nA,5,1,Truck\n") == [None]

@@ -235,6 +235,8 @@ def _is_borne_out(found: Match, texts: list[str], role: Role) -> bool:
         return (name == "status") == (bool(texts) and all(known_status(text, role) for text in texts))
     if name == "status":  # A "State" beside a city is part of an address.
         return found.heading.text.casefold() != "state" or any(known_status(text, role) for text in texts)
+    if found.field.type in ("date", "moment") and words & {"date", "deadline", "week"}:
+        return True  # Dates in a form that is not known must be faults, and not be dropped.
     if found.likeness.sure or not texts:
         return found.likeness.sure or not found.likeness.generic
     if found.field.numeric:
