@@ -25,6 +25,8 @@ class Priced(Generic[ColumnT]):
 
     columns: Sequence[ColumnT]
     bound: float = -math.inf
+    duals: Floats | None = None
+    """The duals behind the bound, if they are not those that were priced: scaled to be feasible, say."""
 
 
 class ColumnModel(Protocol[ColumnT]):
@@ -72,7 +74,7 @@ def generate_columns(
             for duals in _trial_duals(optimum.duals, best.duals, smoothing):
                 priced = model.price(duals, budget)
                 if priced.bound > best.value:
-                    best = Bound(priced.bound, duals)
+                    best = Bound(priced.bound, duals if priced.duals is None else priced.duals)
                 if added := model.add(priced.columns, optimum):
                     break
         yield Round(optimum, best, converged=not added and not budget.deadline.expired())

@@ -26,12 +26,14 @@ class Incumbent(Generic[SolutionT, PlanT]):
         first: SolutionT,
         rank: Callable[[SolutionT], Sequence[float]],
         to_plan: Callable[[SolutionT], PlanT],
+        published: PlanT | None = None,
     ) -> None:
+        """If `first` was read from a verified plan, giving that as `published` spares verifying it again."""
         self.search, self.best, self.best_rank = search, first, rank(first)
         self._rank, self._to_plan = rank, to_plan
         self._bounds: dict[Callable[[SolutionT], bool] | None, float] = {}
         self._tightest = max if search.certifier.aim.sense == "min" else min
-        self._published: PlanT | None = None
+        self._published = published
         self._quiet_until = 0.0
 
     def offer(self, solution: SolutionT) -> bool:
