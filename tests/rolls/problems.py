@@ -1,9 +1,7 @@
-"""Small problems for the tests, and an exhaustive solver to hold the real one against."""
+"""Small problems for the tests."""
 
-import itertools
 import random
 from collections import Counter
-from fractions import Fraction
 
 import trimline
 
@@ -55,70 +53,52 @@ def stock_used(plan):
     return used
 
 
-def random_problem(seed, *, short=False, **settings):
-    """Up to four widths and three stock lines, with every kind of limit now and then."""
-    generator = random.Random(seed)
+RULES = ("max_widths", "min_run", "run_multiple", "tolerances", "windings", "eligibility", "optional")
+
+
+def random_problem(seed, *rules, short=False, **settings):
+    """Up to four orders and three stock lines, with the named `rules`, and other limits now and then."""
+    generator = random.Random(f"{seed} {rules}")
 
     def sometimes(chance, **fields):
         return fields if generator.random() < chance else {}
 
+    def ruled(rule, chance, **choices):
+        fields = {name: generator.choice(values) for name, values in choices.items()}
+        return sometimes(chance * (rule in rules), **fields)
+
     orders = []
-    for width in generator.sample(range(12, 58), generator.randint(2, 4)):
+    widths = generator.sample(range(12, 58), generator.randint(2, 4))
+    if rules and generator.random() < 0.4:
+        widths[-1] = widths[0]
+    for position, width in enumerate(widths):
         count = generator.randint(1, 5)
-        order = {"width_mm": width, "count": count} | sometimes(0.25, max_count=count + 2)
-        orders.append(order | sometimes(0.6 * short, priority=generator.randint(0, 2)))
+        order = {"width_mm": width, "count": count} | sometimes(0.6 * short, priority=generator.randint(0, 2))
+        play = ruled("tolerances", 0.6, under_tolerance=(0, 0.5)) | ruled(
+            "tolerances", 0.6, over_tolerance=(0.5,)
+        )
+        order |= play or sometimes(0.4 if rules else 0.25, max_count=count + 2)
+        order |= ruled("windings", 0.6, outer_diameter_mm=(900, 1200)) | ruled(
+            "windings", 0.4, length_m=(50, 80)
+        )
+        order |= ruled("eligibility", 0.4, only_stock=(["s0"], ["s0", "s1"]))
+        orders.append(order | ruled("optional", 0.5 * bool(position), optional=(True,)))
     stock = [
         {"width_mm": generator.randint(65, 120)}
         | sometimes(0.5, cost=generator.randint(1, 9) * 10.5)
-        | sometimes(1 if short else 0.7 * bool(line), count=generator.randint(1, 2))
+        | sometimes(1 if short else 0.7 * bool(line), count=generator.randint(1, 3 if rules else 2))
         | sometimes(0.3, max_pieces=generator.randint(2, 3))
         | sometimes(0.3, edge_trim_mm=1.5)
         | sometimes(0.4 * bool(line or short), min_used_width_mm=generator.randint(40, 60))
         | sometimes(0.3, leftover=True)
+        | ruled("windings", 0.3 * bool(line), length_m=(60,))
+        | ruled("max_widths", 0.3, max_widths=(1, 2))
+        | ruled("min_run", 0.3, min_run=(1, 2, 3))
+        | ruled("run_multiple", 0.3, run_multiple=(1, 2, 3))
         for line in range(generator.randint(1, 3))
     ]
-    return problem(orders, stock, **sometimes(0.4, kerf_mm=generator.choice((0.5, 2))), **settings)
-
-
-def legal_patterns(document, line):
-    """The copies of each order in every layout that the stock line allows."""
-    terms = document["settings"] | line
-    kerf, trim = (Fraction(str(terms.get(name, 0))) for name in ("kerf_mm", "edge_trim_mm"))
-    orders = document["orders"]
-    for copies in itertools.product(*(range(order.get("max_count", order["count"]) + 1) for order in orders)):
-        used = (
-            sum(each * (order["width_mm"] + kerf) for each, order in zip(copies, orders, strict=True)) - kerf
-        )
-        fits = terms.get("min_used_width_mm", 0) <= used <= line["width_mm"] - 2 * trim
-        if fits and 0 < sum(copies) <= terms.get("max_pieces", 99):
-            yield copies
-
-
-def brute_force(document):
-    """The least (material short by priority, cost, minus the leftover width used, settings) of any plan."""
-    orders, setup = document["orders"], document["settings"].get("setup_cost", 0)
-    most = [order.get("max_count", order["count"]) for order in orders]
-    states = {(0,) * len(orders): (0, 0, 0)}
-    for line in document["stock"]:
-        limited = "count" in line
-        price, reuse = line.get("cost", line["width_mm"]), line["width_mm"] * line.get("leftover", False)
-        reached = {(made, 0): value for made, value in states.items()}
-        for copies in legal_patterns(document, line):
-            for (made, used), (cost, kept, settings) in list(reached.items()):
-                for runs in range(1, line.get("count", 99) - used + 1):
-                    more = tuple(have + runs * each for have, each in zip(made, copies, strict=True))
-                    if any(map(int.__gt__, more, most)):
-                        break
-                    key = more, (used + runs) * limited
-                    value = cost + runs * price + setup, kept - runs * reuse, settings + 1
-                    reached[key] = min(value, reached.get(key, value))
-        for (made, _), value in reached.items():
-            states[made] = min(value, states.get(made, value))
-    return min((shortfall(document, made), *value) for made, value in states.items())
-
-
-def shortfall(document, made):
-    missing = Counter()
-    for order, have in zip(document["orders"], made, strict=True):
-        missing[-order.get("priority", 0)] += order["width_mm"] * max(0, order["count"] - have)
-    return [missing[tier] for tier in sorted(missing)]
+    settings |= ruled("max_widths", 0.9, max_widths=(1, 2)) | ruled("min_run", 0.9, min_run=(2, 3))
+    settings |= ruled("run_multiple", 0.9, run_multiple=(2,)) | sometimes(
+        0.4, kerf_mm=generator.choice((0.5, 2))
+    )
+    return problem(orders, stock, **settings)

@@ -63,7 +63,6 @@ def _job(ruler: Ruler, layout: RollLayout, units: Units, *, weighed: bool) -> Jo
         f"trim {trim}",
     ]
     facts += [f"leftover {measure(None, leftover)}"] * bool(leftover)
-    facts += [f"heat {line.heat}"] * bool(line.heat) + [f"at {line.location}"] * bool(line.location)
     products = [
         Product(order, ", ".join([units.size(width), *wound]), copies, weight(order, width))
         for (_, order, width), copies in Counter(parts).items()

@@ -1,5 +1,6 @@
 """Checks a plan against every rule and recomputes its figures, from the documents' raw fields."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
@@ -16,9 +17,9 @@ from trimline.rolls.verify.rules import layout_faults, run_faults
 
 
 def verify(problem: RollsProblem, plan: RollsPlan) -> Verdict:
-    """Ties go to less new stock, less stock, more of the optional orders, fewer settings and less trim."""
+    """Ties go to less new stock, less stock, more optional fill, fewer settings, fuller orders, less trim."""
     ruler = Ruler(problem)
-    violations = list(layout_faults(ruler, plan.layouts)) or list(run_faults(ruler, plan.layouts))
+    violations = list(layout_faults(ruler, plan.layouts))
     made: Counter[str] = Counter()
     used: Counter[str] = Counter()
     for layout in plan.layouts:
@@ -47,10 +48,12 @@ def verify(problem: RollsProblem, plan: RollsPlan) -> Verdict:
         sum(line.width_mm * count for line, count in lines),
         -sum(order.width_mm * made[order.id] for order in problem.orders if order.optional),
         figures["knife_settings"],
+        -sum(_served_mm(ruler, line, made[line.order]) for line in fulfilment),
         figures["trim_mm"],
     )
     objective = float(cost + exact(problem.settings.setup_cost) * int(figures["knife_settings"]))
-    return Verdict([], objective, figures, fulfilment, dict(used), ties, list(_notes(ruler, plan)))
+    violations = list(run_faults(ruler, plan.layouts))
+    return Verdict(violations, objective, figures, fulfilment, dict(used), ties, list(_notes(ruler, plan)))
 
 
 def _fulfilment(ruler: Ruler, order: RollOrder, made: int, *, met: bool) -> Fulfilment:
@@ -59,6 +62,16 @@ def _fulfilment(ruler: Ruler, order: RollOrder, made: int, *, met: bool) -> Fulf
         return Fulfilment(order=order.id, unit="kg", ordered=order.weight_kg, planned=weight, met=met)
     ordered = (order.min_count or 0) if order.count is None else order.count
     return Fulfilment(order=order.id, unit="pieces", ordered=ordered, planned=made, met=met)
+
+
+def _served_mm(ruler: Ruler, line: Fulfilment, made: int) -> float:
+    """The width of an order's pieces, up to the amount ordered."""
+    ordered = (
+        line.ordered
+        if line.unit == "pieces"
+        else math.ceil(round(line.ordered / ruler.roll_kg(line.order), 9))
+    )
+    return min(made, ordered) * ruler.orders[line.order].width_mm
 
 
 def _notes(ruler: Ruler, plan: RollsPlan) -> Iterator[str]:

@@ -1,1 +1,1 @@
-"""Enumerates or generates patterns, solves the linear relaxation over them, and proves bounds."""
+"""Prices patterns, solves the linear relaxation over them, and proves bounds."""

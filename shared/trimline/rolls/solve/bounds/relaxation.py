@@ -1,147 +1,291 @@
-"""Gilmore and Gomory's linear relaxation, solved by column generation with Wentges's smoothing."""
+"""Gilmore and Gomory's linear relaxation, as a model for the column generation loop."""
 
 import math
-from collections.abc import Iterable
+import random
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
-from trimline.optimise.deadline import Deadline
-from trimline.rolls.model import Floats, Model, Pattern
-from trimline.rolls.solve.bounds.listing import all_patterns
-from trimline.rolls.solve.bounds.pool import Pool
-from trimline.rolls.solve.bounds.program import Point, Program
+from trimline.optimise.arrays import Floats, Ints
+from trimline.optimise.budget import Budget
+from trimline.optimise.columns import Bound, Priced, generate_columns, last_round
+from trimline.optimise.compiled import kernel, routine, subroutine
+from trimline.optimise.master import LpSolution
+from trimline.rolls.solve import tuning
+from trimline.rolls.solve.bounds import simplex
+from trimline.rolls.solve.bounds.pricing import EVERY, Pricer
 from trimline.rolls.solve.bounds.residual import Residual, Valuation
-
-if TYPE_CHECKING:
-    from trimline.rolls.solve.bounds.pricing import Pricer
-
-LISTED_PATTERNS = 3000
-"""A problem with no more patterns than this has them all listed, and needs no compiled code for its bound."""
-_WORK_PER_SOLVE, _WORK_PER_COLUMN, _WORK_PER_NEW_PIECE = 20_000, 60, 200
-_SMOOTHING = 0.8
-_COLUMNS_PER_ROUND = 60
-_SLACK_GIVEN_UP = 0.1
-"""Generation stops when the optimum is known to within this share of its distance from the cost aimed at."""
+from trimline.rolls.solve.bounds.shop import Shop, append, keep, pattern_at, weigh
+from trimline.rolls.solve.bounds.simplex import BASIC, OPTIMAL, UNFINISHED, Program
+from trimline.rolls.solve.model import UNLIMITED, Model, Pattern, legal_runs
 
 
 @dataclass(frozen=True)
 class Relaxed:
-    """`bound` holds for the residual that was solved. `point` is None if that cannot meet its target."""
+    """`bound` holds for the residual that was solved. `reached` says that the optimum meets its target."""
 
-    point: Point | None
+    reached: bool
     bound: float
     valuation: Valuation
 
 
 class Relaxation:
-    def __init__(self, model: Model, patterns: Iterable[Pattern]) -> None:
-        self.model = model
-        self.pool = Pool(model)
-        self._pricer: Pricer | None = None
-        self._work = 0
-        self._batch = max(_COLUMNS_PER_ROUND, len(model.sizes) // 3)
-        self.running: list[Pattern] = []
-        listed = all_patterns(model, Residual.whole(model).most, LISTED_PATTERNS)
-        self.complete = listed is not None
-        self.pool.add(patterns)
-        self._program = Program(model, self.pool)
-        self._program.add(np.arange(len(self.pool.patterns)))
-        self.pool.add(listed or ())
+    """A pool of patterns, and the program over them. Costs are scaled so that the dearest line costs 1.
 
-    @property
-    def pricer(self) -> "Pricer":
-        from trimline.rolls.solve.bounds.pricing import Pricer  # Loads Numba.
+    Each item has two shortages at a penalty: a steep one below its least, and a mild one up to what is
+    wanted.
+    """
 
-        self._pricer = self._pricer or Pricer()
-        return self._pricer
+    def __init__(self, model: Model, patterns: Iterable[Pattern], shop: Shop | None = None) -> None:
+        self.model, self.pricer, self._items = model, Pricer(model, shop), len(model.sizes)
+        self._unit, rows = float(model.costs.max()) or 1.0, self._items + len(model.lines)
+        size = tuning.POOL_PATTERNS + tuning.POOL_PATTERNS_PER_ROW * rows
+        pieces = min(self._items, int(model.capacities.max() // model.sizes.mean())) + 4
+        self.program = simplex.new_program(
+            rows, np.tile(np.arange(self._items), 2), size, size * pieces, 1e-9
+        )
+        self.columns, self.first = self.program.columns, rows + 2 * self._items
+        self._discounts = np.zeros(len(self.program.costs))
+        self._penalties = tuning.SHORTAGE_PENALTY * np.maximum(
+            1, model.sizes / max(model.sizes[-1], model.sizes[0] / 100)
+        )
+        self._residual, self._best = Residual.whole(model), Valuation(np.zeros(self._items), 0 * model.costs)
+        self._target = self._bound = self._value = self._tolerance = 0.0
+        self._short, self._restricted = True, 0
+        append(self.columns, model, patterns)
 
-    @property
-    def work(self) -> int:
-        """The effort so far, in steps that take about as long as those of the local search."""
-        return self._work + (self._pricer.work if self._pricer else 0)
+    def copy(self, generator: random.Random | None = None) -> "Relaxation":
+        """For another thread. With a `generator` its costs are blurred, so that it finds other optima."""
+        other, count = Relaxation(self.model, (), self.pricer.shop), int(self.columns.count[0])
+        lengths = (count + 1, self.columns.starts[count], self.columns.starts[count], count, 1)
+        for target, source, length in zip(other.columns, self.columns, lengths, strict=True):
+            target[:length] = source[:length]
+        other.program.states[:count], other.program.basis[:] = self.program.states[:count], self.program.basis
+        other.program.inverse[:], other.program.tally.stale = self.program.inverse, self.program.tally.stale
+        if generator:
+            other._discounts[:count] = (
+                np.random.default_rng(generator.getrandbits(32)).random(count) * tuning.BLUR
+            )
+        return other
 
-    def solve(
+    def seed(self, residual: Residual) -> None:
+        """Adds the patterns of few pieces. Where little may be wasted, most of the optimum is those."""
+        floors, first = np.full(len(self.model.lines), -1.0), int(self.columns.count[0])
+        room = self.columns._replace(rooms=self.columns.rooms[: (first + len(self.columns.rooms)) // 2])
+        prices, knives = np.zeros(self._items), tuning.SEEDED_PIECES
+        self.pricer.find(room, residual, prices, floors, EVERY, knives=knives, steps=tuning.LISTING_STEPS)
+
+    def relax(
         self,
         residual: Residual,
-        deadline: Deadline,
+        budget: Budget,
         start: Valuation,
-        *,
         target: float = math.inf,
-        banned: Iterable[int] = (),
+        *,
         precise: bool = False,
     ) -> Relaxed:
         """Generates columns until the optimum is known well enough, or is known to be above `target`.
 
-        `start` must be valid for the residual. The pool's `banned` patterns are not run, but the bound
-        allows for them.
+        `start` must be valid for the residual.
         """
-        usable = self.pool.usable(residual)
-        usable[list(banned)] = False
-        self._program.move_to(residual, usable)
-        best, bound, point = start.in_money(residual), start.bound(residual), None
-        while not exceeds(bound, target):
-            self._work += _WORK_PER_SOLVE + _WORK_PER_COLUMN * len(self._program.columns)
-            if (latest := self._program.solve(deadline)) is None:
-                break
-            point = latest
-            if not point.short and point.value - bound <= self._tolerance(bound, target, precise=precise):
-                break
-            columns = self._promising(point, usable)
-            for smoothing in (_SMOOTHING, 0.0) if 0 < bound < math.inf and not self.complete else (0.0,):
-                if len(columns) >= (self._batch // 4 if smoothing else 1):
-                    break
-                prices = smoothing * best.prices + (1 - smoothing) * point.prices
-                floors = (
-                    smoothing * np.maximum(best.yields, self.model.costs) + (1 - smoothing) * point.floors
-                )
-                valuation = self.value(residual, prices, floors)
-                if (proved := valuation.bound(residual)) > bound:
-                    best, bound = valuation.in_money(residual), proved
-                usable = np.concatenate((usable, np.ones(len(self.pool.patterns) - len(usable), np.bool_)))
-                columns = self._promising(point, usable)
-            if not len(columns):
-                break
-            self._program.thin_out(point)
-            self._program.add(columns)
-        if point is not None:
-            self.running = [self.pool.patterns[column] for column in point.columns]
-        missed = exceeds(bound, target) or (
-            point is not None and target < math.inf and _misses(point, target)
+        program, items, rows = self.program, self._items, len(self.program.basis)
+        self._residual, self._target, self._restricted, self._short = residual, target, 0, True
+        self._bound, self._best = start.in_money(residual)
+        soft = residual.wanted - residual.least
+        is_soft = bool(soft.any())
+        self._tolerance = -math.inf if is_soft else 0.0 if precise else tuning.SLACK_GIVEN_UP
+        program.sides[:items] = residual.wanted
+        program.uppers[:items] = math.inf if self.model.is_loose else residual.most - residual.wanted
+        program.uppers[items:rows] = np.where(residual.available < UNLIMITED, residual.available, math.inf)
+        program.uppers[rows : rows + items] = np.where(residual.least > 0, math.inf, 0)
+        program.uppers[rows + items : self.first] = soft
+        program.costs[rows : rows + items] = self._penalties * (tuning.HARD_OVER_SOFT if is_soft else 1)
+        program.costs[rows + items : self.first] = self._penalties
+        if not exceeds(self._bound, target):
+            centre = None if is_soft or not 0 < self._bound < math.inf else Bound(self._bound, self._duals())
+            last_round(
+                generate_columns(self, budget, smoothing=tuning.SMOOTHING * bool(centre), start=centre)
+            )
+        reached = not self._short and not exceeds(self._bound, target) and self._value <= target * (1 + 1e-7)
+        return Relaxed(reached, self._bound, self._best)
+
+    def used(self) -> list[tuple[int, float]]:
+        """The columns of the last optimum, and their runs."""
+        used = (self.program.basis >= self.first) & (self.program.values > 1e-6)
+        return list(zip(self.program.basis[used].tolist(), self.program.values[used].tolist(), strict=True))
+
+    def pattern(self, column: int) -> Pattern:
+        """The pattern of a column, until the next solve."""
+        return pattern_at(self.columns, column, self._items)
+
+    def losses(self, valuation: Valuation) -> Floats:
+        """What each pattern of the pool loses under a valuation in money."""
+        return self._weighed(
+            self.first, np.append(-valuation.prices, np.maximum(self.model.costs, valuation.yields))
         )
-        return Relaxed(None if missed else point, bound, best)
 
-    def _tolerance(self, bound: float, target: float, *, precise: bool) -> float:
-        if bound == math.inf:
-            return -math.inf
-        aim = min(target, self.model.round_up(bound))
-        return max(1e-9 * bound, 0.0 if precise else _SLACK_GIVEN_UP * (aim - bound))
+    def promising(self, valuation: Valuation, limit: int) -> list[Pattern]:
+        """Those of the last optimum, and then those of the pool that lose least."""
+        best = np.argsort(self.losses(valuation), kind="stable")[:limit] + self.first
+        return list(map(self.pattern, dict.fromkeys([*dict(self.used()), *best.tolist()])))
 
-    def value(self, residual: Residual, prices: Floats, floors: Floats) -> Valuation:
-        """What each source can yield under `prices`. Patterns worth over their floor join the pool."""
-        if self.complete:
-            usable, yields = self.pool.usable(residual), np.zeros(len(floors))
-            np.maximum.at(yields, self.pool.sources[usable], self.pool.worth(prices)[usable])
-            return Valuation(prices, yields)
-        patterns, valuation = self.pricer.best(residual, prices, floors * (1 + 1e-10), 2 * self._batch)
-        self._work += _WORK_PER_NEW_PIECE * sum(len(pattern.pieces) for pattern in self.pool.add(patterns))
-        return valuation
+    def value(self, residual: Residual, prices: Floats) -> Valuation:
+        """What each line can yield under `prices`."""
+        count = int(self.columns.count[0])
+        yields = self.pricer.find(self.columns, residual, prices, 0 * self.model.costs)
+        self.columns.count[0] = count
+        return Valuation(prices, yields)
 
-    def _promising(self, point: Point, usable: NDArray[np.bool_]) -> NDArray[np.int64]:
-        """The pool's patterns, outside the program, that would improve it most."""
-        gains = self.pool.worth(point.prices) - point.floors[self.pool.sources]
-        self._work += 3 * len(gains)
-        gains[~usable] = 0
-        gains[self._program.columns] = 0
-        columns = np.flatnonzero(gains > 1e-8 * (float(self.model.costs.max()) or 1.0))
-        return columns[np.argsort(-gains[columns], kind="stable")[: self._batch]]
+    def solve(self, budget: Budget) -> LpSolution | None:
+        """The optimum over the pool."""
+        program, residual, status = self.program, self._residual, UNFINISHED
+        most, size = (
+            np.append(residual.most, residual.available),
+            tuning.ACTIVE_PER_ROW * len(program.basis) + 100,
+        )
+        arguments = (self._discounts, most, residual.waste, residual.pooled, self._unit, size)
+        while status == UNFINISHED and not budget.over:
+            status = _solve(program, self.pricer.shop, self._restricted, *arguments)
+            budget.spend(program.tally.work + tuning.WORK_PER_CALL)
+            self._restricted = int(self.columns.count[0])
+        if status != OPTIMAL:
+            self._short = True
+            return None
+        basis, rows = program.basis, len(program.basis)
+        self._value = self._unit * float((program.costs[basis] + self._discounts[basis]) @ program.values)
+        self._short = bool(program.values[(basis >= rows) & (basis < rows + self._items)].sum() > 1e-6)
+        if self._tolerance < 0:
+            self._value = math.inf  # It has to converge, and no bound says when.
+        return LpSolution(min(self._value, 1e300), program.values, program.duals.copy())
+
+    def price(self, duals: Floats, budget: Budget) -> Priced[int]:
+        """Puts the best patterns at the pool's end, unless the optimum is known well enough."""
+        self._thin()
+        first, residual = int(self.columns.count[0]), self._residual
+        aim = min(self._target, self.model.round_up(self._bound))
+        near = self._tolerance >= 0 and self._value - self._bound <= max(
+            1e-9 * self._bound, self._tolerance * (aim - self._bound)
+        )
+        if exceeds(self._bound, self._target) or (near and not self._short and self._bound < math.inf):
+            return Priced(range(first, first))
+        prices = self._unit * duals[: self._items]
+        prices = np.maximum(prices, 0) if self.model.is_loose else prices
+        floors = self.model.costs - self._unit * np.minimum(duals[self._items :], 0)
+        before = self.pricer.work
+        yields = self.pricer.find(self.columns, residual, prices, floors + 1e-9 * self._unit)
+        budget.spend(self.pricer.work - before)
+        bound, valuation = Valuation(prices, yields).in_money(residual)
+        found = range(first, int(self.columns.count[0]))
+        if bound <= self._bound:
+            return Priced(found)
+        self._bound, self._best = bound, valuation
+        return Priced(found, bound, self._duals()) if bound < math.inf else Priced(found)
+
+    def add(self, columns: Sequence[int], optimum: LpSolution) -> int:
+        """Keeps the best of the new patterns that would improve the optimum."""
+        if not columns:
+            return 0
+        duals = optimum.duals.copy()
+        duals[self._items :] -= self.model.costs / self._unit
+        gains, batch = self._weighed(columns[0], duals), tuning.PATTERNS_PER_ROUND + self._items // 2
+        least = max(2e-9, 2e-11 * float(np.abs(duals).max()))
+        if len(gains) > batch:
+            least = max(least, float(np.partition(gains, -batch)[-batch]))
+        keep(self.columns, columns[0], gains >= least)
+        return int(self.columns.count[0]) - columns[0]
+
+    def _duals(self) -> Floats:
+        return np.append(self._best.prices, np.minimum(self.model.costs - self._best.yields, 0)) / self._unit
+
+    def _weighed(self, first: int, vector: Floats) -> Floats:
+        products = np.empty(int(self.columns.count[0]) - first)
+        weigh(self.columns, first, vector, products)
+        return products
+
+    def _thin(self) -> None:
+        """A pool that is nearly full keeps its basis, and its better half."""
+        program, count = self.program, int(self.columns.count[0])
+        if count < 0.8 * len(self.columns.rooms) and self.columns.starts[count] < 0.8 * len(
+            self.columns.rows
+        ):
+            return
+        losses = np.where(
+            program.uppers[:count] > 0, program.costs[:count] - self._weighed(0, program.duals), math.inf
+        )
+        kept = (program.states[:count] == BASIC) | (np.arange(count) < self.first)
+        kept[np.argsort(losses, kind="stable")[: count // 2]] = True
+        keep(self.columns, 0, kept)
+        program.basis[:] = (np.cumsum(kept) - 1)[program.basis]
+        for array in (program.states, program.costs, program.uppers, self._discounts):
+            array[:count] = np.append(array[:count][kept], np.zeros(count - kept.sum(), array.dtype))
+        self._restricted = 0
 
 
 def exceeds(cost: float, target: float) -> bool:
+    """Whether a cost is above a target by more than noise."""
     return cost > target + 1e-9 * abs(target) + 1e-12
 
 
-def _misses(point: Point, target: float) -> bool:
-    return point.short or point.value > target * (1 + 1e-7) + 1e-12
+@subroutine
+def longest_run(program: Program, shop: Shop, column: int, most: Ints, waste: int, pooled: bool) -> int:
+    """How often a pattern could be run, with `most` left of each item and line."""
+    columns, last = program.columns, program.columns.starts[column + 1] - 1
+    runs = int(most[columns.rows[last]])
+    for entry in range(columns.starts[column], last):
+        left, copies = most[columns.rows[entry]], columns.entries[entry]
+        if left < copies:
+            return 0
+        runs = min(runs, left if copies == 1 else int(left / copies))
+    if columns.rooms[column] * float(runs) > waste and waste < UNLIMITED:
+        runs = waste // columns.rooms[column] if waste >= 0 else 0
+    terms = shop.terms[columns.rows[last] - len(shop.sizes)]
+    return runs if pooled else legal_runs(runs, terms.min_run, terms.multiple)
+
+
+@subroutine
+def line_of(program: Program, shop: Shop, column: int) -> int:
+    """The line that a pattern is cut from."""
+    return int(program.columns.rows[program.columns.starts[column + 1] - 1]) - len(shop.sizes)
+
+
+@routine
+def solve_among(program: Program, among: Ints, size: int, rounds: int, work: int) -> int:
+    """Sifts and solves in turn, until no column pays or `rounds` are done."""
+    status, until = UNFINISHED, program.tally.work + work
+    for _ in range(rounds):
+        if not simplex.sift(program, among, size) and status == OPTIMAL:
+            break
+        status = simplex.optimise(program, until - program.tally.work)
+        if status != OPTIMAL or len(among) <= size:
+            break
+    return status
+
+
+@kernel
+def _solve(
+    program: Program,
+    shop: Shop,
+    restricted: int,
+    discounts: Floats,
+    most: Ints,
+    waste: int,
+    pooled: bool,
+    unit: float,
+    size: int,
+) -> int:
+    """The columns before `restricted` have their bounds already."""
+    tally, count, alive = program.tally, program.columns.count[0], 0
+    tally.work = count
+    among = np.empty(count, np.int64)
+    for column in range(tally.fixed, count):
+        if column >= restricted:
+            program.uppers[column] = (
+                math.inf if longest_run(program, shop, column, most, waste, pooled) else 0.0
+            )
+            program.costs[column] = shop.terms[line_of(program, shop, column)].cost / unit - discounts[column]
+        among[alive] = column
+        alive += program.uppers[column] > 0
+    if tally.stale > tuning.PIVOTS_PER_ROW * (len(program.basis) + 50):
+        simplex.rebuild(program, program.basis.copy())
+    return solve_among(program, among[:alive], size, 100, tuning.WORK_PER_KERNEL)

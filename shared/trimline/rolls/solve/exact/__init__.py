@@ -1,1 +1,1 @@
-"""Integer programs in SCIP: over the counts of stock alone, and over patterns."""
+"""Integer programs over patterns, in SCIP."""

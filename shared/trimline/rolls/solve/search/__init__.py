@@ -1,1 +1,1 @@
-"""Finds good plans quickly: greedy filling, diving, annealing and local search."""
+"""Finds good solutions quickly: dives, beams, annealing and local search."""

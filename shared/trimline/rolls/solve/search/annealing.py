@@ -1,7 +1,7 @@
 """Simulated annealing over exchanges of two pieces, after Martínez-Alfaro and Valenzuela-Rendón.
 
 Total waste changes only when a roll empties, so the energy is minus the sum of the squared fills, which
-rewards every step towards that.
+rewards every step towards that. Invariant: every roll is legal or empty, and its slots are sorted.
 """
 
 import math
@@ -11,101 +11,120 @@ from typing import NamedTuple
 
 import numpy as np
 
-from trimline.optimise.arrays import Floats, Ints
-from trimline.optimise.compiled import kernel
+from trimline.optimise.arrays import Floats, Ints, new_record
+from trimline.optimise.compiled import assign, kernel, subroutine
+from trimline.optimise.cooling import cooling
 from trimline.optimise.deadline import Deadline
-from trimline.rolls.model import Cutting, Model, Pattern
-
-_COOLING = 0.9
-_STAGES = 110
-_START_TEMPERATURE = 0.1
-"""Hot enough for about four in five of the exchanges that fit to be accepted."""
-_MAX_SLOTS = 20_000
-_TRIALS_PER_CALL = 1_000_000
+from trimline.optimise.dice import Dice, below, new_dice, tolerated
+from trimline.rolls.solve import tuning
+from trimline.rolls.solve.bounds.shop import Shop, shop_of
+from trimline.rolls.solve.model import Model, Pattern, Solution, Space, holds, place
 
 
 class _Rolls(NamedTuple):
-    """`slots[r]` holds the items of roll r; -1 is an empty slot, whose size is the last of `sizes`."""
+    """Roll n has `lengths[n]` slots. An empty slot holds one more than the last item, whose size is 0."""
 
     slots: Ints
-    knives: Ints
+    lengths: Ints
+    sources: Ints
     fills: Ints
-    capacities: Ints
-    min_fills: Ints
-    sizes: Ints
     weights: Floats
+    sizes: Ints
+    space: Space
 
 
-def anneal(model: Model, start: Cutting, patience: int, seed: int, deadline: Deadline) -> Cutting:
-    """One cooling from `start`, with Markov chains `patience` times as long as the paper's."""
-    fixed, moving = _split(model, start)
+def anneal(
+    model: Model, start: Solution, patience: int, generator: random.Random, deadline: Deadline
+) -> Solution:
+    """One cooling from `start`, with Markov chains `patience` times as long as the paper's.
+
+    Pieces too wide to share a roll stay as they are; so does most of a very large book.
+    """
+    alone, empty = int(model.capacities.max() - model.sizes[-1]), len(model.sizes)
+    lengths = {
+        pattern: min(space.knives, space.room // model.size_list[-1], 2 * len(pattern.pieces) + 4)
+        for pattern in start
+        if model.sizes[pattern.pieces[0]] <= alone and (space := model.lines[pattern.line].space)
+    }
+    share = min(
+        1.0, tuning.MAX_SLOTS / max(1, sum(start[pattern] * slots for pattern, slots in lengths.items()))
+    )
+    moving = [pattern for pattern in lengths for _ in range(math.ceil(share * start[pattern]))]
     if len(moving) < 2:
         return start
-    generator = random.Random(seed)
     generator.shuffle(moving)
-    rolls = _lay_out(model, moving)
-    for stage in range(_STAGES):
-        warmth = 1 - stage / _STAGES
-        trials = int(patience * int(rolls.knives.sum()) * (2 + 8 * (1 - warmth)))
-        reach = max(1, round(warmth * (len(moving) - 1)))
-        while trials > 0 and not deadline.expired():
-            temperature = _START_TEMPERATURE * _COOLING**stage
-            _exchange(rolls, temperature, reach, min(trials, _TRIALS_PER_CALL), generator.getrandbits(31))
-            trials -= _TRIALS_PER_CALL
-    for pattern, slots in zip(moving, rolls.slots.tolist(), strict=True):
-        if pieces := tuple(sorted(item for item in slots if item >= 0)):
-            fixed[Pattern(pattern.source, pieces)] += 1
-    return fixed
-
-
-def _slots(model: Model, pattern: Pattern) -> int:
-    source = model.sources[pattern.source]
-    return min(source.max_pieces, source.capacity // int(model.sizes[-1]), 2 * len(pattern.pieces) + 4)
-
-
-def _split(model: Model, start: Cutting) -> tuple[Cutting, list[Pattern]]:
-    """Pieces too wide to share a roll stay as they are; so does most of a very large book."""
-    alone = int(model.capacities.max() - model.sizes[-1])
-    movable = [pattern for pattern in start if model.sizes[pattern.pieces[0]] <= alone]
-    slots = sum(start[pattern] * _slots(model, pattern) for pattern in movable)
-    share = min(1.0, _MAX_SLOTS / max(1, slots))
-    moving = Counter({pattern: math.ceil(share * start[pattern]) for pattern in movable})
-    return start - moving, list(moving.elements())
-
-
-def _lay_out(model: Model, patterns: list[Pattern]) -> _Rolls:
-    knives = np.array([_slots(model, pattern) for pattern in patterns])
-    slots = np.full((len(patterns), knives.max()), -1)
-    for row, pattern in zip(slots, patterns, strict=True):
+    (shop, places), sizes = shop_of(model), np.append(model.sizes, 0)
+    slots = np.full((len(moving), max(lengths.values())), empty)
+    for row, pattern in zip(slots, moving, strict=True):
         row[: len(pattern.pieces)] = pattern.pieces
-    sources, sizes = [pattern.source for pattern in patterns], np.append(model.sizes, 0)
-    capacities = model.capacities[sources]
-    weights = 1 / capacities / float(capacities.max())
-    return _Rolls(
-        slots, knives, sizes[slots].sum(axis=1), capacities, model.min_fills[sources], sizes, weights
+    sources = places[[model.source_of(pattern) or 0 for pattern in moving]]
+    weights = 1 / model.capacities[shop.lines[sources]] / float(model.capacities.max())
+    rolls = _Rolls(
+        slots,
+        np.array([lengths[one] for one in moving]),
+        sources,
+        sizes[slots].sum(axis=1),
+        weights,
+        sizes,
+        new_record(Space),
     )
+    dice, trials = new_dice(generator), patience * tuning.TRIALS_PER_SLOT * int(rolls.lengths.sum())
+    for temperature, stage in cooling(
+        tuning.HOT, tuning.COLD, trials, deadline, stage_work=min(10**6, trials / 100)
+    ):
+        warmth = math.log(temperature / tuning.COLD) / math.log(tuning.HOT / tuning.COLD)
+        _exchange(shop, rolls, temperature, max(1, round(warmth * (len(moving) - 1))), stage, dice)
+    solution = start - Counter(moving)
+    for pattern, row in zip(moving, slots.tolist(), strict=True):
+        if pieces := tuple(item for item in row if item != empty):
+            solution[Pattern(pattern.line, pieces)] += 1
+    return solution
+
+
+@subroutine
+def _put(rolls: _Rolls, roll: int, slot: int, item: int) -> int:
+    """Replaces a slot's item, and sorts the roll again. Gives where the item ends."""
+    slots = rolls.slots[roll]
+    while slot > 0 and slots[slot - 1] > item:
+        slots[slot], slot = slots[slot - 1], slot - 1
+    while slot + 1 < rolls.lengths[roll] and slots[slot + 1] < item:
+        slots[slot], slot = slots[slot + 1], slot + 1
+    slots[slot] = item
+    return slot
+
+
+@subroutine
+def _is_legal(shop: Shop, rolls: _Rolls, roll: int) -> bool:
+    source, space = rolls.sources[roll], rolls.space
+    assign(space, shop.spaces[shop.lines[source]])
+    for item in rolls.slots[roll]:
+        if item < len(shop.sizes):
+            if not shop.admits[shop.views[source], item] or not holds(space, shop.sizes[item], 1):
+                return False
+            place(space, shop.sizes[item], 1)
+    return bool(space.room <= space.max_room or rolls.slots[roll, 0] == len(shop.sizes))
 
 
 @kernel
-def _exchange(rolls: _Rolls, temperature: float, reach: int, trials: int, seed: int) -> None:
-    np.random.seed(seed)
-    slots, fills, count = rolls.slots, rolls.fills, len(rolls.fills)
+def _exchange(shop: Shop, rolls: _Rolls, temperature: float, reach: int, trials: int, dice: Dice) -> None:
+    """The two rolls of an exchange lie at most `reach` apart."""
+    fills, count = rolls.fills, len(rolls.fills)
     for _ in range(trials):
-        one = int(np.random.random() * count)
-        other = (one + 1 + int(np.random.random() * reach)) % count
-        here, there = (
-            int(np.random.random() * rolls.knives[one]),
-            int(np.random.random() * rolls.knives[other]),
-        )
-        gain = rolls.sizes[slots[other, there]] - rolls.sizes[slots[one, here]]
-        fill, other_fill = fills[one] + gain, fills[other] - gain
-        if gain == 0 or fill > rolls.capacities[one] or other_fill > rolls.capacities[other]:
-            continue
-        if 0 < fill < rolls.min_fills[one] or 0 < other_fill < rolls.min_fills[other]:
+        one = below(dice, count)
+        other = (one + 1 + below(dice, reach)) % count
+        here, there = below(dice, rolls.lengths[one]), below(dice, rolls.lengths[other])
+        given, taken = rolls.slots[one, here], rolls.slots[other, there]
+        gain = rolls.sizes[taken] - rolls.sizes[given]
+        fuller = one if gain > 0 else other
+        if gain == 0 or fills[fuller] + abs(gain) > shop.spaces[shop.lines[rolls.sources[fuller]]].room:
             continue
         rise = gain * (
-            rolls.weights[other] * (other_fill + fills[other]) - rolls.weights[one] * (fill + fills[one])
+            rolls.weights[other] * (2 * fills[other] - gain) - rolls.weights[one] * (2 * fills[one] + gain)
         )
-        if rise <= 0 or np.random.random() < math.exp(-rise / temperature):
-            slots[one, here], slots[other, there] = slots[other, there], slots[one, here]
-            fills[one], fills[other] = fill, other_fill
+        if rise <= 0 or rise < tolerated(dice, temperature):
+            here, there = _put(rolls, one, here, taken), _put(rolls, other, there, given)
+            if _is_legal(shop, rolls, one) and _is_legal(shop, rolls, other):
+                fills[one], fills[other] = fills[one] + gain, fills[other] - gain
+            else:
+                _put(rolls, one, here, given)
+                _put(rolls, other, there, taken)

@@ -2,148 +2,172 @@
 
 import math
 import random
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from trimline.optimise.arrays import Floats, Ints
+from trimline.optimise.budget import Budget
 from trimline.optimise.deadline import Deadline
-from trimline.rolls.incumbent import Incumbent
-from trimline.rolls.model import Floats, Ints, Pattern
+from trimline.optimise.turns import Action, Task, take_turns
+from trimline.rolls.solve import tuning
+from trimline.rolls.solve.bounds.mixes import Wish, choose_mix, opening_weights
 from trimline.rolls.solve.bounds.relaxation import Relaxation, exceeds
-from trimline.rolls.solve.bounds.residual import Residual, Valuation
-from trimline.rolls.solve.exact.mixes import Wish, choose_mix
-from trimline.rolls.solve.search.diving import dive, dive_for
+from trimline.rolls.solve.bounds.residual import Residual, plain_valuations
+from trimline.rolls.solve.model import Pattern, Solution
+from trimline.rolls.solve.search.beam import beam_search
+from trimline.rolls.solve.search.diving import dive_for
+from trimline.rolls.solve.search.goal import Goal
 
-_CUT_ROUNDS = 25
-_DEAD_ENDS = 10
-_FIRST_DIVES, _FIRST_DIVES_FOR_MIXES = 2, 12
-"""With several sources there are many mixes to aim at, and SCIP is slow to find one that works."""
-_TIGHT = 0.05
-"""A bound is tight if it leaves less than this share of one piece of stock to waste."""
-_MARGINS = (0.0, 0.05, 0.0, 0.2, 0.0, 0.5)
-"""Tight mixes can be out of a dive's reach, so some dives aim at one with this much of a piece to spare."""
+Attempt = Callable[[Budget], Action]
+"""Work for any thread, on a snapshot."""
 
 
 class Descent:
-    """The relaxation of an incumbent's demand, and the cuts learnt about mixes of stock."""
+    """The relaxation of a goal's demand, and the cuts learnt about mixes of stock."""
 
     def __init__(
-        self, incumbent: Incumbent, patterns: Iterable[Pattern], prices: Floats | None, deadline: Deadline
+        self, goal: Goal, patterns: Iterable[Pattern], prices: Floats | None, deadline: Deadline
     ) -> None:
         """`patterns` and `prices` are a head start from an earlier step."""
-        model = incumbent.demand
-        self._incumbent = incumbent
-        self._attempts = 0
-        self.generator = random.Random(incumbent.search.seed)
-        self.whole = Residual.whole(model)
-        self.relaxation = Relaxation(model, [*incumbent.best, *patterns])
-        self._cuts = [Valuation.by_material(model), Valuation.by_knives(model)]
-        incumbent.prove(max(cut.bound(self.whole) for cut in self._cuts))
-        if prices is not None and not incumbent.proven:
-            self._cuts.append(self._cut_from(prices))
+        self._goal, self._attempts = goal, 0
+        self.generator = goal.search.random(f"dives beside {goal.cost} {goal.bound} {prices is None}")
+        self.whole = Residual.whole(goal.demand)
+        self.relaxation = Relaxation(goal.demand, dict.fromkeys([*goal.cheapest, *patterns]))
+        self._cuts = plain_valuations(goal.demand)
+        if prices is not None:
+            self._cuts.append(self.relaxation.value(self.whole, prices))
         self.root = max(self._cuts, key=lambda cut: cut.bound(self.whole))
-        self._tight = not incumbent.proven and self._solve_if_tight(deadline)
-        if not incumbent.proven and not self._tight:
-            self.root = self.relaxation.solve(self.whole, deadline, self.root).valuation
+        goal.prove(self.root.bound(self.whole))
+        self._tight = goal.is_open and self._relax_if_tight(Budget(deadline))
+        if goal.is_open and not self._tight:
+            self.root = self.relaxation.relax(self.whole, Budget(deadline), self.root).valuation
             self._cuts.append(self.root)
-        self.possible = self.root.bound(self.whole) < math.inf
-        incumbent.prove(self.root.bound(self.whole))
+            goal.prove(self.root.bound(self.whole))
 
-    def _solve_if_tight(self, deadline: Deadline) -> bool:
+    def _relax_if_tight(self, budget: Budget) -> bool:
         """Whether the relaxation can meet a bound that leaves almost no waste.
 
         Ruling out every wasteful pattern makes it converge far sooner than it would without a target.
         """
-        model, target = self.whole.model, self._incumbent.bound
+        model, target = self.whole.model, self._goal.bound
         residual = self.whole.within_cost(target)
-        if len(model.sources) > 1 or not 0 <= residual.waste < _TIGHT * model.capacities[0]:
+        if len(model.lines) > 1 or not 0 <= residual.waste < tuning.TIGHT * model.capacities[0]:
             return False
-        relaxed = self.relaxation.solve(residual, deadline, self.root, target=target)
+        self.relaxation.seed(residual)
+        relaxed = self.relaxation.relax(residual, budget, self.root, target)
         if exceeds(relaxed.bound, target):
-            self._incumbent.prove_target_impossible(target)
-        return relaxed.point is not None
+            self._goal.rule_out(target)
+        return relaxed.reached
 
     def dive(self, deadline: Deadline) -> None:
-        """A dive that always ends in a cutting, and a few that aim at the bound."""
+        """A dive that always ends in a solution, and a few that aim at the bound."""
+        goal = self._goal
         if self._tight:
-            self.dive_again(1, deadline.share(0.6))
-            if self._incumbent.target <= self._incumbent.bound:
-                return
-        if not self._incumbent.proven:
-            self._incumbent.offer(dive(self.relaxation, self.whole, self.root, deadline))
-        several = len(self.whole.available) > 1
-        self.dive_again(_FIRST_DIVES_FOR_MIXES if several else _FIRST_DIVES, deadline.share(0.5))
+            self.take_turns(1, deadline.share(0.6))
+        if not goal.proven and not (self._tight and goal.target <= goal.bound):
+            goal.offer(dive_for(self.relaxation.copy(), self.whole, self.root, None, Budget(deadline)))
+        self.take_turns(
+            tuning.FIRST_DIVES_FOR_MIXES if len(goal.model.lines) > 1 else tuning.FIRST_DIVES,
+            deadline.share(0.5),
+        )
 
-    def dive_again(self, attempts: int, deadline: Deadline) -> None:
-        incumbent = self._incumbent
-        for _ in range(attempts):
-            if incumbent.proven or not self.possible or deadline.expired():
-                return
-            margin = _MARGINS[self._attempts % len(_MARGINS)]
-            self._attempts += 1
-            mix = self._mix(Wish(incumbent.target, margin), deadline)
-            if mix is not None and not incumbent.proven:
-                self._dive_into(mix, deadline)
+    def take_turns(self, dives: int, deadline: Deadline, first: Attempt | None = None) -> None:
+        """Runs `first` and so many dives for each worker, until the goal is no longer open."""
+        goal, waiting, budgets = self._goal, [first] if first else [], list[Budget]()
+        workers = goal.search.workers if dives > 1 else 1
+        last = self._attempts + dives * workers
 
-    def prefer_leftovers(self, deadline: Deadline) -> None:
-        """Looks for a cutting that takes more leftovers at no more cost."""
-        incumbent, model = self._incumbent, self._incumbent.demand
-        for margin in _MARGINS:
-            spare = (model.leftover_widths > 0) & (model.used(incumbent.best) < model.available)
-            if not spare.any() or len(model.sources) == 1:
-                return
-            reused = model.reused(incumbent.best)
-            mix = self._mix(Wish(incumbent.cost, margin, reused * (1 + 1e-5) + 1e-3), deadline)
+        def finish(budget: Budget, action: Action) -> None:
+            budgets.remove(budget)
+            if goal.is_open:
+                action()
+            for other in () if goal.is_open else budgets:
+                other.work = 0
+
+        def run(attempt: Attempt, budget: Budget) -> Action:
+            return partial(finish, budget, attempt(budget))
+
+        def next_task() -> Task | None:
+            while goal.is_open and not waiting and self._attempts < last and not deadline.expired():
+                waiting.extend(filter(None, [self._aimed(deadline)]))
+            if not goal.is_open or not waiting:
+                return None
+            budgets.append(Budget(deadline))
+            return partial(run, waiting.pop(), budgets[-1])
+
+        take_turns(next_task, workers, deadline)
+
+    def open_less(self, deadline: Deadline) -> None:
+        """Looks for a solution that opens less new stock at no more cost."""
+        goal, weights = self._goal, opening_weights(self.whole.model)
+        if np.ptp(self.whole.model.costs / weights) < 1e-12:
+            return
+        for margin in tuning.MARGINS:
+            opened = float(weights @ goal.model.used(goal.cheapest))
+            mix = self._mix(Wish(goal.cost, margin, opened * (1 - 2e-6) - 1e-3), deadline)
             if mix is not None:
-                self._dive_into(mix, deadline)
+                self._into(mix, is_beam=goal.model.has_run_rules)(Budget(deadline))()
             elif not margin:
                 return
 
-    def _dive_into(self, mix: Ints, deadline: Deadline) -> None:
+    def _aimed(self, deadline: Deadline) -> Attempt | None:
+        """Under run rules most attempts are beams, and some of those choose their own mix."""
+        goal, model, turn = self._goal, self.whole.model, self._attempts
+        self._attempts += 1
+        is_beam = model.has_run_rules and turn % 5 != 4 and len(model.sizes) <= 2 * tuning.BEAM_ITEMS
+        if is_beam and turn % 5 in (0, 2) and model.costs.all():
+            weight = tuning.SETTINGS_PER_PIECE_OF_STOCK / float(model.costs.max())
+            return self._beam(self.whole.within_cost(goal.target), weight)
+        mix = self._mix(Wish(goal.target, tuning.MARGINS[turn % len(tuning.MARGINS)]), deadline)
+        return None if mix is None else self._into(mix, is_beam=is_beam)
+
+    def _into(self, mix: Ints, *, is_beam: bool) -> Attempt:
         residual, target = self.whole.within_mix(mix), float(mix @ self.whole.model.costs)
-        if residual.waste < 0:
-            return
-        found = dive_for(self.relaxation, residual, self.root, target, self.generator, _DEAD_ENDS, deadline)
-        if found is not None:
-            self._incumbent.offer(found)
+        if is_beam:
+            return self._beam(residual, 0.0)
+        generator = random.Random(self.generator.random()) if self._attempts > 1 else None
+        relaxation = self.relaxation.copy(generator)
+        return lambda budget: self._offering(
+            dive_for(relaxation, residual, self.root, target, budget, generator)
+        )
+
+    def _beam(self, residual: Residual, weight: float) -> Attempt:
+        generator, known = random.Random(self.generator.random()), self.relaxation.promising(self.root, 0)
+        known += self._goal.cheapest
+        work = tuning.BEAM_WORK_PER_ITEM_SQUARED * len(residual.least) ** 2 * (1 + self._attempts / 2)
+
+        def attempt(budget: Budget) -> Action:
+            budget.work = min(budget.work, work)
+            return self._offering(beam_search(residual, known, weight, math.inf, generator, budget))
+
+        return attempt
+
+    def _offering(self, solution: Solution | None) -> Action:
+        return partial(self._goal.offer, solution)
 
     def _mix(self, wish: Wish, deadline: Deadline) -> Ints | None:
         """A mix from which the relaxation can meet the demand."""
-        if len(self.whole.available) == 1:
-            return self._count_of_one_source(wish)
-        refused = set()
-        for _ in range(_CUT_ROUNDS):
+        goal, model, refused = self._goal, self.whole.model, set()
+        if len(model.lines) == 1:
+            line, count = model.lines[0], float(self.whole.most.sum())
+            if line.cost:
+                count = (
+                    max(goal.bound, min(wish.target, goal.bound + 20 * wish.margin * line.cost)) / line.cost
+                )
+            return np.array([line.runs(min(round(count), int(model.available[0])))])
+        for _ in range(tuning.CUT_ROUNDS):
             mix, bound = choose_mix(self.whole, self._cuts, wish, deadline)
-            if not wish.margin and not wish.min_reuse:
-                self._record(bound, wish.target)
+            if not wish.margin and wish.max_opened is None:
+                goal.prove(min(bound, wish.target + model.cost_step / 2))
             if mix is None or mix.tobytes() in refused:
                 return None
             limited = replace(self.whole, available=mix)
-            target = float(mix @ self.whole.model.costs)
-            relaxed = self.relaxation.solve(limited, deadline, self.root, target=target)
-            if relaxed.point is not None:
+            relaxed = self.relaxation.relax(limited, Budget(deadline), self.root, float(mix @ model.costs))
+            if relaxed.reached:
                 return mix
             refused.add(mix.tobytes())
-            self._cuts.append(self._cut_from(relaxed.valuation.prices))
+            self._cuts.append(self.relaxation.value(self.whole, relaxed.valuation.prices))
         return None
-
-    def _record(self, bound: float, target: float) -> None:
-        if bound < math.inf:
-            self._incumbent.prove(bound)
-        elif target < math.inf:
-            self._incumbent.prove_target_impossible(target)
-        else:
-            self.possible = False
-
-    def _count_of_one_source(self, wish: Wish) -> Ints | None:
-        source = self.whole.model.sources[0]
-        if not source.cost:
-            return np.array([min(source.available, int(self.whole.least.sum()))])
-        count = round(self._incumbent.bound / source.cost)
-        if wish.margin:
-            count = max(count, round(min(wish.target / source.cost, count + 20 * wish.margin)))
-        return np.array([min(count, source.available)])
-
-    def _cut_from(self, prices: Floats) -> Valuation:
-        return self.relaxation.value(self.whole, prices, np.zeros(len(self.whole.available)))

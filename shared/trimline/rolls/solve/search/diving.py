@@ -1,104 +1,91 @@
-"""Diving: fix patterns that the relaxation runs, solve what is left, and back out of dead ends.
-
-The backtracking is the limited discrepancy search of Sadykov, Vanderbeck, Pessoa, Tahiri and Uchoa.
-"""
+"""Dives in the relaxation: fix patterns that it runs, solve what is left, and back out of dead ends."""
 
 import math
 import random
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import replace
+from typing import NamedTuple
 
-import numpy as np
-
-from trimline.optimise.deadline import Deadline
-from trimline.rolls.model import Cutting
-from trimline.rolls.solve.bounds.program import Point
+from trimline.optimise.budget import Budget
+from trimline.optimise.diving import WHOLE, dive
+from trimline.rolls.solve import tuning
 from trimline.rolls.solve.bounds.relaxation import Relaxation
 from trimline.rolls.solve.bounds.residual import Residual, Valuation
-
-_WHOLE = 1e-6
-
-
-def dive(relaxation: Relaxation, residual: Residual, start: Valuation, deadline: Deadline) -> Cutting:
-    """One descent with no target. It may leave demand short, if stock or time runs out."""
-    cutting: Cutting = Counter()
-    while residual.least.any():
-        relaxed = relaxation.solve(residual, deadline, start)
-        if relaxed.point is None or not len(relaxed.point.runs):
-            break
-        step = _whole_runs(relaxation, relaxed.point, residual) or _rounded_up(
-            relaxation, int(relaxed.point.columns[relaxed.point.runs.argmax()])
-        )
-        cutting += step
-        residual, start = residual.after(step), relaxed.valuation
-    return cutting
+from trimline.rolls.solve.model import Pattern, Solution
 
 
-@dataclass(frozen=True)
-class _Node:
-    cutting: Cutting
+class _Node(NamedTuple):
+    solution: Solution
     residual: Residual
     valuation: Valuation
-    banned: tuple[int, ...]
-    discrepancies: int
+    cost: float
 
 
 def dive_for(
     relaxation: Relaxation,
     residual: Residual,
     start: Valuation,
-    target: float,
-    generator: random.Random,
-    failures: int,
-    deadline: Deadline,
-) -> Cutting | None:
-    """A cutting that meets the demand at no more than `target`, unless it meets too many dead ends first."""
+    target: float | None,
+    budget: Budget,
+    generator: random.Random | None = None,
+) -> Solution | None:
+    """A solution that meets the demand at no more than `target`, unless it meets too many dead ends first.
+
+    With no target there is one descent, which leaves demand short if stock or time runs out.
+    """
     model = relaxation.model
-    stack = [_Node(Counter(), residual, start, (), 2)]
-    while stack and failures and not deadline.expired():
-        node = stack.pop()
-        if not node.residual.least.any():
-            return node.cutting
-        left = max(0.0, target - model.cost(node.cutting))
-        relaxed = relaxation.solve(node.residual, deadline, node.valuation, target=left, banned=node.banned)
-        if relaxed.point is None:
-            failures -= 1
-            continue
-        children, banned = [], node.banned
-        for rank, (column, step) in enumerate(_steps(relaxation, relaxed.point, node, generator)):
-            after = node.residual.after(step)
-            if after.waste >= 0:
-                spare = max(0, node.discrepancies - rank)
-                children.append(_Node(node.cutting + step, after, relaxed.valuation, banned, spare))
-            banned += column
-        stack += reversed(children)
+
+    def branch(node: _Node, most: int) -> list[_Node]:
+        if not node.residual.wanted.any():
+            return []
+        left = math.inf if target is None else max(0.0, target - node.cost)
+        relaxed = relaxation.relax(node.residual, budget, node.valuation, left)
+        if budget.over or (target is not None and not relaxed.reached):
+            return []
+        return [
+            _Node(node.solution + step, after, relaxed.valuation, node.cost + model.cost(step))
+            for step in _steps(relaxation, node.residual, most, generator)
+            if (after := node.residual.after(step)).waste >= 0
+        ]
+
+    root = _Node(Counter(), replace(residual, pooled=False), start, 0.0)
+    ends = dive(root, branch, budget, discrepancies=0 if target is None else tuning.DISCREPANCIES)
+    for _, node in zip(range(tuning.DEAD_ENDS), ends, strict=False):
+        if target is None or not node.residual.least.any():
+            return node.solution
     return None
 
 
 def _steps(
-    relaxation: Relaxation, point: Point, node: _Node, generator: random.Random
-) -> list[tuple[tuple[int, ...], Cutting]]:
-    if whole := _whole_runs(relaxation, point, node.residual):
-        return [((), whole)]
-    scores = point.runs + np.array([0.3 * generator.random() for _ in point.runs])
-    columns = point.columns[np.argsort(-scores)[: 1 + node.discrepancies]].tolist()
-    return [((column,), _rounded_up(relaxation, column)) for column in columns]
-
-
-def _whole_runs(relaxation: Relaxation, point: Point, residual: Residual) -> Cutting:
-    """The whole part of each pattern's runs, as far as it makes no surplus."""
-    step: Cutting = Counter()
+    relaxation: Relaxation, residual: Residual, count: int, generator: random.Random | None
+) -> list[Solution]:
+    """The whole runs of the optimum, or else the nearest legal runs of one of its much used patterns."""
+    model, used = relaxation.model, relaxation.used()
     most, available = residual.most.tolist(), residual.available.tolist()
-    for position in np.flatnonzero(point.runs >= 1 - _WHOLE).tolist():
-        pattern = relaxation.pool.patterns[point.columns[position]]
-        fitting = (most[item] // copies for item, copies in Counter(pattern.pieces).items())
-        if runs := min(math.floor(point.runs[position] + _WHOLE), available[pattern.source], *fitting):
-            step[pattern] = runs
-            available[pattern.source] -= runs
+
+    def legal(pattern: Pattern, runs: int) -> int:
+        fitting = (most[item] // pattern.pieces.count(item) for item in set(pattern.pieces))
+        return model.lines[pattern.line].runs(min(runs, available[pattern.line], *fitting)) * model.is_wanted(
+            pattern
+        )
+
+    whole: Solution = Counter()
+    for column, runs in () if model.has_run_rules else used:
+        if runs < 1 - WHOLE or (generator and whole and generator.random() > tuning.WHOLE_RUNS_FIXED):
+            continue
+        if times := legal(pattern := relaxation.pattern(column), math.floor(runs + WHOLE)):
+            whole[pattern] += times
+            available[pattern.line] -= times
             for item in pattern.pieces:
-                most[item] -= runs
-    return step
-
-
-def _rounded_up(relaxation: Relaxation, column: int) -> Cutting:
-    return Counter({relaxation.pool.patterns[column]: 1})
+                most[item] -= times
+    if whole:
+        return [whole]
+    steps: list[Solution] = []
+    noise = (lambda: tuning.CHOICE_NOISE * generator.random()) if generator else float
+    for column, runs in sorted(used, key=lambda pair: -pair[1] - noise() * max(1.0, pair[1])):
+        line = model.lines[(pattern := relaxation.pattern(column)).line]
+        if times := legal(pattern, max(line.min_run, int(runs + line.multiple / 2))):
+            steps.append(Counter({pattern: times}))
+        if len(steps) == count:
+            break
+    return steps

@@ -1,29 +1,58 @@
-"""Makes the cheapest cutting easy to run: few knife settings, in a good order."""
+"""Finishes the cheapest solution: optional orders in its trim, few knife settings, and a good order."""
 
-from trimline.rolls.incumbent import Incumbent
-from trimline.rolls.model import Cutting
+import numpy as np
+
+from trimline.optimise.budget import Budget
+from trimline.optimise.deadline import Deadline
+from trimline.rolls.solve import tuning
+from trimline.rolls.solve.convert import plan_of, solution_of
+from trimline.rolls.solve.model import MAX_PIECES
+from trimline.rolls.solve.search.goal import Goal
+from trimline.rolls.solve.search.ordering import running_order
+from trimline.rolls.solve.search.rationing import fill_with_optional
 from trimline.rolls.solve.search.repair import topped_up
-from trimline.rolls.solve.search.sequence import in_running_order
 from trimline.rolls.solve.search.settings import SettingSearch
 
-_STEPS_PER_SECOND = 25_000_000
-"""The search's budget for each second of the time limit: less than half of what one core can do."""
-_ORDERING_STEPS = 25_000_000
-_HASTY = 0.02
+
+def finish(goal: Goal, deadline: Deadline, effort: float = 1.0) -> None:
+    """`effort` is the share of the usual work to spend."""
+    model, search = goal.model, goal.search
+    effort *= settings_worth(goal)
+    if model.optional.any() and len(model.sizes) + len(model.lines) <= tuning.MAX_ROWS:
+        fill_with_optional(goal, Budget(deadline.share(0.4)))
+    if goal.incumbent.best and not deadline.expired():
+        work = effort * search.time_limit * search.workers * tuning.SETTING_WORK_PER_SECOND
+        SettingSearch(goal, Budget(deadline.share(0.9), max(work, tuning.LEAST_SETTING_WORK))).run()
+    if (model.least < model.most).any() and model.keeps_counts(
+        fuller := topped_up(model, goal.incumbent.best)
+    ):
+        goal.incumbent.offer(fuller)
+    put_in_order(goal, deadline, min(1.0, 20 * effort))
 
 
-def finish(incumbent: Incumbent, *, hasty: bool = False) -> None:
-    """Each gain is published at once in a rough order, in case the solve is stopped."""
-    search, effort = incumbent.search, _HASTY if hasty else 1.0
-    deadline = search.deadline.within(search.deadline.left() - min(0.3, 0.1 * search.time_limit))
-    cutting = incumbent.best
-    settings = SettingSearch(incumbent.model.rationed(cutting), cutting, search.seed, deadline)
-    work = effort * search.time_limit * _STEPS_PER_SECOND * max(0.1, incumbent.model.repetition**4)
-    for cutting in settings.improvements(int(work)):
-        publish_in_order(incumbent, cutting, effort=0.0)
-    publish_in_order(incumbent, cutting, effort * min(1.0, search.time_limit / 5))
+def put_in_order(goal: Goal, deadline: Deadline, effort: float = 1.0) -> None:
+    """Hands in the search's best plan in a good running order."""
+    goal.incumbent.publish()
+    model, search = goal.model, goal.search
+    if len(search.best.layouts) * tuning.SECONDS_PER_ORDER * 3 < search.deadline.left():
+        solution, work = (
+            solution_of(model, search.best),
+            max(effort * tuning.ORDERING_WORK, tuning.LEAST_SETTING_WORK),
+        )
+        order = running_order(model, solution, work, search.random("order"), deadline)
+        search.offer(plan_of(goal.problem, solution, is_short=goal.is_short, order=order))
 
 
-def publish_in_order(incumbent: Incumbent, cutting: Cutting, effort: float = 1.0) -> None:
-    cutting, steps = topped_up(incumbent.model, cutting), int(effort * _ORDERING_STEPS)
-    incumbent.publish(in_running_order(cutting, steps, incumbent.search.seed))
+def settings_worth(goal: Goal) -> float:
+    """From 0 to 1: how much there is to gain from fewer settings."""
+    model = goal.model
+    if model.setup_cost:
+        return 1.0
+    is_winder = (
+        not model.is_loose
+        or any(line.space.knives < MAX_PIECES for line in model.lines)
+        or any(goal.problem.term(line.stock, "edge_trim_mm") for line in model.lines)
+        or any(any(goal.problem.winding(order)) for order in goal.problem.orders[:10])
+    )
+    ample = tuning.PIECES_PER_WIDTH_ON_A_WINDER if is_winder else tuning.PIECES_PER_WIDTH_OTHERWISE
+    return min(1.0, float(model.least.sum()) / max(1, int(np.count_nonzero(model.least))) / ample) ** 3

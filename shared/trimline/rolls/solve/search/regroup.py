@@ -1,207 +1,318 @@
-"""The compiled local search for fewer knife settings.
+"""The local search for fewer knife settings.
 
-A move takes a few related patterns, changes how their runs are divided, and has their pieces cut anew.
-Most moves that succeed keep the number of settings, and so wander until one setting can be dropped.
+A move takes a few related patterns, changes how their runs are divided, and has their pieces cut anew. Most
+moves that succeed keep the number of settings, and so wander until one setting can be dropped. Invariant: the
+settings are a legal solution, and cost no more than those at the start.
 """
+
+import random
+from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
-from trimline.optimise.arrays import Ints
-from trimline.optimise.compiled import kernel, subroutine
-from trimline.rolls.solve.search.records import LENGTH, MAX_GROUP, PAIRS, RUNS, SOURCE, Memory, Records
-from trimline.rolls.solve.search.recut import list_ways, pick, recut
+from trimline.optimise.arrays import Ints, Record, Table, column, new_record, new_table
+from trimline.optimise.compiled import assign, inlined, kernel, subroutine
+from trimline.optimise.dice import below, new_dice
+from trimline.rolls.solve import tuning
+from trimline.rolls.solve.bounds.shop import Shop, shop_of
+from trimline.rolls.solve.model import Model, Pattern, Solution, legal_runs
+from trimline.rolls.solve.search.recut import Group, Share, Slot, list_ways, recut
 
-_STEPS_PER_MOVE = 40
-_STEPS_TO_SAVE, _STEPS_TO_WANDER = 600, 120
+
+class _Setting(Record):
+    source: int
+    runs: int
+    length: int
+    room: int
 
 
-@subroutine
-def _choose(rows: Ints, settings: int, items: Records, group: Records, size: int, shares: Records) -> int:
-    """Chooses patterns that tend to share items, and pools their pieces. Returns the number of items."""
-    count = 0
-    for place in range(size):
-        tries = pick(12) if place else 0
+class _Item(Record):
+    """`pooled` is what the group being chosen makes of it, and 0 between moves."""
+
+    least: int
+    most: int
+    made: int
+    pooled: int
+
+
+class _Walk(Record):
+    """It may split settings up to `limit`. If `filling`, a move that saves nothing may add no trim."""
+
+    count: int
+    limit: int
+    filling: bool
+    leftover_room: int
+    setup_cost: float
+
+
+class _State(NamedTuple):
+    """Setting n holds `copies[n, k]` of item `members[n, k]`. `spare` is what is left of each line."""
+
+    walk: _Walk
+    settings: Table[_Setting]
+    members: Ints
+    copies: Ints
+    items: Table[_Item]
+    spare: Ints
+
+
+class Wanderer:
+    """Holds a solution in the kernel's records. With `may_split` it may add a setting, to leave a corner."""
+
+    def __init__(self, model: Model, start: Solution, generator: random.Random, *, may_split: bool) -> None:
+        self._shop, places = shop_of(model)
+        count, items = len(start) + 2, len(model.sizes)
+        members, copies = np.zeros((2, count, items), np.int64)
+        state = _State(
+            new_record(_Walk),
+            new_table(_Setting, count),
+            members,
+            copies,
+            new_table(_Item, items),
+            model.available - model.used(start),
+        )
+        for name, amounts in (("least", model.least), ("most", model.most), ("made", model.made(start))):
+            column(state.items, name)[:] = amounts
+        for position, (pattern, runs) in enumerate(start.items()):
+            pieces = Counter(pattern.pieces)
+            members[position, : len(pieces)], copies[position, : len(pieces)] = (
+                list(pieces),
+                list(pieces.values()),
+            )
+            fields = places[model.source_of(pattern) or 0], runs, len(pieces), model.room(pattern)
+            np.asarray(state.settings)[position] = fields
+        state.walk.count, state.walk.limit = len(start), len(start) + may_split
+        state.walk.leftover_room, state.walk.setup_cost = model.leftover_room, model.setup_cost
+        self._state, self._group = (
+            state,
+            Group(new_table(Slot, tuning.MAX_GROUP), new_table(Share, items + 1), new_dice(generator)),
+        )
+
+    def wander(self, work: float, *, filling: bool) -> Solution:
+        """Where it stands after so much work."""
+        state = self._state
+        state.walk.filling = filling
+        _wander(self._shop, state, self._group, int(work / tuning.WORK_PER_WANDER_STEP) + 1)
+        solution: Solution = Counter()
+        for position, (source, runs, length, _) in enumerate(
+            np.asarray(state.settings)[: state.walk.count].tolist()
+        ):
+            pieces = state.members[position, :length].repeat(state.copies[position, :length])
+            solution[Pattern(int(self._shop.lines[source]), tuple(pieces.tolist()))] += runs
+        return solution
+
+
+@inlined
+def _choose(shop: Shop, state: _State, group: Group, size: int) -> int:
+    """Chooses patterns that tend to share items, and pools their pieces. Gives the number of items."""
+    shares, items, count = group.shares, state.items, 0
+    for position in range(size):
+        tries = below(group.dice, 12) if position else 0
         while True:
-            row, taken, related = pick(settings), False, False
-            for earlier in range(place):
-                taken |= group[earlier].row == row
-            for pair in range(rows[row, LENGTH]):
-                related |= items[rows[row, PAIRS + 2 * pair]].pooled > 0
+            chosen, taken, related = below(group.dice, state.walk.count), False, False
+            for earlier in range(position):
+                taken |= group.slots[earlier].setting == chosen
+            for member in range(state.settings[chosen].length):
+                related |= items[state.members[chosen, member]].pooled > 0
             tries -= 1
             if not taken and (related or tries < 0):
                 break
-        slot = group[place]
-        slot.row, slot.runs, slot.source = row, rows[row, RUNS], rows[row, SOURCE]
-        for pair in range(rows[row, LENGTH]):
-            index = rows[row, PAIRS + 2 * pair]
-            if items[index].pooled == 0:
-                position = count
-                while position > 0 and shares[position - 1].index > index:
-                    shares[position].index = shares[position - 1].index
-                    position -= 1
-                shares[position].index = index
-                count += 1
-            items[index].pooled += slot.runs * rows[row, PAIRS + 2 * pair + 1]
+        slot, setting = group.slots[position], state.settings[chosen]
+        slot.setting, slot.runs, slot.source = chosen, setting.runs, setting.source
+        for member in range(setting.length):
+            number = state.members[chosen, member]
+            if items[number].pooled == 0:
+                rank, count = count, count + 1
+                while rank > 0 and shares[rank - 1].item > number:
+                    shares[rank].item = shares[rank - 1].item
+                    rank -= 1
+                shares[rank].item = number
+            items[number].pooled += slot.runs * state.copies[chosen, member]
     material = 0.0
-    for position in range(count):
-        share = shares[count - 1 - position]
-        item = items[share.index]
+    for rank in range(count - 1, -1, -1):
+        share, item = shares[rank], items[shares[rank].item]
         others = item.made - item.pooled
-        share.width, share.least, share.most = item.width, max(0, item.least - others), item.most - others
+        share.size, share.least, share.most = (
+            shop.sizes[share.item],
+            max(0, item.least - others),
+            item.most - others,
+        )
         share.material_after, item.pooled = material * (1 - 1e-12), 0
-        material += float(share.width) * share.least
+        material += float(share.size) * share.least
     return count
 
 
-@subroutine
-def _transfer(group: Records, size: int, amount: int) -> None:
-    """Moves runs between two patterns, in a number that has a chance of dividing the items' amounts."""
-    place = pick(size)
-    giver, taker, third = group[place], group[(place + 1 + pick(size - 1)) % size], group[pick(size)]
-    small = 1 + pick(3)
-    moved = (
-        third.runs,
-        giver.runs - third.runs,
-        giver.runs - amount // small,
-        (giver.runs - taker.runs) // 2,
-        small,
-        1 + pick(giver.runs),
-    )[pick(6)]
-    if 0 < moved <= giver.runs:
-        giver.runs -= moved
-        taker.runs += moved
-
-
-@subroutine
-def _redivide(group: Records, size: int, amount: int, may_split: bool) -> int:
-    """Drops a pattern, adds one or neither, and moves runs between them. Returns the group's new size."""
-    style, transfers = pick(100), pick(3)
+@inlined
+def _redivide(group: Group, size: int, amount: int, multiple: int, may_split: bool) -> int:
+    """Drops a pattern, adds one or neither, and moves runs between them. Gives the group's new size."""
+    slots, dice = group.slots, group.dice
+    style, transfers = below(dice, 100), below(dice, 3)
     if style < 45 and size > 1:
         size -= 1
-        part = group[size].runs if style < 22 else pick(group[size].runs + 1)
-        group[pick(size)].runs += part
-        group[pick(size)].runs += group[size].runs - part
+        part = slots[size].runs if style < 22 else below(dice, slots[size].runs // multiple + 1) * multiple
+        slots[below(dice, size)].runs += part
+        slots[below(dice, size)].runs += slots[size].runs - part
     elif style < 50 and may_split:
-        group[size].runs, group[size].source = 0, group[0].source
+        slots[size].runs, slots[size].source = 0, slots[0].source
         size, transfers = size + 1, transfers + 1
     for _ in range(transfers if size > 1 else 0):
-        _transfer(group, size, amount)
+        first, small = below(dice, size), 1 + below(dice, 3)
+        giver, taker, third = (
+            slots[first],
+            slots[(first + 1 + below(dice, size - 1)) % size],
+            slots[below(dice, size)],
+        )
+        # Each of these numbers has a chance of leaving runs that divide the items' amounts.
+        halving, any_number = (giver.runs - taker.runs) // 2, 1 + below(dice, giver.runs)
+        numbers = (
+            third.runs,
+            giver.runs - third.runs,
+            giver.runs - amount // small,
+            halving,
+            small * multiple,
+            any_number,
+        )
+        moved = legal_runs(numbers[below(dice, 6)], 1, multiple)
+        if moved <= giver.runs:
+            giver.runs -= moved
+            taker.runs += moved
     return size
 
 
-@subroutine
-def _restock(sources: Records, slot: Records, setup_cost: float) -> None:
-    """May change a pattern's source, or its runs: one fewer, or as many more as a set-up pays for."""
-    if len(sources) > 1 and pick(4) == 0:
-        source = pick(len(sources))
-        slot.runs = int(slot.runs * (sources[slot.source].capacity / sources[source].capacity) + pick(2))
-        slot.source = source
-    if pick(3 if setup_cost > 0 else 30) == 0:
-        affordable = setup_cost / (sources[slot.source].cost + 1e-12)
-        slot.runs += pick(2 + (int(affordable) if affordable < slot.runs else slot.runs)) - 1
+@inlined
+def _restock(shop: Shop, group: Group, slot: Slot, setup_cost: float) -> None:
+    """May change a pattern's source, or its runs: a few less, or as many more as a set-up pays for."""
+    if len(shop.lines) > 1 and below(group.dice, 4) == 0:
+        source = below(group.dice, len(shop.lines))
+        ratio = shop.spaces[shop.lines[slot.source]].room / shop.spaces[shop.lines[source]].room
+        slot.runs, slot.source = int(slot.runs * ratio + below(group.dice, 2)), source
+    terms = shop.terms[shop.lines[slot.source]]
+    if below(group.dice, 3 if setup_cost > 0 else 30) == 0:
+        slot.runs += below(group.dice, 2 + int(min(setup_cost / (terms.cost + 1e-12), slot.runs))) - 1
+    slot.runs -= slot.runs % terms.multiple
 
 
-@subroutine
-def _sort(group: Records, size: int) -> int:
-    """Puts the most runs first, drops the patterns with none, and returns the new size."""
+@inlined
+def _sort(slots: Table[Slot], size: int) -> int:
+    """Puts the most runs first, drops the patterns with none, and gives the new size."""
     kept = 0
     for position in range(size):
-        runs, source, place = group[position].runs, group[position].source, kept
+        runs, source, rank = slots[position].runs, slots[position].source, kept
         if runs > 0:
-            while place > 0 and group[place - 1].runs < runs:
-                group[place].runs, group[place].source = group[place - 1].runs, group[place - 1].source
-                place -= 1
-            group[place].runs, group[place].source = runs, source
-            kept += 1
+            while rank > 0 and slots[rank - 1].runs < runs:
+                slots[rank].runs, slots[rank].source = slots[rank - 1].runs, slots[rank - 1].source
+                rank -= 1
+            slots[rank].runs, slots[rank].source, kept = runs, source, kept + 1
     return kept
 
 
-@subroutine
-def _is_acceptable(rows: Ints, sources: Records, group: Records, old: int, new: int, saving: float) -> bool:
-    """Whether the group keeps to the stock, and costs less, or the same with no fewer leftovers used."""
-    reuse, within = 0.0, True
-    for place in range(old):
-        runs, source = rows[group[place].row, RUNS], sources[rows[group[place].row, SOURCE]]
-        saving, reuse = saving + runs * source.cost, reuse - runs * source.leftover_width
-        source.used -= runs
+@inlined
+def _saving(shop: Shop, state: _State, group: Group, old: int, new: int) -> float:
+    """What the group would save; negative if it breaks a rule on runs or stock, or loses a tie."""
+    saving, fresh, opened, is_legal = state.walk.setup_cost * max(0, old - new), 0.0, 0.0, new > 0
+    for position in range(old):
+        setting = state.settings[group.slots[position].setting]
+        terms, runs = shop.terms[shop.lines[setting.source]], setting.runs
+        saving, fresh, opened = (
+            saving + runs * terms.cost,
+            fresh + runs * terms.fresh,
+            opened + runs * terms.opened,
+        )
     noise = 1e-13 * saving
-    for place in range(new):
-        slot, source = group[place], sources[group[place].source]
-        saving, reuse = saving - slot.runs * source.cost, reuse + slot.runs * source.leftover_width
-        source.used += slot.runs
-        within &= source.used <= source.available
-        slot.room, slot.knives = source.capacity, source.max_pieces
-        slot.max_room = source.capacity - source.min_fill
-    for place in range(new):
-        sources[group[place].source].used -= group[place].runs
-    for place in range(old):
-        sources[rows[group[place].row, SOURCE]].used += rows[group[place].row, RUNS]
-    return within and (saving > noise or (saving >= -noise and reuse > -1e-7))
+    for position in range(new):
+        line, runs = shop.lines[group.slots[position].source], group.slots[position].runs
+        terms, spare = shop.terms[line], state.spare[line]
+        saving, fresh, opened = (
+            saving - runs * terms.cost,
+            fresh - runs * terms.fresh,
+            opened - runs * terms.opened,
+        )
+        for other in range(max(old, new)):
+            slot, setting = group.slots[other], state.settings[group.slots[other].setting]
+            spare -= slot.runs if other < new and shop.lines[slot.source] == line else 0
+            spare += setting.runs if other < old and shop.lines[setting.source] == line else 0
+        is_legal &= spare >= 0 and legal_runs(runs, terms.min_run, terms.multiple) == runs
+        assign(group.shares[0].spaces[position], shop.spaces[line])
+    ties = saving >= -noise and (fresh > 1e-6 or (fresh > -1e-6 and opened > -1e-6))
+    return -1.0 if not is_legal else saving if saving > noise else 0.0 if ties else -1.0
+
+
+@inlined
+def _adds_trim(state: _State, group: Group, size: int, count: int) -> bool:
+    added, least = 0.0, state.walk.leftover_room
+    for position in range(size):
+        setting, room = (
+            state.settings[group.slots[position].setting],
+            group.shares[count].spaces[position].room,
+        )
+        added += float(room if room < least else 0) * group.slots[position].runs
+        added -= float(setting.room if setting.room < least else 0) * setting.runs
+    return added > 0
 
 
 @subroutine
-def _book(row: Ints, items: Records, sources: Records, runs: int) -> None:
-    sources[row[SOURCE]].used += runs
-    for pair in range(row[LENGTH]):
-        items[row[PAIRS + 2 * pair]].made += runs * row[PAIRS + 2 * pair + 1]
+def _book(shop: Shop, state: _State, position: int, sign: int) -> None:
+    setting = state.settings[position]
+    state.spare[shop.lines[setting.source]] -= sign * setting.runs
+    for member in range(setting.length):
+        state.items[state.members[position, member]].made += (
+            sign * setting.runs * state.copies[position, member]
+        )
 
 
-@subroutine
-def _drop(rows: Ints, settings: int, group: Records, place: int, size: int) -> None:
-    """Overwrites a slot's row with the last one."""
-    for column in range(PAIRS + 2 * rows[settings - 1, LENGTH]):
-        rows[group[place].row, column] = rows[settings - 1, column]
-    for later in range(place + 1, size):
-        if group[later].row == settings - 1:
-            group[later].row = group[place].row
-
-
-@subroutine
-def _write(row: Ints, slot: Records, place: int, shares: Records, count: int, ways: Ints) -> int:
-    length = 0
-    for position in range(count):
-        copies = ways[position, shares[position].chosen, place]
-        if copies:
-            row[PAIRS + 2 * length], row[PAIRS + 2 * length + 1] = shares[position].index, copies
-            length += 1
-    row[RUNS], row[SOURCE], row[LENGTH] = slot.runs, slot.source, length
-    return length
+@inlined
+def _replace(shop: Shop, state: _State, group: Group, old: int, new: int, count: int) -> None:
+    """Overwrites each old setting with the last one, and then appends the new ones."""
+    walk = state.walk
+    for position in range(old):
+        freed, walk.count = group.slots[position].setting, walk.count - 1
+        _book(shop, state, freed, -1)
+        assign(state.settings[freed], state.settings[walk.count])
+        for member in range(state.settings[freed].length):
+            state.members[freed, member] = state.members[walk.count, member]
+            state.copies[freed, member] = state.copies[walk.count, member]
+        for later in range(position + 1, old):
+            if group.slots[later].setting == walk.count:
+                group.slots[later].setting = freed
+    for position in range(new):
+        setting, slot = state.settings[walk.count], group.slots[position]
+        setting.source, setting.runs, setting.length = slot.source, slot.runs, 0
+        setting.room = group.shares[count].spaces[position].room
+        for rank in range(count):
+            share = group.shares[rank]
+            if share.ways[share.chosen, position]:
+                state.members[walk.count, setting.length] = share.item
+                state.copies[walk.count, setting.length] = share.ways[share.chosen, position]
+                setting.length += 1
+        if setting.length:
+            _book(shop, state, walk.count, 1)
+            walk.count += 1
 
 
 @kernel
-def wander(
-    memory: Memory, settings: int, record: int, spare: int, setup_cost: float, work: int, seed: int
-) -> tuple[int, int]:
-    """Moves for `work` steps, or until the settings beat the `record`. Returns the settings and the steps.
-
-    Now and then a setting is split, up to `spare` settings above the record.
-    """
-    np.random.seed(seed)
-    rows, items, sources, group, shares, ways = memory
-    done, goal = 0, min(settings, record) - 1
-    while done < work and settings > goal:
-        old = min(settings, 2 + min(pick(MAX_GROUP - 2), pick(MAX_GROUP - 2)))
-        count = _choose(rows, settings, items, group, old, shares)
-        new = _redivide(group, old, shares[pick(count)].least, settings < record + spare and pick(50) == 0)
-        _restock(sources, group[pick(new)], setup_cost)
-        new = _sort(group, new)
-        done += _STEPS_PER_MOVE
-        possible = new > 0 and _is_acceptable(rows, sources, group, old, new, setup_cost * max(0, old - new))
-        for position in range(count):
-            if possible:
-                done += list_ways(group, new, shares[position], ways[position])
-                possible = shares[position].ways > 0
-        allowed = _STEPS_TO_SAVE if new < old else _STEPS_TO_WANDER
-        steps = recut(group, new, shares, count, ways, allowed) if possible else 0
-        done += abs(steps)
-        if steps <= 0:
+def _wander(shop: Shop, state: _State, group: Group, steps: int) -> None:
+    walk, dice, largest = state.walk, group.dice, tuning.MAX_GROUP - 2
+    while steps > 0 and walk.count:
+        old = min(walk.count, 2 + min(below(dice, largest), below(dice, largest)))
+        count = _choose(shop, state, group, old)
+        multiple = shop.terms[shop.lines[group.slots[0].source]].multiple
+        may_split = walk.count < walk.limit and not walk.filling and below(dice, 50) == 0
+        new = _redivide(group, old, group.shares[below(dice, count)].least, multiple, may_split)
+        _restock(shop, group, group.slots[below(dice, new)], walk.setup_cost)
+        new = _sort(group.slots, new)
+        saving = _saving(shop, state, group, old, new)
+        steps, is_possible = steps - tuning.STEPS_PER_MOVE, saving >= 0
+        for rank in range(count):
+            if is_possible:
+                steps -= list_ways(shop, group, new, group.shares[rank])
+                is_possible = group.shares[rank].count > 0
+        if not is_possible:
             continue
-        for place in range(old):
-            _book(rows[group[place].row], items, sources, -rows[group[place].row, RUNS])
-            _drop(rows, settings, group, place, old)
-            settings -= 1
-        for place in range(new):
-            if _write(rows[settings], group[place], place, shares, count, ways):
-                _book(rows[settings], items, sources, group[place].runs)
-                settings += 1
-    return settings, done
+        taken = recut(group, new, count, tuning.STEPS_TO_SAVE if new < old else tuning.STEPS_TO_WANDER)
+        steps -= abs(taken)
+        if taken > 0 and not (
+            walk.filling and new == old and not saving and _adds_trim(state, group, old, count)
+        ):
+            _replace(shop, state, group, old, new, count)
+            walk.limit -= old - new if walk.count < walk.limit - 1 else 0

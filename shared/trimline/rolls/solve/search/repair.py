@@ -1,105 +1,112 @@
-"""Small changes to a whole cutting: no surplus, the cheapest stock that fits, and gaps filled."""
+"""Small changes to a whole solution: no surplus, the cheapest stock that fits, and gaps filled."""
 
 from bisect import bisect_left
 from collections import Counter
 
 import numpy as np
 
-from trimline.rolls.model import Cutting, Model, Pattern
+from trimline.rolls.solve import tuning
+from trimline.rolls.solve.model import Model, Pattern, Solution
 
 
-def without_surplus(model: Model, cutting: Cutting) -> Cutting:
-    """Drops the pieces beyond what the orders allow, from as few patterns as it can."""
-    cutting = Counter(cutting)
-    surplus = model.made(cutting) - model.most
-    for item in np.flatnonzero(surplus > 0).tolist():
+def without_surplus(model: Model, solution: Solution) -> Solution:
+    """Drops unwanted patterns, and the pieces beyond what the orders allow, from few patterns."""
+    solution = Counter(solution)
+    surplus = model.made(solution) - model.most
+    for item in np.flatnonzero(surplus > 0).tolist() if model.is_loose else ():
         left = int(surplus[item])
         while left:
-            pattern = min((pattern for pattern in cutting if item in pattern.pieces), key=cutting.__getitem__)
+            pattern = min(
+                (pattern for pattern in solution if item in pattern.pieces), key=solution.__getitem__
+            )
             pieces = list(pattern.pieces)
             pieces.remove(item)
-            runs = min(left, cutting[pattern])
-            _move(cutting, pattern, Pattern(pattern.source, tuple(pieces)), runs)
-            left -= runs
-    return cutting
+            left -= _move(model, solution, pattern, Pattern(pattern.line, tuple(pieces)), left)
+    return Counter({pattern: runs for pattern, runs in solution.items() if model.is_wanted(pattern)})
 
 
-def restocked(model: Model, cutting: Cutting) -> Cutting:
-    """Moves each pattern to cheaper stock that holds it, or to a leftover that costs the same."""
-    if len(model.sources) == 1:
-        return cutting
-    cutting = Counter(cutting)
-    spare = model.available - model.used(cutting)
-    order = np.lexsort((-model.leftover_widths, model.costs))
-    terms = list(zip(model.costs.tolist(), (-model.leftover_widths).tolist(), strict=True))
-    for pattern in list(cutting):
-        fill = model.sources[pattern.source].capacity - model.room(pattern)
-        holds = (
-            (model.min_fills <= fill) & (fill <= model.capacities) & (len(pattern.pieces) <= model.max_pieces)
-        )
-        for source in order[(holds & (spare > 0))[order]].tolist():
-            if terms[source] >= terms[pattern.source] or not cutting[pattern]:
+def restocked(model: Model, solution: Solution) -> Solution:
+    """Moves each pattern to cheaper stock or, at the same cost, to a leftover or a narrower line."""
+    if len(model.lines) == 1:
+        return solution
+    solution, spare = Counter(solution), model.available - model.used(solution)
+    terms = [(line.cost, not line.stock.leftover, line.stock.width_mm) for line in model.lines]
+    order = np.array(sorted(range(len(terms)), key=terms.__getitem__))
+    for pattern in list(solution):
+        fill = model.lines[pattern.line].space.room - model.room(pattern)
+        for line in order[((fill <= model.capacities) & (spare > 0))[order]][: tuning.MISFITS_TRIED].tolist():
+            if terms[line] >= terms[pattern.line] or not solution[pattern]:
                 break
-            runs = min(cutting[pattern], int(spare[source]))
-            _move(cutting, pattern, Pattern(source, pattern.pieces), runs)
-            spare[source] -= runs
-            spare[pattern.source] += runs
-    return cutting
+            if model.allows(moved := Pattern(line, pattern.pieces)):
+                runs = _move(model, solution, pattern, moved, int(spare[line]))
+                spare[line] -= runs
+                spare[pattern.line] += runs
+    return solution
 
 
-def topped_up(model: Model, cutting: Cutting) -> Cutting:
-    """Fills the room in patterns with pieces that are short, then with those that a tolerance allows.
-
-    Only a shortage is worth another knife setting, and pieces beyond the nominal count never cost a leftover.
-    """
-    cutting = Counter(cutting)
-    made = model.made(cutting).tolist()
-    calls: list[tuple[int, int, int]] = []
-    for item, claims in enumerate(model.claims):
+def with_shortages_filled(model: Model, solution: Solution) -> Solution:
+    """Fills the room in patterns with pieces that are short, the most urgent first."""
+    solution, made = Counter(solution), model.made(solution).tolist()
+    rooms = {pattern: room for pattern in solution if (room := model.room(pattern)) >= model.size_list[-1]}
+    widest, calls = max(rooms.values(), default=0), []
+    for item in np.flatnonzero((made < model.least) & (model.sizes <= widest)).tolist():
         total = 0
-        for claim in claims:
+        for claim in model.claims[item]:
             total += claim.quantity.least
-            if total > made[item]:
-                calls.append((claim.tier, item, total))
+            calls.append((claim.tier, item, min(total, int(model.least[item]))))
     for _, item, total in sorted(calls):
-        made[item] += _fill_shortage(model, cutting, item, total - made[item])
-    nominal = [sum(claim.quantity.nominal for claim in claims) for claims in model.claims]
-    for wanted, spare_leftovers in ((nominal, False), (model.most.tolist(), True)):
+        size = model.size_list[item]
+        roomy = [pattern for pattern, room in rooms.items() if room >= size] if size <= widest else []
+        widest = widest if roomy else min(widest, size - 1)
+        while roomy and made[item] < total:
+            pattern = roomy.pop()
+            if solution[pattern] and model.allows(fuller := _with(pattern, item, 1)):
+                made[item] += (runs := _move(model, solution, pattern, fuller, total - made[item]))
+                if runs and (room := model.room(fuller)) >= model.size_list[-1]:
+                    rooms[fuller] = room
+                    roomy += [fuller] * (room >= size)
+            if not solution[pattern]:
+                rooms.pop(pattern, None)
+    return solution
+
+
+def topped_up(model: Model, solution: Solution) -> Solution:
+    """Fills the room in patterns from the orders' ranges, where that needs no new setting.
+
+    Pieces beyond the nominal count never cost a leftover.
+    """
+    solution, made = Counter(solution), model.made(solution).tolist()
+    for wanted, spares_leftovers in ((model.nominal.tolist(), False), (model.most.tolist(), True)):
         items = [item for item, count in enumerate(wanted) if count > made[item]]
         sizes = (-model.sizes[items]).tolist()
-        for pattern in sorted(cutting, key=model.room, reverse=True) if items else ():
-            room, runs, pieces = model.room(pattern), cutting[pattern], list(pattern.pieces)
-            if spare_leftovers and room >= model.leftover_room:
-                continue
-            for position in range(bisect_left(sizes, -room), len(items)):
-                item, knives = items[position], model.sources[pattern.source].max_pieces - len(pieces)
-                copies = min(knives, room // -sizes[position], (wanted[item] - made[item]) // runs)
-                pieces += [item] * copies
-                room += copies * sizes[position]
-                made[item] += copies * runs
-            _move(cutting, pattern, Pattern(pattern.source, tuple(sorted(pieces))), runs)
-    return cutting
+        for pattern in sorted(solution, key=model.room, reverse=True) if items else ():
+            room, runs, fuller = model.room(pattern), solution[pattern], pattern
+            first = (
+                len(items) if spares_leftovers and room >= model.leftover_room else bisect_left(sizes, -room)
+            )
+            for item in items[first : first + tuning.MISFITS_TRIED]:
+                knives = model.lines[pattern.line].space.knives - len(fuller.pieces)
+                copies = min(knives, room // model.size_list[item], (wanted[item] - made[item]) // runs)
+                if copies > 0 and model.allows(trial := _with(fuller, item, copies)):
+                    fuller, room = trial, model.room(trial)
+                    made[item] += copies * runs
+            solution[fuller] = solution.pop(pattern) + solution[fuller]
+    return solution
 
 
-def _fill_shortage(model: Model, cutting: Cutting, item: int, missing: int) -> int:
-    size, added = int(model.sizes[item]), 0
-    while added < missing:
-        roomy = (
-            pattern
-            for pattern in cutting
-            if model.room(pattern) >= size and len(pattern.pieces) < model.sources[pattern.source].max_pieces
-        )
-        if (pattern := next(roomy, None)) is None:
-            break
-        runs = min(missing - added, cutting[pattern])
-        _move(cutting, pattern, Pattern(pattern.source, tuple(sorted((*pattern.pieces, item)))), runs)
-        added += runs
-    return added
+def _with(pattern: Pattern, item: int, copies: int) -> Pattern:
+    return Pattern(pattern.line, tuple(sorted(pattern.pieces + (item,) * copies)))
 
 
-def _move(cutting: Cutting, old: Pattern, new: Pattern, runs: int) -> None:
-    cutting[old] -= runs
-    if not cutting[old]:
-        del cutting[old]
+def _move(model: Model, solution: Solution, old: Pattern, new: Pattern, most: int) -> int:
+    """Turns up to `most` runs of one pattern into another, as far as the run rules allow. Gives how many."""
+    old_line, new_line, runs = model.lines[old.line], model.lines[new.line], solution[old]
+    moved = new_line.runs(runs if most >= runs else min(most, runs - old_line.min_run))
+    if not moved or old_line.runs(runs - moved) != runs - moved:
+        return 0
+    solution[old] -= moved
+    if not solution[old]:
+        del solution[old]
     if new.pieces:
-        cutting[new] += runs
+        solution[new] += moved
+    return moved

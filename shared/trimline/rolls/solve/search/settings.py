@@ -1,110 +1,134 @@
 """Fewer knife settings at no more cost, or a lower cost with the set-ups counted.
 
-Local search takes turns with dives that cut a large part of the plan anew. Work is counted in steps of the
-local search, so that the result does not depend on the clock.
+Local search takes turns with ever wider beams that cut a large part of the plan anew, and whichever has
+gained lately gets more of the work. Each worker starts its turn from the best solution so far.
 """
 
 import random
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
-from trimline.optimise.deadline import Deadline
-from trimline.rolls.incumbent import fewest_settings
-from trimline.rolls.model import Cutting, Model
-from trimline.rolls.solve.bounds.relaxation import Relaxation
-from trimline.rolls.solve.bounds.residual import Residual
-from trimline.rolls.solve.search.long_runs import LongRunDive
-from trimline.rolls.solve.search.records import cutting_in, memory_for
-from trimline.rolls.solve.search.regroup import wander
-from trimline.rolls.solve.search.repair import without_surplus
+import numpy as np
 
-_STEPS_PER_CALL = 2_000_000
-_STEPS_PER_SETTING = 100_000
-"""The length of one turn of local search."""
-_LOOKS_PER_TURN = 10
-_PATIENCE = 300_000
-"""Steps without a gain before giving up, for each pair of a setting and one that might still be saved."""
-_MIN_DIVED, _MAX_DIVED = 6, 100
-_MAX_ITEMS_DIVED = 500
-_FRESH_DIVES = 2
+from trimline.optimise.budget import Budget
+from trimline.optimise.turns import Action, Task, take_turns
+from trimline.rolls.solve import tuning
+from trimline.rolls.solve.bounds.residual import Residual, fewest_settings
+from trimline.rolls.solve.convert import merit
+from trimline.rolls.solve.model import Model, Solution
+from trimline.rolls.solve.search.beam import beam_search
+from trimline.rolls.solve.search.goal import Goal
+from trimline.rolls.solve.search.parts import Part, first_patterns
+from trimline.rolls.solve.search.regroup import Wanderer
+from trimline.rolls.solve.search.repair import topped_up, without_surplus
+
+_DECISIVE = 5
+"""The entries of `merit` up to the number of settings."""
 
 
 class SettingSearch:
-    """`cutting` must meet the model's demand, with no surplus."""
+    """Keeps what the incumbent makes of the orders that are short or optional."""
 
-    def __init__(self, model: Model, cutting: Cutting, seed: int, deadline: Deadline) -> None:
-        self._model, self._deadline = model, deadline
-        self._generator = random.Random(seed)
-        self._best = cutting
-        self._floor = fewest_settings(model)
-        self._relaxation: Relaxation | None = None
-        self._spent = 0
+    def __init__(self, goal: Goal, budget: Budget) -> None:
+        self._goal, self._budget, self._generator = goal, budget, goal.search.random("settings")
+        self._best, model = goal.incumbent.best, goal.model
+        made = model.made(self._best)
+        self._model = replace(model, least=np.where(model.optional, made, np.minimum(model.least, made)))
+        self._merit, self._floor = merit(model, self._best), fewest_settings(self._model)
+        self._running = self._beams = 0
+        self._last_gain = 0.0
+        self._idle = {False: 0.0, True: 1.0}
+        """For the local search and for the beam, the work that it has been given, halved by each gain."""
 
-    def improvements(self, work: int) -> Iterator[Cutting]:
-        """Each better cutting found within `work` steps."""
-        last_gain = turn = 0
-        while self._spent < min(work, last_gain + self._patience()) and not self._deadline.expired():
-            start = self._best
-            if turn % 2 and len(start) >= _MIN_DIVED and len(self._model.sizes) <= _MAX_ITEMS_DIVED:
-                start = self._dived(turn // 2 < _FRESH_DIVES, (work - self._spent) // 2) or start
-            found = self._wandered(start, min(_STEPS_PER_SETTING * len(start), work // 8))
-            before, after = self._rank(self._best), self._rank(found)
-            if after <= before:
-                self._best = found
-            if after[:-1] < before[:-1]:
-                last_gain = self._spent
-            if after < before:
-                yield found
-            turn += 1
-
-    def _patience(self) -> int:
-        """Settings are saved by running patterns more often, which takes widths ordered many times."""
-        settings = len(self._best)
-        return int(_PATIENCE * (settings - self._floor) * max(1.0, settings * self._model.repetition**3))
-
-    def _rank(self, cutting: Cutting) -> tuple[float, float, int, int]:
+    def run(self) -> None:
+        """Until the budget is over or nothing has been gained for long. Then trim is traded for product."""
+        take_turns(self._next_task, self._goal.search.workers, self._budget.deadline)
         model = self._model
-        total = model.cost(cutting) + model.setup_cost * len(cutting)
-        return total, -model.reused(cutting), len(cutting), -model.kept(cutting)
+        if (model.least < model.most).any() or model.leftover_room < model.capacities.max():
+            work = min(self._budget.work / 8, 3 * tuning.WANDER_WORK_PER_SETTING * len(self._best))
+            self._improve(self._best, self._generator, work, beam=False, filling=True)()
 
-    def _wandered(self, cutting: Cutting, work: int) -> Cutting:
-        """Every other turn may split a setting, to get out of a corner."""
-        spare = self._generator.randrange(2)
-        memory, settings = memory_for(self._model, cutting, len(cutting) + spare), len(cutting)
-        limit = self._spent + max(1, work)
-        while self._spent < limit and settings > self._floor and not self._deadline.expired():
-            steps, seed = min(_STEPS_PER_CALL, work // _LOOKS_PER_TURN + 1), self._generator.getrandbits(31)
-            settings, done = wander(
-                memory, settings, len(cutting), spare, float(self._model.setup_cost), steps, seed
+    def _next_task(self) -> Task | None:
+        budget, settings, workers = self._budget, len(self._best), self._goal.search.workers
+        patience = tuning.PATIENCE * settings * max(settings - self._floor, self._model.setup_cost > 0)
+        if self._running == workers or budget.over or budget.spent - self._last_gain >= patience:
+            return None
+        items = min(len(self._model.sizes), tuning.BEAM_ITEMS)
+        narrow = tuning.BEAM_WORK_PER_ITEM_SQUARED * items**2
+        if beam := self._idle[True] < self._idle[False] and narrow < 2 * budget.left and settings > 2:
+            work, self._beams = min(narrow * 1.5**self._beams, budget.work / workers / 4), self._beams + 1
+        else:
+            work = min(
+                tuning.WANDER_WORK_PER_SETTING * settings, max(budget.work / 4, tuning.LEAST_SETTING_WORK)
             )
-            self._spent += done
-            found = cutting_in(memory.rows[:settings])
-            if self._rank(found) <= self._rank(cutting) and len(found) <= len(cutting):
-                cutting = found
-        self._spent = max(self._spent, limit)
-        return cutting
+        budget.spend(work := min(work, max(budget.left, narrow * beam)))
+        self._idle[beam] += work
+        self._running += 1
+        return partial(self._improve, self._best, random.Random(self._generator.random()), work, beam=beam)
 
-    def _dived(self, fresh: bool, work: int) -> Cutting | None:
-        """Keeps some of the best cutting's patterns, mostly the long runs, and dives for the rest."""
-        model, generator = self._model, self._generator
-        self._relaxation = relaxation = self._relaxation or Relaxation(model, self._best)
-        relaxation.pool.add(self._best)
-        most = min(len(self._best), _MAX_DIVED)
-        patterns = sorted(
-            self._best, key=lambda pattern: self._best[pattern] * generator.lognormvariate(0, 1)
+    def _improve(
+        self, start: Solution, generator: random.Random, work: float, *, beam: bool, filling: bool = False
+    ) -> Action:
+        model, deadline = self._model, self._budget.deadline
+        solution = start
+        if beam:
+            solution = _beamed(model, start, generator, Budget(deadline, work))
+            work = 0 if solution is start else min(work, tuning.WANDER_WORK_PER_SETTING * len(start)) / 4
+        if work:
+            solution = _wandered(model, solution, generator, Budget(deadline, work), filling=filling)
+        solution = topped_up(model, without_surplus(model, solution))
+        return partial(self._take, solution, merit(model, solution), beam=beam)
+
+    def _take(self, solution: Solution, rank: tuple[float, ...], *, beam: bool) -> None:
+        self._running -= 1
+        if rank[:_DECISIVE] > self._merit[:_DECISIVE] or not self._model.keeps_counts(solution):
+            return
+        if rank[:_DECISIVE] < self._merit[:_DECISIVE]:
+            self._last_gain = self._budget.spent
+            self._idle[beam] /= 2
+        self._best, self._merit = solution, rank
+        self._goal.incumbent.offer(solution)
+
+
+def _beamed(model: Model, start: Solution, generator: random.Random, budget: Budget) -> Solution:
+    """Frees all patterns or most, the short runs first. It may end with a setting more, for a change."""
+    patterns = sorted(start, key=lambda pattern: start[pattern] * generator.lognormvariate(0, 1))
+    share = generator.choice((0.5, 0.7, 1, 1))
+    freed = first_patterns(start, patterns[: max(3, round(share * len(start)))], tuning.BEAM_ITEMS)
+    part = Part(model, freed, model.made(start), model.used(start))
+    small, weight, limit = part.model, 0.0, len(freed) + 1.5
+    residual = replace(Residual.whole(small), most=small.most)
+    if model.setup_cost and generator.random() < 0.7:
+        weight, total = 1 / model.setup_cost, small.cost(part.solution) + model.setup_cost * len(freed)
+        residual, limit = (
+            residual.within_cost(total - model.setup_cost * len(freed) / 2),
+            weight * total + 1.5,
         )
-        freed = most if fresh else generator.randint(max(_MIN_DIVED, most // 3), most)
-        kept = Counter({pattern: self._best[pattern] for pattern in patterns[freed:]})
-        mix = model.used(self._best)
-        source = int(mix.argmax())
-        if model.setup_cost and model.costs[source]:
-            affordable = model.setup_cost * freed * generator.random() ** 2 / 2 / model.costs[source]
-            mix[source] = min(mix[source] + int(min(affordable, mix[source])), model.available[source])
-        residual = replace(Residual.whole(model), most=model.most).within_mix(mix).after(kept)
-        before = relaxation.work
-        rest = LongRunDive(relaxation, generator, self._deadline).cut(
-            residual, float(residual.available @ model.costs), work
-        )
-        self._spent += relaxation.work - before
-        return None if rest is None else without_surplus(model, kept + rest)
+    else:
+        residual = residual.within_mix(small.used(part.solution))
+    found = (
+        beam_search(residual, part.solution, weight, limit, generator, budget) if small.least.any() else None
+    )
+    return start if found is None else start - freed + part.restored(found)
+
+
+def _wandered(
+    model: Model, start: Solution, generator: random.Random, budget: Budget, *, filling: bool
+) -> Solution:
+    """The best that the local search is seen to pass, and the latest among equals."""
+    patterns = generator.sample(list(start), min(len(start), tuning.WANDERED_SETTINGS))
+    freed = Counter({pattern: start[pattern] for pattern in patterns})
+    part = Part(model, freed, model.made(start), model.used(start))
+    wanderer = Wanderer(part.model, part.solution, generator, may_split=generator.random() < 0.5)
+    best, judged = part.solution, None if filling else _DECISIVE
+    rank, work = (
+        merit(part.model, best)[:judged],
+        min(max(budget.work / 6, tuning.LEAST_SETTING_WORK), tuning.WORK_PER_KERNEL),
+    )
+    while not budget.over:
+        found = wanderer.wander(work, filling=filling)
+        budget.spend(work)
+        if (latest := merit(part.model, found)[:judged]) <= rank:
+            best, rank = found, latest
+    return start - freed + part.restored(best)

@@ -1,9 +1,6 @@
 """Books of a realistic size."""
 
-import json
 import random
-import subprocess
-import sys
 from collections import Counter
 
 import pytest
@@ -12,8 +9,9 @@ import trimline
 from benchmarks.books.rolls import make_problem
 from tests.rolls.problems import PAPER_MILL, problem, solve, stock_used
 from trimline import steps
-from trimline.rolls.model import Pattern
-from trimline.rolls.solve.search.sequence import in_running_order
+from trimline.optimise.deadline import Deadline
+from trimline.rolls.solve.model import Pattern, model_of
+from trimline.rolls.solve.search.ordering import running_order
 
 MILL = problem(PAPER_MILL, [{"width_mm": 2025, "cost": 1}], max_pieces=3)
 
@@ -36,9 +34,13 @@ def test_the_running_order_beats_the_same_layouts_shuffled():
 
 
 def test_settings_that_form_a_chain_are_run_along_it():
+    model = model_of(trimline.load_problem(problem([(400 + width, 2) for width in range(8)], [1000])))
     chain = [3, 7, 0, 5, 2, 6, 1, 4]
-    cutting = Counter(Pattern(0, tuple(sorted(chain[at : at + 2]))) for at in range(7))
-    order = [set(pattern.pieces) for pattern, _ in in_running_order(cutting, 10**6, 0)]
+    solution = Counter(Pattern(0, tuple(sorted(chain[at : at + 2]))) for at in range(7))
+    order = [
+        set(pattern.pieces)
+        for pattern in running_order(model, solution, 10**6, random.Random(0), Deadline(120))
+    ]
     assert all(map(set.intersection, order, order[1:]))
 
 
@@ -82,16 +84,3 @@ def test_with_no_time_left_every_step_returns_and_the_first_plan_is_whole(docume
     steps.improve_plan(loaded, patterns, search)
     assert not search.best.unplanned
     assert 0 < search.best.bound <= search.best.objective
-
-
-def test_a_small_book_has_its_bound_without_compiled_code():
-    script = (
-        "import json, sys, trimline; from trimline import steps;"
-        "problem = trimline.load_problem(json.load(sys.stdin));"
-        "search = steps.new_search(problem, time_limit=600);"
-        "steps.enumerate_patterns(problem, search); print(search.best.bound, 'numba' in sys.modules)"
-    )
-    run = subprocess.run(
-        [sys.executable, "-c", script], input=json.dumps(MILL), capture_output=True, text=True
-    )
-    assert run.stdout.split() == ["430.0", "False"]

@@ -1,0 +1,321 @@
+"""A compiled simplex method for the small linear programs that dives and beams solve by the thousand.
+
+Every row says `columns · runs − surplus = least`. The inverse of the basis is kept whole, which for a few
+hundred rows is many times quicker than calling a library. A solve starts from any basis: the dual method
+(steepest edge) makes it feasible, and the primal method (Harris's Devex) optimal. Only the `active` columns
+take part, and `sift` chooses them by reduced cost. Nothing here is trusted: bounds rest on pricing alone.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from trimline.optimise.arrays import Floats, Ints, Record, new_record
+from trimline.optimise.compiled import inlined, routine, subroutine
+from trimline.rolls.solve.bounds.shop import Columns, dot, new_columns
+
+LOW, HIGH, BASIC = 0, 1, 2
+"""A column is at 0, at its upper bound, or in the basis."""
+OPTIMAL, INFEASIBLE, UNFINISHED = 0, 1, 2
+_LEAST_PIVOT, _FEASIBLE = 1e-7, 1e-7
+_SAMPLES = 96
+
+
+class Tally(Record):
+    """The first `fixed` columns are no patterns. `stale` counts the pivots since the inverse was rebuilt."""
+
+    fixed: int
+    active: int
+    stale: int
+    work: int
+    tolerance: float
+
+
+class Program(NamedTuple):
+    """Column n < rows is the surplus of row n. `reduced`, `weights` and `slopes` go by place in `active`."""
+
+    columns: Columns
+    tally: Tally
+    costs: Floats
+    uppers: Floats
+    states: Ints
+    sides: Floats
+    basis: Ints
+    inverse: Floats
+    values: Floats
+    duals: Floats
+    direction: Floats
+    scratch: Floats
+    active: Ints
+    reduced: Floats
+    weights: Floats
+    slopes: Floats
+
+
+def new_program(rows: int, shortages: Ints, patterns: int, entries: int, tolerance: float) -> Program:
+    """A surplus for each row, a shortage for each of the rows `shortages`, and room for patterns."""
+    fixed = rows + len(shortages)
+    size, columns, tally = fixed + patterns, new_columns(fixed + patterns, fixed + entries), new_record(Tally)
+    columns.count[0], columns.starts[: fixed + 1] = fixed, np.arange(fixed + 1)
+    columns.rows[:rows], columns.rows[rows:fixed] = np.arange(rows), shortages
+    columns.entries[:rows], columns.entries[rows:fixed] = -1, 1
+    tally.fixed, tally.tolerance = fixed, tolerance
+    states = np.zeros(size, np.int64)
+    states[:rows] = BASIC
+    sides, values, duals, direction = np.zeros((4, rows))
+    reduced, weights, slopes = np.empty((3, size))
+    return Program(
+        *(columns, tally, np.zeros(size), np.zeros(size), states, sides, np.arange(rows), -np.eye(rows)),
+        *(
+            values,
+            duals,
+            direction,
+            np.empty(max(rows, _SAMPLES)),
+            np.empty(size, np.int64),
+            reduced,
+            weights,
+            slopes,
+        ),
+    )
+
+
+@subroutine
+def _subtract(target: Floats, factor: float, source: Floats) -> None:
+    for position in range(len(target)):
+        target[position] -= factor * source[position]
+
+
+@routine
+def _aim(program: Program, column: int) -> None:
+    """Sets `direction` to a column in terms of the basis."""
+    for row in range(len(program.basis)):
+        program.direction[row] = dot(program.columns, column, program.inverse[row])
+
+
+@routine
+def _exchange(program: Program, row: int, column: int, step: float, leaves_at: int) -> None:
+    """Moves the column that was aimed at by `step`, and puts it in the basis at `row`."""
+    inverse, direction, rows = program.inverse, program.direction, len(program.basis)
+    scale = 1 / direction[row]
+    _subtract(program.values, step, direction)
+    program.values[row] = step + (program.uppers[column] if program.states[column] == HIGH else 0.0)
+    for position in range(rows):
+        inverse[row, position] *= scale
+    touched = 4
+    for other in range(rows):
+        if other != row and abs(direction[other]) > 1e-11:
+            _subtract(inverse[other], direction[other], inverse[row])
+            touched += 1
+    program.states[program.basis[row]], program.states[column] = leaves_at, BASIC
+    program.basis[row] = column
+    program.tally.stale += 1
+    program.tally.work += touched * (rows + 20) // 4
+
+
+@routine
+def rebuild(program: Program, basis: Ints) -> None:
+    """Takes on a basis, and inverts it afresh. A column that would make it singular is left out."""
+    rows, taken = len(basis), program.scratch
+    for row in range(rows):
+        program.states[program.basis[row]] = LOW
+    for row in range(rows):
+        program.inverse[row, :] = 0.0
+        program.inverse[row, row], program.basis[row], program.states[row], taken[row] = -1.0, row, BASIC, 0
+    for column in basis:
+        if column < rows:
+            taken[column] = 1
+    for column in basis:
+        if column >= rows:
+            _aim(program, column)
+            best, largest = -1, _LEAST_PIVOT
+            for row in range(rows):
+                if not taken[row] and abs(program.direction[row]) > largest:
+                    best, largest = row, abs(program.direction[row])
+            if best >= 0:
+                _exchange(program, best, column, 0.0, LOW)
+                taken[best] = 1
+    program.tally.stale = 0
+
+
+@routine
+def _price(program: Program) -> None:
+    """Sets the duals, and the reduced costs of the active columns."""
+    program.duals[:] = 0.0
+    for row in range(len(program.basis)):
+        if program.costs[program.basis[row]]:
+            _subtract(program.duals, -program.costs[program.basis[row]], program.inverse[row])
+    for position in range(program.tally.active):
+        column = program.active[position]
+        program.reduced[position] = program.costs[column] - dot(program.columns, column, program.duals)
+        program.weights[position] = 1.0
+    program.tally.work += len(program.basis) ** 2 // 4 + 6 * program.tally.active
+
+
+@routine
+def sift(program: Program, among: Ints, size: int) -> bool:
+    """Activates about `size` of the columns `among`. Says whether any might improve the basis."""
+    tally, count, improves = program.tally, 0, False
+    for column in range(tally.fixed):
+        if program.uppers[column] > 0:
+            program.active[count] = column
+            count += 1
+    first = count
+    for column in among:
+        if program.uppers[column] > 0:
+            program.active[count] = column
+            count += 1
+    tally.active = count
+    if count - first <= size:
+        return True
+    _price(program)
+    # The threshold is a quantile of a sorted sample. Noise parts the many columns that tie.
+    sample, reduced = program.scratch, program.reduced
+    for position in range(first, count):
+        improves |= reduced[position] < -tally.tolerance
+        reduced[position] += 1e-10 * (position * 7919 % 997) / 997
+    for filled in range(_SAMPLES):
+        value, slot = reduced[first + filled * (count - first) // _SAMPLES], filled
+        while slot > 0 and sample[slot - 1] > value:
+            sample[slot] = sample[slot - 1]
+            slot -= 1
+        sample[slot] = value
+    threshold, tally.active = sample[_SAMPLES * size // (count - first)], first
+    for position in range(first, count):
+        if reduced[position] <= threshold or program.states[program.active[position]] == BASIC:
+            program.active[tally.active] = program.active[position]
+            tally.active += 1
+    return improves
+
+
+@inlined
+def _settle(program: Program) -> float:
+    """Rests each bounded column where its reduced cost wants it, and sets the values. Gives their noise."""
+    columns, sides, rows, largest = program.columns, program.scratch, len(program.basis), 0.0
+    for row in range(rows):
+        sides[row], largest = program.sides[row], max(largest, program.sides[row])
+    for position in range(program.tally.active):
+        column, reduced = program.active[position], program.reduced[position]
+        if column >= program.tally.fixed:
+            break
+        if program.states[column] != BASIC:
+            stays = program.states[column] == HIGH and reduced <= program.tally.tolerance
+            high = program.uppers[column] < math.inf and (stays or reduced < -program.tally.tolerance)
+            program.states[column] = HIGH if high else LOW
+            if high:
+                sides[columns.rows[column]] -= columns.entries[column] * program.uppers[column]
+    program.values[:] = 0.0
+    for position in range(rows):
+        if sides[position]:
+            for row in range(rows):
+                program.values[row] += program.inverse[row, position] * sides[position]
+    program.tally.work += rows**2
+    return _FEASIBLE + 1e-13 * largest
+
+
+@inlined
+def _worst_row(program: Program, noise: float) -> int:
+    worst, steepest = -1, 0.0
+    for row in range(len(program.basis)):
+        excess = max(-program.values[row], program.values[row] - program.uppers[program.basis[row]])
+        if excess > noise:
+            norm = 0.0
+            for entry in program.inverse[row]:
+                norm += entry * entry
+            program.tally.work += len(program.basis)
+            if excess * excess > steepest * norm:
+                worst, steepest = row, excess * excess / norm
+    return worst
+
+
+@inlined
+def _dual(program: Program, noise: float, until: int) -> int:
+    """Invariant: no reduced cost has the wrong sign. Those that start so are shifted, and mended later."""
+    active, reduced, slopes, states = program.active, program.reduced, program.slopes, program.states
+    count, shifted = program.tally.active, False
+    while program.tally.work < until:
+        row = _worst_row(program, noise)
+        if row < 0:
+            if shifted:
+                _price(program)
+            return OPTIMAL
+        for position in range(0 if shifted else count):
+            least, state = 1e-6 * (1 + position * 7919 % 97 / 97), states[active[position]]
+            if state != BASIC:
+                reduced[position] = (
+                    max(reduced[position], least) if state == LOW else min(reduced[position], -least)
+                )
+        shifted, above = True, program.values[row] > 0
+        sign, entering, ratio, vector = 1.0 if above else -1.0, -1, math.inf, program.inverse[row]
+        for position in range(count):
+            slopes[position] = slope = sign * dot(program.columns, active[position], vector)
+            if abs(slope) > _LEAST_PIVOT and states[active[position]] == (LOW if slope > 0 else HIGH):
+                gap = max(0.0, reduced[position] if slope > 0 else -reduced[position]) + 1e-9
+                if gap < ratio * abs(slope):
+                    entering, ratio = position, gap / abs(slope)
+        program.tally.work += 8 * count
+        if entering < 0:
+            return INFEASIBLE
+        _subtract(reduced[:count], reduced[entering] / slopes[entering], slopes)
+        _aim(program, active[entering])
+        bound = program.uppers[program.basis[row]] if above else 0.0
+        step = (program.values[row] - bound) / program.direction[row]
+        _exchange(program, row, active[entering], step, HIGH if bound > 0 else LOW)
+    return UNFINISHED
+
+
+@inlined
+def _primal(program: Program, until: int) -> int:
+    """Invariant: every value is within its bounds."""
+    active, reduced, weights, states = program.active, program.reduced, program.weights, program.states
+    count, values, direction = program.tally.active, program.values, program.direction
+    tolerance = program.tally.tolerance
+    for dual in program.duals:
+        tolerance = max(tolerance, 1e-11 * abs(dual))
+    while program.tally.work < until:
+        entering, steepest = -1, 0.0
+        for position in range(count):
+            gain = reduced[position]
+            if gain * gain > steepest * weights[position] and abs(gain) > tolerance:  # noqa: SIM102
+                if states[active[position]] == (LOW if gain < 0 else HIGH):
+                    entering, steepest = position, gain * gain / weights[position]
+        if entering < 0:
+            _price(program)
+            return OPTIMAL
+        column, gain, weight = active[entering], reduced[entering], min(weights[entering], 1e8)
+        sign, leaving, ratio, step = (
+            1.0 if gain < 0 else -1.0,
+            -1,
+            program.uppers[column],
+            program.uppers[column],
+        )
+        _aim(program, column)
+        for row in range(len(values)):
+            slope = sign * direction[row]
+            if abs(slope) > _LEAST_PIVOT:
+                gap = max(0.0, values[row] if slope > 0 else program.uppers[program.basis[row]] - values[row])
+                if gap + 1e-9 < ratio * abs(slope):
+                    leaving, ratio, step = row, (gap + 1e-9) / abs(slope), gap / abs(slope)
+        program.tally.work += 9 * count + 8 * len(values)
+        if step == math.inf:
+            return INFEASIBLE
+        if leaving < 0:
+            _subtract(values, sign * step, direction)
+            states[column] = HIGH if sign > 0 else LOW
+            continue
+        _exchange(program, leaving, column, sign * step, LOW if sign * direction[leaving] > 0 else HIGH)
+        vector = program.inverse[leaving]
+        for position in range(count):
+            slope = dot(program.columns, active[position], vector)
+            reduced[position] -= gain * slope
+            weights[position] = max(weights[position], slope * slope * weight)
+    return UNFINISHED
+
+
+@routine
+def optimise(program: Program, work: int) -> int:
+    """Solves over the active columns, for about `work` steps at most. Gives how it ended."""
+    until = program.tally.work + work
+    _price(program)
+    status = _dual(program, _settle(program), until)
+    return _primal(program, until) if status == OPTIMAL else status

@@ -1,0 +1,193 @@
+"""The first plan: first fit decreasing, with each pattern repeated as often as it can be. Quick at any size.
+
+A small book is also packed by Gupta and Ho's minimum bin slack, which fills each pattern as far as it can be.
+"""
+
+from bisect import bisect_left
+from collections import Counter, defaultdict, deque
+from dataclasses import replace
+from itertools import islice
+
+import numpy as np
+
+from trimline.optimise.arrays import Ints
+from trimline.rolls.solve import tuning
+from trimline.rolls.solve.model import Line, Model, Pattern, Solution, Source, holds, place
+
+
+class _Shelf:
+    """Pieces still to cut, by item."""
+
+    def __init__(self, model: Model, pieces: dict[int, int]) -> None:
+        self.pieces, self._views = pieces, dict[frozenset[int], list[int]]()
+        self.queue = deque(sorted(pieces))
+        self._by_group = defaultdict(list)
+        for item in self.queue:
+            self._by_group[int(model.groups[item])].append(item)
+
+    def items(self, source: Source) -> list[int]:
+        """Those that the source admits, the widest first. Whoever meets one that is done deletes it."""
+        if (items := self._views.get(source.groups)) is None:
+            items = sorted(item for group in source.groups for item in self._by_group.get(group, ()))
+            self._views[source.groups] = items
+        return items
+
+
+_Picks = list[tuple[_Shelf, int, int]]
+
+
+def complete(model: Model, start: Solution, good_enough: float = 0.0) -> Solution:
+    """`start`, and as much of the rest as fits. If that is not all, the urgent orders go first."""
+    options = [_Packer(model, start, by_urgency=False, tightly=False).pack()]
+    styles = [False] if len(model.tiers) == 1 or model.is_met(options[0]) else [False, True]
+    if styles[-1]:
+        options.append(_Packer(model, start, by_urgency=True, tightly=False).pack())
+    elif model.is_met(options[0]) and model.cost(options[0]) <= good_enough:
+        return options[0]
+    words = int(model.capacities.max(initial=0)) // 64 + tuning.WORDS_PER_SHIFT
+    shifts = len(options[0]) * len(model.sizes) * min(len(model.lines), tuning.SOURCES_TRIED)
+    if shifts * words <= tuning.TIGHT_PACKING_WORDS and not model.has_run_rules:
+        options += [_Packer(model, start, by_urgency=style, tightly=True).pack() for style in styles]
+    if len(options) == 1:
+        return options[0]
+    return min(options, key=lambda option: (model.shortfall(option), model.cost(option)))
+
+
+class _Packer:
+    def __init__(self, model: Model, start: Solution, *, by_urgency: bool, tightly: bool) -> None:
+        self._model, self._tightly = model, tightly
+        self._solution = Counter(start)
+        self._negated_sizes: list[int] = (-model.sizes).tolist()
+        self._available = model.available - model.used(start)
+        self._lines_of = np.array([source.line for source in model.sources], np.int64)
+        fresh = np.array([not line.stock.leftover for line in model.lines])
+        keys = (-model.capacities, fresh, (model.costs / model.capacities).round(12))
+        cheapest_first = np.lexsort([key[self._lines_of] for key in keys]).tolist()
+        self._sources: dict[int, list[int]] = defaultdict(list)
+        for source in cheapest_first:
+            for group in model.sources[source].groups:
+                self._sources[group].append(source)
+        self._arrays: dict[int, Ints] = {}
+        made = model.made(start)
+        self._spare: list[int] = (model.most - made).tolist()
+        tiers: dict[int, Counter[int]] = defaultdict(Counter)
+        for item in np.flatnonzero(made < model.least).tolist():
+            left = int(made[item])
+            for claim in model.claims[item]:
+                if (left := left - claim.quantity.least) < 0:
+                    tiers[claim.tier if by_urgency else 0][item] -= left
+                    left = 0
+        self._shelves = deque(_Shelf(model, tiers[tier]) for tier in sorted(tiers))
+        self._fillers = _Shelf(model, {} if model.is_loose else dict(enumerate(self._spare)))
+
+    def pack(self) -> Solution:
+        while self._shelves:
+            shelf = self._shelves[0]
+            if not shelf.queue:
+                self._shelves.popleft()
+            elif shelf.pieces[shelf.queue[0]] <= 0 or not self._cut(shelf.queue[0]):
+                shelf.pieces[shelf.queue.popleft()] = 0
+        return self._solution
+
+    def _fitting(self, item: int) -> list[int]:
+        """The cheapest few sources that could cut an item."""
+        model, group = self._model, int(self._model.groups[item])
+        if len(sources := self._sources[group]) <= tuning.SOURCES_TRIED:
+            return sources
+        if group not in self._arrays:
+            self._arrays[group] = np.array(sources)
+        lines = self._lines_of[self._arrays[group]]
+        fitting = (self._available[lines] > 0) & (model.capacities[lines] >= model.sizes[item])
+        return [sources[position] for position in np.flatnonzero(fitting)[: tuning.SOURCES_TRIED]]
+
+    def _cut(self, leader: int) -> bool:
+        model = self._model
+        options: list[tuple[bool, float, int, Source, int, _Picks]] = []
+        for source in map(model.sources.__getitem__, self._fitting(leader)):
+            line, available = model.lines[source.line], int(self._available[source.line])
+            if available < line.min_run or line.space.room < model.size_list[leader]:
+                continue
+            for alone in (False, True)[: 1 + (line.min_run > 1)]:
+                picks, fill = self._fill(source, leader, alone=alone)
+                if picks and picks[0][1] == leader:
+                    runs, strands = self._runs(line, available, picks)
+                    options.append((strands, round(line.cost / fill, 12), len(options), source, runs, picks))
+        if not options:
+            return False
+        *_, source, runs, picks = min(options)
+        for shelf, item, copies in picks:
+            shelf.pieces[item] -= copies * runs
+            self._spare[item] -= copies * runs
+        self._available[source.line] -= runs
+        pieces = sorted([item for _, item, copies in picks for _ in range(copies)])
+        self._solution[Pattern(source.line, tuple(pieces))] += runs
+        return True
+
+    def _runs(self, line: Line, available: int, picks: _Picks) -> tuple[int, bool]:
+        """How often to run a pattern, and whether that leaves too few of an item for another run."""
+        taken: dict[int, int] = {}
+        for shelf, item, copies in picks:
+            taken[item] = taken.get(item, 0) + copies
+            available = min(available, shelf.pieces[item] // copies, self._spare[item] // taken[item])
+        longest = max(line.min_run, line.runs(available))
+        if line.min_run == 1:
+            return longest, False
+        for runs in islice(range(longest, line.min_run - 1, -line.multiple), tuning.RUNS_TRIED):
+            if not any(
+                shelf is not self._fillers
+                and shelf.pieces[item] > copies * runs
+                and self._spare[item] - taken[item] * runs < line.min_run
+                for shelf, item, copies in picks
+            ):
+                return runs, False
+        return longest, True
+
+    def _fill(self, source: Source, leader: int, *, alone: bool) -> tuple[_Picks, int]:
+        """No picks if the pattern is not full enough. A lone piece is a last resort under run rules."""
+        line, negated = self._model.lines[source.line], self._negated_sizes
+        space, shortest = replace(line.space), line.min_run
+        picks: _Picks = []
+        taken: dict[int, int] = {}
+        for shelf in (*islice(self._shelves, tuning.TIERS_TRIED), self._fillers):
+            if space.room <= space.max_room and (shelf is self._fillers or (alone and picks)):
+                break
+            items, item, misses = shelf.items(source), -1, 0
+            advice = self._fullest(shelf, items, leader, space.room) if self._tightly and not picks else None
+            while space.knives and misses < tuning.MISFITS_TRIED and not (alone and picks):
+                at = bisect_left(items, max(item + 1, bisect_left(negated, -space.room)))
+                if at == len(items):
+                    break
+                item = items[at]
+                if shelf.pieces[item] <= 0:
+                    del items[at]
+                    continue
+                wanted = (
+                    1 if alone else -(-shelf.pieces[item] // shortest) if advice is None else advice[item]
+                )
+                spare = self._spare[item] // shortest - taken.get(item, 0)
+                copies = min(wanted, spare, space.knives, space.room // -negated[item])
+                if copies > 0 and holds(space, -negated[item], copies):
+                    place(space, -negated[item], copies)
+                    picks.append((shelf, item, copies))
+                    taken[item] = taken.get(item, 0) + copies
+                else:
+                    misses += advice is None
+        return picks if space.room <= space.max_room else [], line.space.room - space.room
+
+    def _fullest(self, shelf: _Shelf, items: list[int], leader: int, room: int) -> Counter[int]:
+        """The leader, and the widest pieces that fill most of the rest. Bit n of a sum says that n is one."""
+        sizes = self._model.size_list
+        room -= sizes[leader]
+        mask, sums, bundles = (2 << room) - 1, [1], []
+        for item in reversed(items):
+            left, copies = min(shelf.pieces[item] - (item == leader), room // sizes[item]), 1
+            while left > 0:
+                bundles.append((item, copies := min(copies, left)))
+                sums.append((sums[-1] | sums[-1] << copies * sizes[item]) & mask)
+                left, copies = left - copies, 2 * copies
+        chosen, rest = Counter([leader]), sums.pop().bit_length() - 1
+        for (item, copies), narrower in zip(reversed(bundles), reversed(sums), strict=True):
+            if copies * sizes[item] <= rest and narrower >> (rest - copies * sizes[item]) & 1:
+                chosen[item] += copies
+                rest -= copies * sizes[item]
+        return chosen
