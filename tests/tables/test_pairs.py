@@ -28,6 +28,11 @@ def test_coil_files_with_no_prices_are_planned_for_the_least_loss():
     assert reading(STRIPS, COILS, settings='goal = "profit"').problem.settings.goal == "profit"
 
 
+def test_coils_given_by_length_are_planned_for_profit_as_released():
+    by_length = COILS.replace("Weight (kg)", "Length (m)").replace("9000", "600")
+    assert reading(STRIPS, by_length).problem.settings.goal == "profit"
+
+
 def test_a_column_in_both_tables_that_tells_lines_apart_is_asked_about():
     with pytest.raises(InputError, match='--column "Zorb=trait" or --column "Zorb=ignore"'):
         reading(*BARS)

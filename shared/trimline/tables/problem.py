@@ -62,7 +62,7 @@ def read_problem(
         _read_tables(readers, kind)
         if lines:
             values["lines"] = _read_lines(lines, options, faults, notes)
-        values = _completed(values, kind, readers, (settings or orders).name, notes)
+        values = _completed(values, readers)
         faults += _settings_faults(values, kind, settings) if not faults else []
     tables = [readers[0].table(), *(_as_second(reader.table()) for reader in readers[1:])]
     faults += [str(fault) for table in tables for fault in grouped(table.faults)]
@@ -77,11 +77,16 @@ def read_problem(
         )
     if faults:
         raise InputError(*faults)
+    stock_lines = tables[1].lines if len(tables) > 1 else []
+    if kind == "coil" and _is_weighed(stock_lines) and not values.keys() & {"goal", "prices"}:
+        values["goal"] = "least_loss"
+        cause = "gives no prices, so the plan is the one that loses the least weight"
+        notes.append(Remark((settings or orders).name, cause))
     document = {
         "kind": kind,
         "name": given.name or shortened(PurePath(orders.name).stem),
         "orders": tables[0].lines,
-        "stock": tables[1].lines if len(tables) > 1 else [],
+        "stock": stock_lines,
         "settings": values,
     }
     try:
@@ -115,10 +120,13 @@ def _read_lines(
     return lines
 
 
-def _completed(
-    values: dict[str, Any], kind: str, readers: list[TableReader], file: str, notes: list[Remark]
-) -> dict[str, Any]:
-    """The settings, with those that columns give, and with a goal that needs no prices if they have none."""
+def _is_weighed(stock: list[dict[str, Any]]) -> bool:
+    """Coils given by length are planned for profit unless told otherwise, as programs rely on."""
+    return any(line.keys() & {"weight_kg", "outer_diameter_mm"} for line in stock)
+
+
+def _completed(values: dict[str, Any], readers: list[TableReader]) -> dict[str, Any]:
+    """The settings, with those that columns give."""
     for reader in readers:
         for name, value in reader.settings.items():
             if values.setdefault(name, value) != value:
@@ -128,9 +136,6 @@ def _completed(
                 reader.remarks.faults.add(
                     cause + "; remove one of the two", option="columns", choices=["ignore"]
                 )
-    if "goal" in kind_named(kind).settings_type.model_fields and not values.keys() & {"goal", "prices"}:
-        values["goal"] = "least_loss"
-        notes.append(Remark(file, "gives no prices, so the plan is the one that loses the least weight"))
     return values
 
 
