@@ -69,5 +69,18 @@ class Master:
             return None
         return LpSolution(objective, np.array(self.lp.getPrimal()), np.array(self.lp.getDual()))
 
+    @property
+    def iterations(self) -> int:
+        """The pivots of the last solve."""
+        return int(self.lp.getNIterations())
+
+    def reduced_costs(self) -> NDArray[np.float64]:
+        """Of each column. Nothing may have changed since the last solve."""
+        return np.array(self.lp.getRedcost())
+
+    def activities(self) -> NDArray[np.float64]:
+        """The value of each row. Nothing may have changed since the last solve."""
+        return np.array(self.lp.getActivity())
+
     def _finite(self, value: float) -> float:
         return max(-self._infinity, min(self._infinity, value))

@@ -1,58 +1,106 @@
 """The steps by which a coil problem is solved. Numba and SCIP load only once there is a first plan."""
 
-from typing import TYPE_CHECKING
+import math
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Annotated
 
-from trimline.coil.book import Book
-from trimline.coil.convert import to_plan
-from trimline.coil.incumbent import Incumbent
+from pydantic import Field
+
 from trimline.coil.plan import CoilPlan
-from trimline.coil.problem import CoilProblem
-from trimline.coil.solve.bounds.screening import CoilPatterns, screened_patterns
-from trimline.coil.solve.search.greedy import greedy_coils
+from trimline.coil.problem import CoilOrder, CoilProblem, CoilSettings, CoilStock
+from trimline.coil.solve import tuning
+from trimline.coil.solve.bounds.areas import area_bound
+from trimline.coil.solve.bounds.findings import Question
+from trimline.coil.solve.construct import first_solution, within_cap
+from trimline.coil.solve.convert import new_incumbent, to_plan
+from trimline.coil.solve.model.rules import Model
+from trimline.coil.solve.sequence import reordered
+from trimline.core.fields import Document
+from trimline.optimise.budget import Budget
 from trimline.optimise.search import Search
 from trimline.optimise.solver import Solver
 
 if TYPE_CHECKING:
-    from trimline.coil.campaign import Campaign
+    from trimline.coil.solve.exact.campaign import Campaign
+
+
+class CoilPatterns(Document):
+    """The patterns of the linear relaxation, as pairs of an order's position and its strips.
+
+    `ceiling` is its bound on the value of a complete plan, and `short` says that there is no such plan.
+    """
+
+    patterns: Sequence[Annotated[tuple[tuple[int, int], ...], Field(min_length=1)]] = ()
+    ceiling: float | None = None
+    short: bool = False
 
 
 def first_plan(problem: CoilProblem) -> CoilPlan:
-    book = Book(problem)
-    return to_plan(book, greedy_coils(book))
+    """A greedy plan."""
+    model = Model(problem)
+    return to_plan(model, first_solution(model).coils)
 
 
 def patterns(problem: CoilProblem, search: Search[CoilPlan]) -> CoilPatterns:
-    book = Book(problem)
-    Incumbent(book, search).publish()
-    return CoilPatterns(patterns=screened_patterns(book))
+    """Solves the linear relaxation, for a bound, a plan and the patterns that guide the search."""
+    incumbent = new_incumbent(model := Model(problem), search)
+    incumbent.limit(incumbent.best.achieved, area_bound(model, incumbent.best.achieved))
+    incumbent.publish()
+    if search.deadline.expired() or not model.can_be_priced or (incumbent.closed and incumbent.best.complete):
+        return CoilPatterns()
+    from trimline.coil.solve.bounds.linear import Linear, linear_bound
+
+    budget = Budget(search.deadline, tuning.LINEAR_TIME * search.time_limit)
+    program = Linear(model, model.wanted, search.seed, incumbent.best)
+    findings = list(
+        linear_bound(Question(model, model.wanted, lambda: -math.inf, budget, search.seed), program)
+    )
+    for finding in findings:
+        incumbent.limit(model.wanted, finding.bound)
+    if solution := program.plan(budget):
+        incumbent.offer(within_cap(solution))
+    incumbent.publish()
+    used = [finding.patterns for finding in findings if finding.patterns]
+    return CoilPatterns(
+        patterns=sorted(set(used[-1]))[: tuning.MOST_HANDED_PATTERNS] if used else (),
+        ceiling=min((finding.bound for finding in findings if math.isfinite(finding.bound)), default=None),
+        short=incumbent.proven_short,
+    )
 
 
-def heuristic(problem: CoilProblem, screened: CoilPatterns, search: Search[CoilPlan]) -> bool:
-    campaign = _campaign(problem, screened, search, 2 * search.seed)
+def heuristic(problem: CoilProblem, handed: CoilPatterns, search: Search[CoilPlan]) -> bool:
+    """Dives and anneals. True if the plan is final."""
+    campaign = _campaign(problem, handed, search, "draft")
     return campaign is None or campaign.draft()
 
 
-def milp(problem: CoilProblem, screened: CoilPatterns, search: Search[CoilPlan]) -> None:
-    if campaign := _campaign(problem, screened, search, 2 * search.seed + 1):
+def milp(problem: CoilProblem, handed: CoilPatterns, search: Search[CoilPlan]) -> None:
+    """Anneals, recombines and proves."""
+    if campaign := _campaign(problem, handed, search, "improve"):
         campaign.improve()
 
 
 def _campaign(
-    problem: CoilProblem, screened: CoilPatterns, search: Search[CoilPlan], seed: int
+    problem: CoilProblem, handed: CoilPatterns, search: Search[CoilPlan], purpose: str
 ) -> "Campaign | None":
     """None if there is nothing to plan, or no time to."""
-    book = Book(problem)
-    if search.deadline.expired() or not book.plannable.any():
+    if search.deadline.expired() or not (model := Model(problem)).wanted.any():
         return None
-    from trimline.coil.campaign import Campaign
+    from trimline.coil.solve.exact.campaign import Campaign
 
-    return Campaign(book, screened.patterns, search, seed)
-
-
-def warm_up(_: object) -> None:
-    from trimline.coil.warm_up import run_each_kernel
-
-    run_each_kernel()
+    incumbent = new_incumbent(model, search)
+    incumbent.limit(model.wanted, math.inf if handed.ceiling is None else handed.ceiling)
+    incumbent.limit(model.wanted, -math.inf if handed.short else math.inf)
+    return Campaign(incumbent, handed.patterns, purpose)
 
 
-SOLVER = Solver(CoilPatterns, first_plan, patterns, heuristic, milp, warm_up)
+def warm_up(new_search: Callable[[CoilProblem], Search[CoilPlan]]) -> None:
+    """Solves a problem of one order, on which each kernel runs."""
+    orders = [CoilOrder(id="strip", width_mm=300, weight_kg=5000)]
+    stock = [CoilStock(id="coil", width_mm=1000, length_m=1000)]
+    problem = CoilProblem(orders=orders, stock=stock, settings=CoilSettings(area_weight_kg_m2=10))
+    (search := new_search(problem)).offer(first_plan(problem))
+    heuristic(problem, patterns(problem, search), search)
+
+
+SOLVER = Solver(CoilPatterns, first_plan, patterns, heuristic, milp, warm_up, reordered)

@@ -1,157 +1,169 @@
-"""Finds the sections that would improve the relaxation, and by how much at most.
-
-A pattern's gain is piecewise linear in the section's length, so only the lengths at which it bends downwards
-need be tried. On a coarse grid widths are rounded down, which admits too many patterns and keeps the bound.
-"""
+"""Where sections may lie in a linear program, and the search for those that would improve it."""
 
 import math
-from dataclasses import dataclass
+import random
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from trimline.coil.book import NANOMETRES, Book, Floats, Ints
-from trimline.coil.coils import LEAST_END
-from trimline.coil.solve.bounds.knapsack import Choices, best_patterns
-from trimline.coil.solve.bounds.relaxation import SCALE, Band, Column, Relaxation, coil_terms
-
-_MOST_CELLS = 2400
-_MOST_COUNTED_STRIPS = 8
-_OUT = -1e30
-
-
-@dataclass(frozen=True)
-class Priced:
-    """`rate` is the most that any section gains for each unit of its least cost."""
-
-    columns: list[Column]
-    rate: float
+from trimline.coil.solve import tuning
+from trimline.coil.solve.bounds.knapsack import Bed, Found, Grid, Item, Option, best_sections
+from trimline.coil.solve.model.records import NANOMETRES, NO_LIMIT, Mother, Pattern
+from trimline.coil.solve.model.rules import Model
+from trimline.optimise.arrays import Flags, Floats, dtype_of
+from trimline.optimise.budget import Budget
 
 
-def strip_limits(book: Book, mothers: Ints) -> Ints:
-    """The most strips of each order that any of these mothers takes."""
-    fitting = (book.mothers.widest[mothers, None] - book.edges) // book.orders.width
-    allowed = book.allowed(np.arange(len(book.orders)), mothers)
-    limits: Ints = np.minimum((fitting * allowed).max(axis=0), book.max_strips)
-    return limits
+@dataclass
+class Place:
+    """A way for a section of `least` to `most` metres to lie on a mother.
+
+    Its `cost` and its `entries` in the rows are linear forms: they multiply 1, the load, the coil's width in
+    metres, and the product of those two. With a `band`, its orders may be shared with other sections there.
+    """
+
+    position: int
+    mother: Mother
+    least: float
+    most: float
+    cost: Floats
+    entries: dict[int, Floats] = field(default_factory=dict)
+    band: int = -1
+
+
+class Column(NamedTuple):
+    """A section at a place, on a coil of `width`. The strips of a shared order are negative."""
+
+    place: int
+    load: float
+    width: int
+    repeats: float
+    pattern: Pattern
 
 
 class Pricer:
-    """Prices the sections of one band. An option is a number of strips of one order."""
+    """Prices places in groups that can share their knapsack tables."""
 
-    def __init__(self, relaxation: Relaxation, band: Band) -> None:
-        self.relaxation, self.band, self.book = relaxation, band, relaxation.book
-        orders, mothers = self.book.orders, self.book.mothers
-        limits = strip_limits(self.book, band.mothers)
-        self.sequence = np.array(
-            [order for order in np.argsort(-orders.longest, kind="stable") if limits[order]]
-        )
-        counts = limits[self.sequence]
-        first = np.append(0, np.cumsum(counts))
-        self.order = np.repeat(self.sequence, counts)
-        self.strips = np.arange(first[-1]) - np.repeat(first[:-1], counts) + 1
-        self.width = self.strips * orders.width[self.order] / NANOMETRES
-        usable = mothers.widest[band.mothers] - self.book.edges
-        self.cell = max(math.gcd(*orders.width[self.sequence].tolist()), -(-int(usable.max()) // _MOST_CELLS))
-        least_cells = np.maximum(mothers.narrowest[band.mothers] - self.book.edges, 0) // self.cell
-        counted = self.book.max_strips <= _MOST_COUNTED_STRIPS
-        self.choices = Choices(
-            first,
-            self.strips * orders.width[self.order] // self.cell,
-            self.strips * counted,
-            self.book.max_strips * counted,
-            # A cell more of a rolled coil can be had for less than a cell's cost: the bound takes it free.
-            np.minimum(
-                least_cells + ((mothers.narrowest[band.mothers] - self.book.edges) % self.cell > 0),
-                usable // self.cell,
-            ),
-            usable // self.cell,
-        )
-
-    def lengths(self, duals: Floats) -> Floats:
-        book, members = self.book, self.band.mothers
-        shortest, longest = book.mothers.shortest[members], book.mothers.longest[members]
-        found = [longest, longest / 2, shortest, book.orders.shortest[self.sequence]]
-        if book.prices.end_loss_coil:
-            found.append(shortest - LEAST_END)
-        for position, order in enumerate(self.sequence.tolist()):
-            demand, options = self.relaxation.demands[order], self._options(position)
-            found += [
-                np.outer(cut.peaks(demand.largest_piece), 1 / self.width[options]).ravel()
-                for cut, row in demand.roundings.items()
-                if duals[row] > 1e-9
-            ]
-            if book.prices.repeat:
-                found.append(book.orders.longest[order] * np.arange(1, self._bends(order) + 1))
-        lengths = np.unique(np.concatenate(found))
-        return lengths[(lengths > 0) & (lengths <= self.band.longest)]
-
-    def _bends(self, order: int) -> int:
-        return int(self.band.longest / self.book.orders.longest[order])
-
-    def _options(self, position: int) -> slice:
-        return slice(self.choices.first[position], self.choices.first[position + 1])
-
-    def price(self, duals: Floats, lengths: Floats, most_columns: int) -> Priced:
-        """Of coils with one section, then of pooled ones."""
-        book, band = self.book, self.band
-        areas = lengths[:, None] * self.width
-        too_short = np.where(lengths[:, None] < book.orders.shortest[self.order], _OUT, 0.0)
-        alone = self._piece_values(duals, areas) + too_short
-        shared = duals[band.shared_area[self.order]] / SCALE * areas + duals[band.shared_pairs[self.order]]
-        shared += duals[band.shared_length[self.order]] * lengths[:, None] / band.longest + too_short
-        repeats = np.ceil(lengths[:, None] / book.orders.longest[self.sequence] - 1e-9)
-        columns, rate = [], 0.0
-        for pooled, values in ((False, alone), (True, np.maximum(alone, shared))):
-            base_costs, cell_costs = self._coil_costs(duals, lengths, pooled)
-            found, mothers, taken = best_patterns(
-                self.choices, values, book.prices.repeat * repeats, base_costs, cell_costs
+    def __init__(
+        self, model: Model, places: Sequence[Place], wanted: Flags, effort: tuning.Effort, seed: int
+    ) -> None:
+        members: dict[object, list[int]] = defaultdict(list)
+        for index, place in enumerate(places):
+            mother = place.mother
+            rules = (
+                mother.most_strips,
+                mother.most_trim - mother.edges if mother.most_trim < mother.widest else -1,
             )
-            rate = max(rate, float((found / self._least_costs(lengths)).max(initial=0.0)))
-            for row in _peaks(found, most_columns):
-                options = taken[row][taken[row] >= 0]
-                signs = np.where(values[row, options] > alone[row, options], -1, 1)
-                if len(options):
-                    columns.append(
-                        self._column(int(mothers[row]), pooled, float(lengths[row]), options, signs)
-                    )
-        return Priced(columns, rate)
+            members[place.band, model.access(mother), rules, mother.widest - mother.narrowest].append(index)
+        groups = (_Group(model, places, own, wanted, effort) for own in members.values())
+        self._groups = [group for group in groups if len(group.items)]
+        self._generator = np.random.default_rng(random.Random(seed).getrandbits(62))
+        self.most_steps = effort.steps
 
-    def _piece_values(self, duals: Floats, areas: Floats) -> Floats:
-        values: Floats = duals[self.order] / SCALE * areas - self.book.prices.scatter
-        for position, order in enumerate(self.sequence.tolist()):
-            options = self._options(position)
-            for cut, row in self.relaxation.demands[order].roundings.items():
-                if duals[row] > 1e-9:
-                    values[:, options] += duals[row] / SCALE * cut.credit(areas[:, options])
-        return values
+    def price(
+        self, costs: Floats, worth: Mapping[int, Mapping[str, Any]], credits: NDArray[Any], budget: Budget
+    ) -> tuple[list[Column], float, float]:
+        """The best columns, the most that one of them gains for its size, and the most that any may.
 
-    def _coil_costs(self, duals: Floats, lengths: Floats, pooled: bool) -> tuple[Floats, Floats]:
-        book, band, relaxation = self.book, self.band, self.relaxation
-        lines, padded = book.mothers.line[band.mothers], np.append(duals, 0.0)
-        per_width, fixed, paid, share = coil_terms(book, band.mothers, lengths, pooled)
-        per_width -= (duals[relaxation.cap_row] + padded[relaxation.area_rows[lines]]) / SCALE * paid
-        fixed += book.prices.knife_change - padded[relaxation.count_rows[lines]] * share
-        if pooled:
-            fixed -= (duals[band.fits] + duals[band.fills]) * share + duals[band.pairs]
-            fixed -= duals[band.halves] * (share > 0.5)
-        base = fixed + per_width * book.mothers.narrowest[band.mothers] / NANOMETRES
-        base[lengths[:, None] > book.mothers.longest[band.mothers]] = -_OUT
-        return base, per_width * self.cell / NANOMETRES
+        `costs` are those of the places, net of the duals. `worth` has the fields of the items for each band.
+        """
+        columns, rate, doubt = [], 0.0, 0.0
+        for group in self._groups:
+            if budget.deadline.expired():
+                return columns, rate, math.inf
+            items, grid = self._generator.permutation(group.items), group.grid
+            for name, values in worth[group.band].items():
+                items[name] = values[items["order"]]
+            beds, found = group.beds, np.zeros(len(items) + len(group.beds), dtype_of(Found))
+            beds["terms"] = terms = costs[beds["place"]]
+            charged = items["charge"].any() or len(credits) or group.band >= 0 or grid["play"][0]
+            grid["proportional"] = proportional = (
+                not charged and group.buckets[0, 0] > 0.01 * group.buckets[-1, 1]
+            )
+            typical = np.median(terms[:, 3] + terms[:, 1] / beds["widest"] * NANOMETRES)
+            grid["typical_price"] = 0.0 if proportional else max(typical, 0.0)
+            grid["most_steps"], grid["rate"], grid["doubt"], grid["work"] = (
+                self.most_steps + 20 * len(group.options),
+                0,
+                0,
+                0,
+            )
+            buckets = group.buckets
+            if proportional and (items["limit"] >= NO_LIMIT).all():
+                buckets = np.array([[buckets[0, 0], buckets[-1, 1]]])
+            arrays: list[Any] = [
+                grid,
+                items,
+                credits,
+                beds,
+                buckets,
+                np.empty(group.shape),
+                group.options,
+                found,
+            ]
+            best_sections(*arrays)
+            budget.spend(tuning.PRICING_STEP_SECONDS * grid["work"][0] + 3e-4)
+            rate, doubt = max(rate, grid["rate"][0]), max(doubt, grid["doubt"][0])
+            for _, place, load, width, repeats, count, orders, strips in found[found["count"] > 0].tolist():
+                pattern = tuple(sorted(zip(orders[:count].tolist(), strips[:count].tolist(), strict=True)))
+                columns.append(Column(place, load, width, repeats, pattern))
+        return columns, float(rate), float(max(rate, doubt))
 
-    def _least_costs(self, lengths: Floats) -> Floats:
-        prices, width = self.book.prices, self.book.mothers.narrowest[self.band.mothers].min() / NANOMETRES
-        metre = (prices.material_m2 - prices.overproduction_m2) * width + prices.machine_m
-        return prices.knife_change + prices.repeat + float(metre) * lengths
 
-    def _column(self, member: int, pooled: bool, length: float, options: Ints, signs: Ints) -> Column:
-        mother = int(self.band.mothers[member])
-        extra = max(0, int(self.choices.cells[options].sum() - self.choices.least_cells[member]))
-        width = (int(self.book.mothers.narrowest[mother]) + extra * self.cell) / NANOMETRES
-        pattern = zip(self.order[options].tolist(), (signs * self.strips[options]).tolist(), strict=True)
-        return Column(mother, pooled, width, length, tuple(sorted(pattern)))
+class _Group:
+    """Where its mothers differ in gauge, each order gets the loosest of its limits."""
+
+    def __init__(
+        self, model: Model, places: Sequence[Place], members: list[int], wanted: Flags, effort: tuning.Effort
+    ) -> None:
+        mothers, self.band = [places[index].mother for index in members], places[members[0]].band
+        first, widths = mothers[0], model.order_table["width"]
+        sizes = {(id(model.takes(one)), one.widest - one.edges): one for one in mothers}.values()
+        strips = np.max([model.most_strips(one) for one in sizes], axis=0)
+        gauges = {(one.gauge, one.kg_m2): one for one in mothers}.values()
+        loads = np.array([np.array(model.windows(one)) * one.kg_m2 for one in gauges])
+        orders = np.flatnonzero(strips * wanted)
+        self.items = items = np.zeros(len(orders), dtype_of(Item))
+        if not len(orders):
+            return
+        items["order"], items["width"], items["most_strips"] = orders, widths[orders], strips[orders]
+        items["shortest"], items["longest"] = loads[:, 0, orders].min(axis=0), loads[:, 1, orders].max(axis=0)
+        self.options = np.zeros(strips[orders].sum(), dtype_of(Option))
+        self.beds = np.array([_bed(model, index, places[index]) for index in members], dtype_of(Bed))
+        self.buckets = _buckets(self.beds["least"], self.beds["most"], effort.buckets)
+        usable, narrowest = int(self.beds["usable"].max()), int(items["width"].min())
+        counted = first.most_strips < min(usable // narrowest, tuning.MOST_COUNTED_STRIPS)
+        layers, exact = first.most_strips + 1 if counted else 1, math.gcd(*items["width"].tolist())
+        cells = min(max(tuning.TABLE_ENTRIES // (layers * len(orders)), 200), effort.cells)
+        cell = exact if usable // exact <= cells else usable // cells
+        self.shape = len(orders) + 1, layers, usable // cell + 1
+        slack, play = first.most_trim - first.edges, first.widest - first.narrowest
+        blur = 0 if cell == exact else min(first.most_strips, len(orders), usable // narrowest)
+        self.grid = grid = np.zeros(1, dtype_of(Grid))
+        grid["cell"], grid["most_strips"], grid["slack"], grid["play"] = cell, first.most_strips, slack, play
+        grid["slack_cells"] = max(slack + play, 0) // cell + blur if first.most_trim < first.widest else -1
+        grid["exact_repeats"] = effort.repeats if any(one.repeat for one in mothers) else 0
+        grid["tolerance"] = 2e-8 * model.unit
 
 
-def _peaks(gains: Floats, count: int) -> list[int]:
-    """The best of each of `count` runs of neighbouring lengths, whose patterns tend to be alike."""
-    runs = np.array_split(np.flatnonzero(gains > 0), count)
-    return [int(run[gains[run].argmax()]) for run in runs if len(run)]
+def _bed(model: Model, index: int, place: Place) -> tuple[object, ...]:
+    """A section's size is the least that it costs, less what it could earn as overproduction."""
+    mother = place.mother
+    steel = mother.material / mother.kg_m2 - model.surplus_price
+    load_size = max(steel * mother.narrowest / NANOMETRES + mother.machine / mother.kg_m2, 0.0)
+    limits = place.least * mother.kg_m2, place.most * mother.kg_m2
+    sizes = mother.knife + mother.repeat, max(load_size, 1e-9 * model.unit / model.coil_kg)
+    return index, mother.widest, mother.widest - mother.edges, *limits, mother.repeat, *sizes, np.zeros(4)
+
+
+def _buckets(least: Floats, most: Floats, count: int) -> Floats:
+    """Ranges that cover the beds' loads: even ones, or as narrow as can be if each bed has a single load."""
+    if (least == most).all():
+        loads = np.unique(most)
+        return np.array([(run[0], run[-1]) for run in np.array_split(loads, min(count, len(loads)))])
+    edges = np.linspace(least.min(), most.max(), count + 1)
+    return np.column_stack((edges[:-1], edges[1:]))

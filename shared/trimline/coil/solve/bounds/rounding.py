@@ -5,47 +5,46 @@ makes up the 0.3. For any `step`, and `rest` the part of the amount beyond its w
 
     amount <= sum(credit(piece)) + whole steps * (step - rest)
 
-The cut for an order's least area has that constant for its amount. The cut for its most area limits the area
+The cut for an order's least weight has that constant for its amount. The cut for its most limits the weight
 sold, which keeps the relaxation from selling a large piece of a small order by taking a fraction of it.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-
-import numpy as np
-
-from trimline.coil.book import Floats
 
 _LEAST_VIOLATION = 2e-3
 
 
 @dataclass(frozen=True)
 class Rounding:
+    """One cut. If it `limits_sales`, its amount is the weight sold."""
+
     step: float
     amount: float
     limits_sales: bool
 
     @cached_property
-    def whole_steps(self) -> int:
-        return max(0, math.ceil(self.amount / self.step - 1e-9) - 1)
-
-    @cached_property
     def rest(self) -> float:
-        return min(self.step, self.amount - self.whole_steps * self.step)
+        """The amount beyond its whole steps, and at most one step."""
+        return min(self.step, self.amount - max(0, math.ceil(self.amount / self.step - 1e-9) - 1) * self.step)
 
     @cached_property
     def allowance(self) -> float:
-        return self.whole_steps * (self.step - self.rest)
+        """What the whole steps add to the credit."""
+        return round((self.amount - self.rest) / self.step) * (self.step - self.rest)
 
-    def credit(self, pieces: Floats) -> Floats:
-        steps = np.floor(pieces / self.step)
-        credit: Floats = steps * self.rest + np.minimum(pieces - steps * self.step, self.rest)
-        return credit
+    def credit(self, piece: float) -> float:
+        """Of one piece."""
+        return piece // self.step * self.rest + min(piece % self.step, self.rest)
 
-    def peaks(self, largest_piece: float) -> Floats:
+    def peaks(self, largest_piece: float) -> list[float]:
         """The pieces at which the credit stops rising."""
-        return np.arange(self.rest, largest_piece, self.step, dtype=float)
+        return [
+            self.rest + steps * self.step
+            for steps in range(math.ceil((largest_piece - self.rest) / self.step))
+        ]
 
 
 def first_roundings(least: float, most: float, largest_piece: float) -> list[Rounding]:
@@ -57,17 +56,15 @@ def first_roundings(least: float, most: float, largest_piece: float) -> list[Rou
 
 
 def violated_roundings(
-    least: float, most: float, sold: float, pieces: Floats, shares: Floats, largest_piece: float
+    least: float, most: float, sold: float, shares: Sequence[tuple[float, float]], largest_piece: float
 ) -> list[Rounding]:
-    """The most violated cut of each sort, with one of the pieces in use as its step."""
-    steps = np.unique(pieces[pieces > largest_piece / 8]).tolist()
-    found = []
+    """The most violated cut of each sort, given each piece in use and its share. One of them is the step."""
+    steps, found = sorted({piece for piece, _ in shares if piece > largest_piece / 8}), []
     for amount, wanted, limits_sales in ((least, least, False), (most, sold, True)):
-        cuts = [Rounding(step, amount, limits_sales) for step in steps if step < amount]
-        violations = [
-            (wanted - cut.allowance - float(cut.credit(pieces) @ shares)) / (cut.rest + 0.05 * cut.step)
-            for cut in cuts
-        ]
-        if cuts and max(violations) > _LEAST_VIOLATION:
-            found.append(cuts[int(np.argmax(violations))])
+        worst, best = _LEAST_VIOLATION, None
+        for cut in (Rounding(step, amount, limits_sales) for step in steps if step < amount):
+            lacking = wanted - cut.allowance - sum(cut.credit(piece) * share for piece, share in shares)
+            if (violation := lacking / (cut.rest + 0.05 * cut.step)) > worst:
+                worst, best = violation, cut
+        found += [best] if best else []
     return found

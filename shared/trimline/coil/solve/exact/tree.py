@@ -2,8 +2,8 @@
 
 A column is one coil of a family run from end to end with one pattern, or with none; a real coil is a blend of
 these. The sums that must be whole are the numbers of coils (in all, by mother, by order and by family), and
-each pattern's knife settings and repeats. Least lengths and the price of a coil with an end are left out,
-which keeps the bound.
+the ends, knife settings and repeats of each family. Least lengths, the limit on sections and set-up time are
+left out, which keeps the bound.
 """
 
 import math
@@ -13,13 +13,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trimline.coil.book import MOST_COILS, NANOMETRES, Book, Floats
-from trimline.coil.coils import Pattern, product_lengths
-from trimline.coil.solve.bounds.area_bound import end_price, largest_piece
-from trimline.coil.solve.bounds.enumeration import Family
+from trimline.coil.solve.bounds.areas import least_touches
 from trimline.coil.solve.exact import tree_search
-from trimline.coil.solve.exact.pooled import PooledCoils
+from trimline.coil.solve.exact.enumeration import Family
 from trimline.coil.solve.exact.tree_search import Stack, Sums
+from trimline.coil.solve.model.records import (
+    LEAST_END,
+    MOST_COILS,
+    NANOMETRES,
+    NO_LIMIT,
+    Coil,
+    Pattern,
+    best_end_price,
+)
+from trimline.coil.solve.model.rules import Model
+from trimline.optimise.arrays import Floats
 
 _MOST_LEVELS, _MOST_ENTRIES = 120, 50_000_000
 """Below the last level the search keeps a node's value as its bound."""
@@ -28,105 +36,111 @@ _COILS, _BY_MOTHER, _TOUCHES, _BY_ORDER, _BY_PAIR, _BY_FAMILY, _KNIVES, _REPEATS
 
 @dataclass(frozen=True)
 class _Column:
-    """`length` metres of the pattern, which take `coils` of a coil and `repeats` repeats."""
+    """`run` metres of the pattern, which take `coils` of a coil. With no pattern it is an end, or scrap."""
 
     family: Family
     pattern: Pattern
-    length: float
+    run: float
     coils: float = 1.0
     repeats: float = 0.0
+    scrapped: bool = False
+
+    @property
+    def length(self) -> float:
+        return self.run + self.coils * self.family.mother.lost
 
 
-def _columns_of(book: Book, family: Family) -> Iterator[_Column]:
-    shortest, longest = (
-        float(limit[family.mother]) for limit in (book.mothers.shortest, book.mothers.longest)
-    )
-    yield from (_Column(family, (), length) for length in sorted({shortest, longest}))
+def _columns_of(model: Model, family: Family) -> Iterator[_Column]:
+    mother = family.mother
+    shortest, longest = max(mother.shortest - mother.lost, 0.0), family.longest - mother.lost
+    for run in sorted({shortest, longest}) if mother.rewinds else ():
+        yield _Column(family, (), run)
+        if mother.least_end > LEAST_END and mother.end_charge:
+            yield _Column(family, (), run, scrapped=True)
     for pattern in family.patterns:
-        product = product_lengths(book, pattern)[1]
+        product = model.window(mother, pattern)[1]
         if shortest < longest:
-            yield from (
-                _Column(family, pattern, length, 1.0, length / product) for length in (shortest, longest)
-            )
+            yield from (_Column(family, pattern, run, 1.0, run / product) for run in (shortest, longest))
             continue
         # A run to the very end may take a repeat more than one that stops a little short of it.
         repeats = math.ceil(longest / product - 1e-9)
         yield _Column(family, pattern, longest, 1.0, repeats)
-        if 1 < repeats > longest / product + 1e-9:
+        if mother.repeat and 1 < repeats > longest / product + 1e-9:
             short_run = (repeats - 1) * product
             yield _Column(family, pattern, short_run, short_run / longest, repeats - 1)
 
 
 class TreeModel:
-    """Money is in units of a coil's cost and areas in coils, which keeps the tableau's numbers near one."""
+    """Money is in units of a coil's cost and weights in coils, which keeps the tableau's numbers near one."""
 
-    def __init__(self, book: Book, families: Sequence[Family], required: Floats) -> None:
-        self.book = book
-        self.columns = [column for family in families for column in _columns_of(book, family)]
-        self.root = self._tableau(required)
-        self.sums = self._sums()
+    def __init__(self, model: Model, families: Sequence[Family], required: Floats) -> None:
+        self.model = model
+        self.columns = [column for family in families for column in _columns_of(model, family)]
+        self.root, self.sums = self._tableau(required), self._sums()
 
     @property
     def usable(self) -> bool:
         """The search starts from no coils at all, so none may earn money without selling anything."""
-        return bool((self.root[0, 1:] <= 0).all())
+        return bool((self.root[0, 1:] <= 1e-12).all())
 
     def _tableau(self, required: Floats) -> Floats:
-        """After the coils come each order's area short of its most, and its area over nominal."""
-        book, orders, prices, unit = self.book, self.book.orders, self.book.prices, self.book.coil_area
-        size, count = len(orders), len(self.columns)
-        made, carried = np.zeros((size, count)), np.zeros((size, count))
-        for position, column in enumerate(self.columns):
+        """After the coils come each order's weight short of its most, and its weight over nominal."""
+        model, orders, scale, columns = self.model, self.model.order_table, self.model.coil_kg, self.columns
+        size, most = len(orders), orders["most"] / scale
+        made, carried = np.zeros((size, len(columns))), np.zeros((size, len(columns)))
+        for position, column in enumerate(columns):
             carried[list(column.family.orders), position] = column.coils
+            load = column.run * column.family.mother.kg_m2 / NANOMETRES / scale
             for order, strips in column.pattern:
-                made[order, position] = strips * orders.width[order] / NANOMETRES * column.length / unit
-        areas = np.array([column.family.width / NANOMETRES * column.length / unit for column in self.columns])
-        lines = book.mothers.line[[column.family.mother for column in self.columns]]
-        coils = np.array([column.coils for column in self.columns])
-        margin, each, none = (
-            prices.product_m2 - prices.overproduction_m2,
-            np.eye(size),
-            np.zeros((size, size)),
-        )
-        gains = prices.overproduction_m2 * made.sum(axis=0) - [
-            self._cost(column) / unit for column in self.columns
-        ]
-        profit = [margin * orders.most.sum() / unit, *gains, *[-margin] * size, *-orders.over_nominal_price]
-        pieces = np.array([largest_piece(book, order) or math.inf for order in range(size)])
+                made[order, position] = strips * model.orders[order].width * load
+        margin, each, none = orders["price"] - orders["surplus_price"], np.eye(size), np.zeros((size, size))
+        gains = orders["surplus_price"] @ made - [self._cost(column) / scale for column in columns]
         rows = [
-            np.array([profit]) * unit / book.money_unit,
-            np.c_[-orders.most / unit, made, each, none],
-            np.c_[(orders.most - required) / unit, 0 * made, -each, none],
-            np.c_[-np.ceil(required / pieces - 1e-9), carried, none, none],
-            np.c_[orders.nominal / unit, -made, none, each][orders.over_nominal_price > 0],
+            np.r_[margin @ most, gains, -margin, -orders["over_nominal_price"]] * scale / model.unit,
+            np.c_[-most, made, each, none],
+            np.c_[most - required / scale, 0 * made, -each, none],
+            np.c_[-least_touches(model, required), carried, none, none],
+            np.c_[orders["nominal"] / scale, -made, none, each][orders["over_nominal_price"] > 0],
+            np.c_[(orders["limit"] + 1e-3) / scale, -made, none, none][orders["limit"] < NO_LIMIT],
         ]
-        rest = np.zeros(2 * size)
-        if book.loss_cap is not None:
-            sold = 1 + book.loss_cap
-            rows.append(np.r_[sold * orders.most.sum() / unit, -areas, [-sold] * size, rest[size:]])
-        for line in np.unique(lines):
-            if book.line_coils[line] < MOST_COILS:
-                rows.append(np.r_[book.line_coils[line], -coils * (lines == line), rest])
-            if book.line_area[line] < math.inf:
-                rows.append(np.r_[book.line_area[line] / unit, -areas * (lines == line), rest])
+        mothers = model.mother_table[[column.family.position for column in columns]]
+        areas = np.array([column.family.width / NANOMETRES * column.length for column in columns])
+        if model.loss_cap is not None:
+            sold = 1 + model.loss_cap
+            rows.append(
+                np.r_[sold * most.sum(), -areas * mothers["kg_m2"] / scale, [-sold] * size, [0] * size]
+            )
+        coils = np.array([column.coils for column in columns])
+        slit = [column.length if column.pattern else column.length - column.run for column in columns]
+        limits = [
+            (minutes / 60, slit * mothers["metre_minutes"] * (mothers["slitter"] == slitter) / 60)
+            for slitter, minutes in enumerate(model.minutes)
+        ]
+        for line in range(len(model.line_coils)):
+            own = mothers["line"] == line
+            limits.append((model.line_coils[line], coils * own))
+            limits.append((model.most_area[line] / 1000, areas * own / 1000))
+            limits.append((-model.least_area[line] / 1000 or math.inf, -areas * own / 1000))
+        rows += [np.r_[limit, -uses, np.zeros(2 * size)] for limit, uses in limits if limit < MOST_COILS]
         return np.vstack(rows)
 
     def _cost(self, column: _Column) -> float:
-        prices, width = self.book.prices, column.family.width / NANOMETRES
-        longest = self.book.mothers.longest[column.family.mother]
-        cost = (prices.material_m2 * width + prices.machine_m) * column.length
-        cost += prices.scatter * len(column.family.orders) * column.coils
-        cost += prices.short_coil * (column.coils - column.length / longest)
-        if not column.pattern:
-            return float(cost - end_price(self.book) * width * column.length)
-        return float(cost + sum(weight * price for _, weight, price in self._paid_sums(column)))
+        mother, width = column.family.mother, column.family.width / NANOMETRES
+        cost = (mother.material * width + mother.machine) * column.length
+        cost += mother.scatter * len(column.family.orders) * column.coils
+        cost += mother.short_coil * (column.coils - column.length / mother.full_length)
+        if not column.pattern and not column.scrapped:
+            cost -= best_end_price(mother) * width * column.run
+        return cost + sum(weight * price for _, weight, price in self._paid_sums(column))
 
     def _paid_sums(self, column: _Column) -> list[tuple[int, float, float]]:
-        """Each with its priority, the column's weight in it, and its price."""
-        prices, longest = self.book.prices, product_lengths(self.book, column.pattern)[1]
-        if longest >= self.book.mothers.longest[column.family.mother]:
-            return [(_KNIVES, 1.0, prices.knife_change + prices.repeat)]
-        return [(_KNIVES, 1.0, prices.knife_change), (_REPEATS, column.repeats, prices.repeat)]
+        """The priority, weight and price of the column's knife settings and repeats, or of its end."""
+        mother = column.family.mother
+        if not column.pattern:
+            return [] if column.scrapped else [(_KNIVES, 1.0, mother.end_charge)]
+        if self.model.window(mother, column.pattern)[1] >= column.family.longest:
+            return [(_KNIVES, 1.0, mother.knife + mother.repeat)]
+        return [(_KNIVES, 1.0, mother.knife), (_REPEATS, column.repeats, mother.repeat)]
 
     def _sums(self) -> Sums:
         indices: dict[tuple[int, Hashable, float], int] = {(0, None, 0.0): 0}
@@ -137,13 +151,13 @@ class TreeModel:
         for column in self.columns:
             family, number, coils = column.family, numbers[column.family], column.coils
             entries: list[tuple[int, Hashable, float, float]] = [(_BY_FAMILY, number, coils, 0.0)]
-            for priority, weight, price in self._paid_sums(column) if column.pattern else ():
+            for priority, weight, price in self._paid_sums(column):
                 entries += [(priority, (number, column.pattern), weight, price)] * (price > 0)
             knives = len(entries) > 1 and entries[1][0] == _KNIVES
-            entries += [(_COILS, 0, coils, 0.0), (_BY_MOTHER, family.mother, coils, 0.0)]
+            entries += [(_COILS, 0, coils, 0.0), (_BY_MOTHER, family.position, coils, 0.0)]
             entries.append((_TOUCHES, 0, len(family.orders) * coils, 0.0))
             for order in family.orders:
-                entries += [(_BY_ORDER, order, coils, 0.0), (_BY_PAIR, (order, family.mother), coils, 0.0)]
+                entries += [(_BY_ORDER, order, coils, 0.0), (_BY_PAIR, (order, family.position), coils, 0.0)]
             own = [
                 indices.setdefault((priority, name, price), len(indices))
                 for priority, name, _, price in entries
@@ -152,13 +166,13 @@ class TreeModel:
             weights += [weight for _, _, weight, _ in entries]
             first.append(len(index))
             gates.append((own[0], own[1] if knives else 0))
-        extra = 2 * len(self.book.orders)
+        extra = 2 * len(self.model.orders)
         return Sums(
             first=np.array(first + [len(index)] * extra, np.int64),
             target=np.array(index, np.int64),
             weight=np.array(weights, float),
             priority=np.array([priority for priority, _, _ in indices], float),
-            price=np.array([price / self.book.money_unit for _, _, price in indices], float),
+            price=np.array([price / self.model.unit for _, _, price in indices], float),
             gates=np.array(gates + [(0, 0)] * extra, np.int64),
         )
 
@@ -198,23 +212,25 @@ class Tree:
 
     @property
     def finished(self) -> bool:
+        """Whether the search has ended."""
         return bool(self._stack.counters[tree_search.DEPTH] < 0)
 
     @property
     def root_value(self) -> float:
-        return float(self._stack.rates[0, 0, 0]) * self.model.book.money_unit
+        """The bound before any branching."""
+        return float(self._stack.rates[0, 0, 0]) * self.model.model.unit
 
     @property
     def best_value(self) -> float:
         """Once the search has finished, no solution in it is above both this and the cutoff."""
-        return float(self._stack.results[tree_search.BOUND]) * self.model.book.money_unit
+        return float(self._stack.results[tree_search.BOUND]) * self.model.model.unit
 
-    def explore(self, cutoff: float, work: int) -> None:
-        scaled = cutoff / self.model.book.money_unit
-        tree_search.explore(self._stack, self.model.sums, scaled, work)
+    def explore(self, cutoff: float, work: int) -> int:
+        """Goes on for about `work` multiplications. Gives how many it took."""
+        return work - tree_search.explore(self._stack, self.model.sums, cutoff / self.model.model.unit, work)
 
-    def solution(self) -> list[PooledCoils]:
-        """The best one found, if any."""
+    def solution(self) -> list[Coil]:
+        """The best one found, if any, as a start for the annealer."""
         counts: dict[Family, float] = defaultdict(float)
         lengths: dict[Family, dict[Pattern, float]] = defaultdict(lambda: defaultdict(float))
         for variable, amount in self._stack.leaf[: self._stack.counters[tree_search.LEAF_ROWS]].tolist():
@@ -222,5 +238,6 @@ class Tree:
                 column = self.model.columns[int(variable)]
                 counts[column.family] += amount * column.coils
                 if column.pattern:
-                    lengths[column.family][column.pattern] += amount * column.length
-        return [PooledCoils(family, round(counts[family]), dict(own)) for family, own in lengths.items()]
+                    lengths[column.family][column.pattern] += max(amount * column.run, 1e-6)
+        model = self.model.model
+        return [coil for one, own in lengths.items() for coil in one.split(model, round(counts[one]), own)]

@@ -57,8 +57,8 @@ class Stack(NamedTuple):
 
 
 @kernel
-def explore(stack: Stack, sums: Sums, cutoff: float, work: int) -> None:
-    """Goes on for about `work` multiplications, or until the depth is -1 and the search is over."""
+def explore(stack: Stack, sums: Sums, cutoff: float, work: int) -> int:
+    """Goes on for about `work` multiplications, or until the depth is -1. Gives the work that is left."""
     levels, counters = stack.levels, stack.counters
     while work > 0 and counters[DEPTH] >= 0:
         depth, cutoff = counters[DEPTH], max(cutoff, stack.results[BOUND])
@@ -78,6 +78,7 @@ def explore(stack: Stack, sums: Sums, cutoff: float, work: int) -> None:
             _branch(stack, sums, depth, level[STAGE] == _SOLVED, cutoff)
             level[STAGE] += 1
             counters[DEPTH] += 1
+    return work
 
 
 @subroutine

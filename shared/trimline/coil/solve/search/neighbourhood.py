@@ -2,22 +2,23 @@
 
 import random
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
-from trimline.coil.coils import Coil, Pattern
+from trimline.coil.solve.model.records import Coil, Pattern
 from trimline.coil.solve.search.annealing.records import MAX_COILS, MAX_ORDERS, MAX_SECTIONS
 
 _SPARE_PLACES = 6
+Partners = Mapping[int, Sequence[Pattern]]
+"""For each order, the mixed patterns with it that a relaxation favours."""
 
 
-class Partners:
-    """Which orders go well together, by the patterns that the relaxation favours."""
-
-    def __init__(self, patterns: Iterable[Pattern] = ()) -> None:
-        self.of: dict[int, list[Pattern]] = defaultdict(list)
-        for pattern in patterns:
-            for order, _ in pattern if len(pattern) > 1 else ():
-                self.of[order].append(pattern)
+def partners_in(patterns: Iterable[Pattern]) -> Partners:
+    """The patterns by order."""
+    partners: dict[int, list[Pattern]] = defaultdict(list)
+    for pattern in patterns:
+        for order, _ in pattern if len(pattern) > 1 else ():
+            partners[order].append(pattern)
+    return partners
 
 
 class Neighbourhood:
@@ -40,7 +41,7 @@ class Neighbourhood:
             if not queue and len(self.orders) >= min(size, len(candidates)):
                 return
             if not queue:
-                known = partners.of.get(generator.choice(sorted(self.orders))) if self.orders else None
+                known = partners.get(generator.choice(sorted(self.orders))) if self.orders else None
                 if known and generator.random() < 0.6:
                     queue = [order for order, _ in generator.choice(known)]
                 else:

@@ -1,114 +1,152 @@
-"""The fixed-size records that the annealer works on. A record is passed as a bare pointer, at no cost."""
+"""The fixed-size records that the annealer works on. Sets of orders are bit masks."""
 
-from typing import Any
+from typing import Annotated
 
 import numpy as np
+from numpy.typing import NDArray
 
-Record = Any
+from trimline.coil.solve.model.records import Mother, Order
+from trimline.optimise.arrays import Floats, Ints, Record, Table
+from trimline.optimise.dice import Dice
 
-MAX_ORDERS = 24
-MAX_COILS = 28
-MAX_SECTIONS = 48
-MAX_MOTHERS = 256
-MAX_ROWS = MAX_ORDERS + MAX_SECTIONS // 2
-MAX_VARIABLES = MAX_SECTIONS + MAX_ROWS
-FILL_UP = -1
-"""A coil's `ending` that runs it to the last metre. A positive one keeps that many steps of end free."""
+MAX_ORDERS, MAX_COILS, MAX_SECTIONS, MAX_SUPPLIES, MAX_SLITTERS = 32, 28, 48, 128, 8
+MAX_ROWS = MAX_ORDERS + MAX_SECTIONS // 2 + MAX_SLITTERS
+FREE, FILL_UP = 0, -1
+"""A coil's `ending`: as the prices have it, or with no end that pays. A positive one keeps steps of end."""
 
-ORDER = np.dtype(
-    [
-        ("width", "i8"),
-        ("least", "f8"),
-        ("nominal", "f8"),
-        ("most", "f8"),
-        ("shortest", "f8"),
-        ("longest", "f8"),
-        ("over_nominal_price", "f8"),
-        ("urgency", "f8"),
-        ("slack", "f8"),
-    ]
-)
-MOTHER = np.dtype(
-    [
-        ("line", "i8"),
-        ("narrowest", "i8"),
-        ("widest", "i8"),
-        ("shortest", "f8"),
-        ("longest", "f8"),
-        ("allowed", "i8"),
-        ("coils", "i8"),
-        ("area", "f8"),
-        ("bonus", "f8"),
-    ]
-)
-COIL = np.dtype(
-    [("mother", "i8"), ("count", "i8"), ("ending", "i8"), ("width", "i8"), ("length", "f8"), ("orders", "i8")]
-)
-SECTION = np.dtype(
-    [
-        ("coil", "i8"),
-        ("length", "f8"),
-        ("repeats", "i8"),
-        ("most_repeats", "i8"),
-        ("orders", "i8"),
-        ("width", "i8"),
-        ("knives", "i8"),
-        ("strips", "i2", (MAX_ORDERS,)),
-    ]
-)
-PRICES = (
-    "product_m2",
-    "overproduction_m2",
-    "material_m2",
-    "end_leftover_m2",
-    "machine_m",
-    "knife_change",
-    "repeat",
-    "scatter",
-    "short_coil",
-    "end_loss_coil",
-    "end_loss_gathering",
-)
-PART = np.dtype(
-    [
-        *((name, "f8") for name in PRICES),
-        *((name, "i8") for name in ("order_count", "mother_count", "edges", "max_strips", "end_steps")),
-        *((name, "f8") for name in ("end_step", "unit", "coil_area", "pressure", "cap_pressure")),
-        *((name, "f8") for name in ("loss_factor", "loss_price", "excess_elsewhere", "excess_urgency")),
-        ("random", "i8"),
-        ("orders", ORDER, (MAX_ORDERS,)),
-        ("mothers", MOTHER, (MAX_MOTHERS,)),
-    ]
-)
-"""A few orders with what the rest of the plan leaves of their demand, of the stock and of the loss cap.
 
-Sets of orders are bit masks. `loss_factor` is one plus the cap, or zero without one.
-"""
-STATE = np.dtype(
-    [
-        *((name, "i8") for name in ("coil_count", "section_count", "short_orders", "idle_section")),
-        *((name, "f8") for name in ("value", "shortfall", "short_penalty", "excess")),
-        ("made", "f8", (MAX_ORDERS,)),
-        ("coils", COIL, (MAX_COILS,)),
-        ("sections", SECTION, (MAX_SECTIONS,)),
-    ]
-)
-VARIABLE = np.dtype(
-    [("value", "f8"), ("below", "i8"), ("above", "i8"), ("points", "f8", (6,)), ("slopes", "f8", (5,))]
-)
-TABLEAU = np.dtype(
-    [
-        ("rows", "i8"),
-        ("columns", "i8"),
-        ("basic", "i8", (MAX_ROWS,)),
-        ("free", "i8", (MAX_SECTIONS,)),
-        ("gradient", "f8", (MAX_SECTIONS,)),
-        ("variables", VARIABLE, (MAX_VARIABLES,)),
-        ("rates", "f8", (MAX_ROWS, MAX_SECTIONS)),
-    ]
-)
-SPAN = np.dtype([(name, "f8") for name in ("low", "high", "shortest", "longest")])
-ROOM = np.dtype(
-    [("sections", "i8"), ("row", "i8"), *((name, "f8") for name in ("low", "used", "paid", "room"))]
-)
-SCRATCH = np.dtype([("tableau", TABLEAU), ("spans", SPAN, (MAX_SECTIONS,)), ("rooms", ROOM, (MAX_COILS,))])
+class Supply(Record):
+    """A mother, with what the rest of the plan leaves of its line, and the product lengths of each order.
+
+    `clock` is the place of its slitter among the part's `minutes`, or -1 if that has no limit.
+    """
+
+    mother: Mother
+    allowed: int
+    coils: int
+    area: float
+    owed: float
+    clock: int
+    shortest: Annotated[Floats, MAX_ORDERS]
+    longest: Annotated[Floats, MAX_ORDERS]
+
+
+class Part(Record):
+    """A few orders with what the rest of the plan leaves of their weights, the stock, hours and loss cap.
+
+    `loss_factor` is one plus the cap, or zero without one. The pressures price a walk's faults.
+    """
+
+    order_count: int
+    supply_count: int
+    clock_count: int
+    firm: int
+    owes: bool
+    unit: float
+    coil_kg: float
+    steepest: float
+    mixing: float
+    pressure: float
+    limit_pressure: float
+    loss_factor: float
+    excess_elsewhere: float
+    excess_urgency: float
+    dice: Annotated[Dice, 1]
+    minutes: Annotated[Floats, MAX_SLITTERS]
+    urgency: Annotated[Floats, MAX_ORDERS]
+    orders: Annotated[Table[Order], MAX_ORDERS]
+    supplies: Annotated[Table[Supply], MAX_SUPPLIES]
+
+
+class Load(Record):
+    """`count` coils that are cut alike."""
+
+    supply: int
+    count: int
+    ending: int
+    width: int
+    length: float
+    orders: int
+
+
+class Section(Record):
+    """A knife setting on a load. With `most_repeats` above zero its length is held to so many repeats."""
+
+    coil: int
+    length: float
+    repeats: int
+    most_repeats: int
+    orders: int
+    width: int
+    knives: int
+    strips: Annotated[NDArray[np.int16], MAX_ORDERS]
+
+
+class State(Record):
+    """Layouts and their score. `breach` is how far, in coils, they break the limits on a whole plan."""
+
+    coil_count: int
+    section_count: int
+    short_orders: int
+    open_orders: int
+    idle_section: int
+    value: float
+    shortfall: float
+    short_penalty: float
+    excess: float
+    breach: float
+    made: Annotated[Floats, MAX_ORDERS]
+    coils: Annotated[Table[Load], MAX_COILS]
+    sections: Annotated[Table[Section], MAX_SECTIONS]
+
+
+class Variable(Record):
+    """A value between the segments `below` and `above` of a concave function; the same one if inside it."""
+
+    value: float
+    below: int
+    above: int
+    points: Annotated[Floats, 6]
+    slopes: Annotated[Floats, 5]
+
+
+class Tableau(Record):
+    """The basic variable of row r moves by `rates[r, c]` for each unit of the free variable of column c."""
+
+    rows: int
+    columns: int
+    basic: Annotated[Ints, MAX_ROWS]
+    free: Annotated[Ints, MAX_SECTIONS]
+    gradient: Annotated[Floats, MAX_SECTIONS]
+    variables: Annotated[Table[Variable], MAX_SECTIONS + MAX_ROWS]
+    rates: Annotated[Floats, (MAX_ROWS, MAX_SECTIONS)]
+
+
+class Span(Record):
+    """A section runs from `low` to `high` metres, in product coils from `shortest` to `longest`."""
+
+    low: float
+    high: float
+    shortest: float
+    longest: float
+
+
+class Room(Record):
+    """A coil's sections run for `least` to `most` metres in all, and it is rolled for at least `paid`."""
+
+    sections: int
+    row: int
+    narrowest: int
+    low: float
+    used: float
+    least: float
+    paid: float
+    most: float
+
+
+class Scratch(Record):
+    """Working space for finding lengths."""
+
+    tableau: Tableau
+    spans: Annotated[Table[Span], MAX_SECTIONS]
+    rooms: Annotated[Table[Room], MAX_COILS]

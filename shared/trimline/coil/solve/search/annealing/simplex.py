@@ -6,7 +6,7 @@ is a start, so a small change to a layout takes few pivots. The method is that o
 for piecewise-linear programming" (1985).
 """
 
-from trimline.coil.solve.search.annealing.records import Record
+from trimline.coil.solve.search.annealing.records import Tableau, Variable
 from trimline.optimise.compiled import inlined, routine
 
 WALL = 1e30
@@ -15,7 +15,7 @@ _ZERO = 1e-10
 
 @routine
 def shape(
-    variable: Record, low: float, bend: float, high: float, before: float, after: float, value: float
+    variable: Variable, low: float, bend: float, high: float, before: float, after: float, value: float
 ) -> None:
     """A variable between hard limits, whose slope changes from `before` to `after` at `bend`."""
     points, slopes = variable.points, variable.slopes
@@ -31,7 +31,17 @@ def shape(
 
 
 @routine
-def maximise(tableau: Record, tolerance: float) -> None:
+def locate(variable: Variable) -> None:
+    """Finds the segment that a variable's value lies in."""
+    segment = 0
+    while variable.value > variable.points[segment + 1]:
+        segment += 1
+    variable.below = variable.above = segment
+
+
+@routine
+def maximise(tableau: Tableau, tolerance: float) -> None:
+    """Leaves each variable at its best value. Every step keeps the hard limits, and none loses."""
     for row in range(tableau.rows):
         tableau.basic[row] = tableau.columns + row
     for column in range(tableau.columns):
@@ -51,7 +61,7 @@ def maximise(tableau: Record, tolerance: float) -> None:
 
 
 @inlined
-def _steepest(tableau: Record) -> tuple[int, float, float]:
+def _steepest(tableau: Tableau) -> tuple[int, float, float]:
     gradient, rates = tableau.gradient, tableau.rates
     for column in range(tableau.columns):
         gradient[column] = 0.0
@@ -73,7 +83,7 @@ def _steepest(tableau: Record) -> tuple[int, float, float]:
 
 
 @inlined
-def _advance(tableau: Record, column: int, direction: float, gain: float) -> int:
+def _advance(tableau: Tableau, column: int, direction: float, gain: float) -> int:
     """Moves a free variable, past bends, while that gains. Returns the row that stops it, or -1 if itself."""
     moving = tableau.variables[tableau.free[column]]
     moving.below = moving.above = moving.above if direction > 0 else moving.below
@@ -101,7 +111,7 @@ def _advance(tableau: Record, column: int, direction: float, gain: float) -> int
 
 
 @inlined
-def _pivot(tableau: Record, row: int, column: int) -> None:
+def _pivot(tableau: Tableau, row: int, column: int) -> None:
     rates = tableau.rates
     inverse = 1.0 / rates[row, column]
     for other in range(tableau.columns):
