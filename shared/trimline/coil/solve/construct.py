@@ -118,7 +118,7 @@ class Builder:
         return count
 
     def place(self, position: int, pattern: Pattern, length: float) -> None:
-        """Runs a pattern for `length` in all: on whole coils, then in the end that fits best, or a new coil."""
+        """Runs a pattern for `length` in all: on whole coils, then in the snuggest end or a new coil."""
         mother = self.model.mothers[position]
         run = mother.longest - mother.lost
         while length > 1e-5:

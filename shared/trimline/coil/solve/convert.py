@@ -113,7 +113,7 @@ class CoilIncumbent(Incumbent[Solution, CoilPlan]):
 
     @property
     def bound(self) -> float | None:
-        """In the plan's sense. Lengths are rounded, so a bound within a hair of the plan is the plan's own."""
+        """In the plan's sense. Lengths are rounded, so a bound within a hair of the plan is its own."""
         objective, ceiling = self.search.best.objective or 0.0, self.ceiling
         gap = (ceiling - self._sign * objective) / self.model.unit
         if -tuning.ROUNDING_GAP <= gap <= tuning.CLOSED_GAP:

@@ -165,7 +165,7 @@ class CoilProgram(Program):
         return added
 
     def start_from(self, coils: Iterable[Coil]) -> None:
-        """Adds the sections of real coils, and two shared ones for each order, lest its duals start out wild."""
+        """Adds the sections of real coils, and two shared ones of each order to steady its duals."""
         model, sections = self.model, []
         for coil in coils:
             held = [order for cut in coil.cuts for order, _ in cut.pattern]

@@ -1,7 +1,7 @@
 """The relaxation in which every cost is in proportion to length. It is quick at any size.
 
-A column is one pattern over a whole coil, and a share of it stands for a shorter section. Where knife settings
-are cheap this is nearly the problem itself, so its optimum is a plan; where they are free, it is exact.
+A column is one pattern over a whole coil, and a share of it stands for a shorter section. Where knives are
+cheap this is nearly the problem itself, so its optimum is a plan; where they are free, it is exact.
 """
 
 import math
@@ -77,7 +77,7 @@ class Linear(Program):
 
 
 def linear_bound(question: Question, program: Linear) -> Proof:
-    """A finding for each round. If the optimum leaves orders short, it tries to prove that every plan does."""
+    """A finding for each round. If the optimum leaves orders short, it tries to prove that all plans do."""
     optimum: LpSolution | None = None
     while optimum is None or program.stiffen(optimum):
         last = None

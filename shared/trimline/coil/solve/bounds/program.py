@@ -48,7 +48,7 @@ def run_of(mother: Mother) -> Floats:
 
 
 class Program:
-    """Weights are in typical coils. Row 0 is empty: its dual holds the objective, so that a blend keeps both."""
+    """Weights are in typical coils. Row 0 is empty: its dual holds the objective, so a blend has one too."""
 
     def __init__(
         self, model: Model, required: Floats, taken: Tally, effort: tuning.Effort, seed: int
@@ -131,7 +131,7 @@ class Program:
         )
 
     def place(self, position: int, least: float, most: float, rolled: Floats, coils: Floats) -> Place:
-        """A place that takes `coils` of a coil, and pays for the length `rolled`. Its end earns nothing yet."""
+        """A place that takes `coils` of a coil and pays for the length `rolled`, with nothing for an end."""
         mother, area = self.model.mothers[position], area_of(rolled)
         entries = {
             self.cap_row: area * mother.kg_m2 / self.model.coil_kg,

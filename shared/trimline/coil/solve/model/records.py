@@ -88,7 +88,7 @@ class Mother(Record):
 
 
 def coil_cost(mother: Mother, width: int, length: float, run: float) -> float:
-    """What a coil of this size costs, less what its end earns, when `run` metres are slit. Kernels call it."""
+    """What a coil costs, less what its end earns, when `run` metres are slit. Kernels call it too."""
     end, breadth = length - mother.lost - run, width / NANOMETRES
     cost = (mother.material * breadth + mother.machine) * length
     cost += mother.short_coil * (1 - length / mother.full_length)

@@ -99,7 +99,7 @@ class LayoutSearch:
             )
 
             def apply() -> None:
-                """The plan may have changed since the task was made, so the result is tried on both versions."""
+                """The plan may have changed meanwhile, so the result is tried on both versions."""
                 self._busy.subtract(orders)
                 self.fruitless += 1
                 latest = self.incumbent.best if base.within_cap else self.leading

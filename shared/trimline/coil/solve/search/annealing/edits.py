@@ -100,7 +100,7 @@ def close_gap(part: Part, state: State, section: Section, kept: int) -> None:
             set_strips(part, section, order, section.strips[order] - 1)
     gap = supply.mother.widest - supply.mother.edges - section.width
     knives = supply.mother.most_strips - section.knives
-    candidates = (state.open_orders | section.orders | -(uniform(part) < 0.4)) & supply.allowed
+    candidates = supply.allowed & (-1 if uniform(part) < 0.4 else state.open_orders | section.orders)
     least, best, blur = float(gap), (0, 0, 0, 0), 0.004 * supply.mother.widest * uniform(part)
     for first in range(part.order_count):
         width = part.orders[first].width
@@ -110,8 +110,10 @@ def close_gap(part: Part, state: State, section: Section, kept: int) -> None:
                 if candidates >> second & 1:
                     more = min(int(rest / part.orders[second].width), knives - count)
                     left = rest - more * part.orders[second].width
-                    if left < least and (score := left + blur * uniform(part)) < least:
-                        least, best = score, (first, count, second, more)
+                    if left < least:
+                        left += blur * uniform(part)
+                    if left < least:
+                        least, best = left, (first, count, second, more)
     set_strips(part, section, best[0], section.strips[best[0]] + best[1])
     set_strips(part, section, best[2], section.strips[best[2]] + best[3])
 
