@@ -12,7 +12,7 @@ from trimline.coil.solve.steps import first_plan
 
 
 def solve(document, **options):
-    return trimline.solve(document, time_limit=120, **options)
+    return trimline.solve(document, time_limit=3, **options)
 
 
 def planned(plan):

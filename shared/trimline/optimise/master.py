@@ -18,6 +18,8 @@ Entries = Iterable[tuple[int, float]]
 
 @dataclass(frozen=True)
 class LpSolution:
+    """An optimum: the value of each column, and the dual of each row."""
+
     objective: float
     values: NDArray[np.float64]
     duals: NDArray[np.float64]
@@ -43,12 +45,15 @@ class Master:
         return int(self.lp.ncols()) - 1
 
     def set_row_sides(self, row: int, lower: float, upper: float) -> None:
+        """Changes a row's limits."""
         self.lp.chgSide(row, self._finite(lower), self._finite(upper))
 
     def set_column_bounds(self, column: int, lower: float, upper: float) -> None:
+        """Changes a column's limits."""
         self.lp.chgBound(column, self._finite(lower), self._finite(upper))
 
     def set_cost(self, column: int, cost: float) -> None:
+        """Changes a column's cost."""
         self.lp.chgObj(column, cost)
 
     def delete_columns(self, columns: Sequence[int]) -> None:

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from trimline.coil.plan import CoilPlan
 from trimline.coil.problem import CoilOrder, CoilProblem, CoilSettings, CoilStock
-from trimline.coil.solve import tuning
+from trimline.coil.solve import tuning, whole
 from trimline.coil.solve.bounds.areas import area_bound
 from trimline.coil.solve.bounds.findings import Question
 from trimline.coil.solve.construct import first_solution, within_cap
@@ -70,13 +70,19 @@ def patterns(problem: CoilProblem, search: Search[CoilPlan]) -> CoilPatterns:
 
 def heuristic(problem: CoilProblem, handed: CoilPatterns, search: Search[CoilPlan]) -> bool:
     """Dives and anneals. True if the plan is final."""
+    if whole.applies(problem):
+        return whole.solve(problem, search, final=False) or search.method == "heuristic"
+    if whole.suits(problem) and search.best.status != "optimal":
+        whole.start(problem, search, tuning.WHOLE_COIL_TIME * search.time_limit)
     campaign = _campaign(problem, handed, search, "draft")
     return campaign is None or campaign.draft()
 
 
 def milp(problem: CoilProblem, handed: CoilPatterns, search: Search[CoilPlan]) -> None:
     """Anneals, recombines and proves."""
-    if campaign := _campaign(problem, handed, search, "improve"):
+    if whole.applies(problem):
+        whole.solve(problem, search, final=True)
+    elif campaign := _campaign(problem, handed, search, "improve"):
         campaign.improve()
 
 
@@ -101,6 +107,7 @@ def warm_up(new_search: Callable[[CoilProblem], Search[CoilPlan]]) -> None:
     problem = CoilProblem(orders=orders, stock=stock, settings=CoilSettings(area_weight_kg_m2=10))
     (search := new_search(problem)).offer(first_plan(problem))
     heuristic(problem, patterns(problem, search), search)
+    whole.warm_up()
 
 
 SOLVER = Solver(CoilPatterns, first_plan, patterns, heuristic, milp, warm_up, reordered)

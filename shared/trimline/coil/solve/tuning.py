@@ -103,6 +103,8 @@ MOST_SCIP_PATTERNS, SCIP_SLICE, MOST_REFINEMENTS, MOST_SINGLES = 700, 12_000, 6,
 # Sharing the time
 DRAFT_SHARE, DRAFT_SECONDS = 0.15, 1.0
 """The second step is for a quick plan: the third anneals too, and proves."""
+WHOLE_COIL_TIME = 0.05
+"""The share of the time for a start of whole coils, where the stock is a yard of numbered ones."""
 SLICE_SECONDS, STALLED_PROOF_SHARE = 0.06, 3.0
 """A proof runs about as long as an annealing task, and this many times as long once those stop gaining."""
 SETTLED_AFTER, PATIENCE = 8, 4
