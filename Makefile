@@ -8,11 +8,12 @@ demo: .venv/installed-local
 
 test: lint pytest
 
-lint: install
+lint: install node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports
 	$(BIN)/mypy
+	npm run --silent lint
 
 pytest: install
 	$(BIN)/trimline compile
@@ -26,4 +27,8 @@ install: .venv/installed-dev
 	TRIMLINE_BUILD_KERNELS=0 $(BIN)/pip install --quiet --no-compile --constraint constraints.txt --editable '.[$*]'
 	$(BIN)/python -m compileall -q -j 0 -x 'site-packages/.*/tests/' .venv/lib shared services
 	$(BIN)/trimline compile
+	touch $@
+
+node_modules/installed: package.json
+	npm install --silent --no-audit --no-fund
 	touch $@

@@ -5,9 +5,8 @@ from typing import Any
 
 from fastapi import APIRouter
 
-from trimline.core.units import Units, split_unit
+from trimline.core.units import Units
 from trimline.kinds import KIND_NAMES, example_of, kind_named
-from trimline.report.figures import capitalised
 from trimline.tables import MAX_BYTES
 from trimline_services.gateway.board.form_fields import form_fields
 from trimline_services.gateway.board.wording import PURPOSES
@@ -34,16 +33,15 @@ def router() -> APIRouter:
 @cache
 def _described(name: str) -> dict[str, Any]:
     kind = kind_named(name)
-    objective, unit = split_unit(kind.objective_name)
     return {
         "name": name,
         "title": kind.title,
         "purpose": PURPOSES.get(name, ""),
-        "objective": {"label": capitalised(objective), "unit": unit},
         "settings": form_fields(kind.settings_type),
         "orders": form_fields(kind.order_type),
         "stock": form_fields(kind.stock_type),
         "example_settings": example_of(name).get("settings", {}),
+        "first_settings": {"goal": "least_loss"} if "goal" in kind.settings_type.model_fields else {},
     }
 
 

@@ -6,7 +6,7 @@ import { element } from "./dom.js";
 export const address = (page, parameters) => `#/${page}${queryString(parameters)}`;
 
 export function currentAddress() {
-  const [, page, query] = location.hash.match(/^#?\/?([^?]*)\??(.*)$/);
+  const [, page = "", query] = location.hash.match(/^#?\/?([^?]*)\??(.*)$/) ?? [];
   return { page, parameters: Object.fromEntries(new URLSearchParams(query)) };
 }
 

@@ -1,6 +1,7 @@
 // Calls the gateway. Paths are relative, so the board also works under a proxy's sub-path.
 
 export class ApiError extends Error {
+  /** @param {string} message @param {string[]} faults @param {number} status */
   constructor(message, faults = [], status = 0) {
     super(message);
     this.faults = faults;
@@ -10,10 +11,19 @@ export class ApiError extends Error {
 
 let renewSession = async () => false;
 
-/** `signIn` resolves to whether there is a session again. Requests that are refused together share one call. */
+/**
+ * Requests that are refused together share one call.
+ * @param {() => Promise<boolean>} signIn Resolves to whether there is a session again.
+ */
 export function whenSignedOut(signIn) {
+  /** @type {Promise<boolean> | null} */
   let pending = null;
-  renewSession = () => (pending ??= signIn().finally(() => (pending = null)));
+  renewSession = () => {
+    pending ??= signIn().finally(() => {
+      pending = null;
+    });
+    return pending;
+  };
 }
 
 /** A query string without the empty values. A list repeats its name. */
@@ -28,8 +38,15 @@ export const path = (parts, ...ids) => String.raw({ raw: parts }, ...ids.map(enc
 
 export const apiUrl = (route, query) => `api/${route}${queryString(query)}`;
 
-/** `body` is a Blob, sent as it is, or anything else, sent as JSON. */
+/**
+ * `body` is a Blob, sent as it is, or anything else, sent as JSON.
+ * @param {string} method
+ * @param {string} route
+ * @param {{ query?: object, body?: any, signal?: AbortSignal }} [parts]
+ * @returns {Promise<Response>}
+ */
 export async function request(method, route, { query, body, signal } = {}) {
+  /** @type {RequestInit} */
   const options = { method, signal, body };
   if (body !== undefined && !(body instanceof Blob)) {
     options.body = JSON.stringify(body);

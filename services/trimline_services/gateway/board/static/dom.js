@@ -50,5 +50,8 @@ export function focusOn(node) {
   node.focus({ preventScroll: true });
 }
 
+/** An element of index.html. */
+export const frame = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
+
 let lastId = 0;
 export const newId = () => `element-${++lastId}`;

@@ -1,6 +1,6 @@
 // Numbers, sizes and times as text. Numbers are written as in the drawings, whatever the browser's language.
 
-import { kindNamed, state } from "./state.js";
+import { state } from "./state.js";
 
 const formats = new Map();
 
@@ -47,11 +47,6 @@ export function orderedAmount(order) {
   return `${number(order.min_count ?? 0)} to ${measure(order.max_count, "pieces")}`;
 }
 
-export function objective(plan) {
-  const { label, unit } = kindNamed(plan.kind).objective;
-  return `${label} ${measure(plan.objective ?? 0, unit)}`;
-}
-
 /** A value of a field that the catalogue describes. */
 export function fieldValue(field, value) {
   if (typeof value === "boolean") return value ? "yes" : "no";
@@ -64,7 +59,7 @@ const TIME = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle
 export const moment = (time) => (time ? TIME.format(new Date(time)) : "");
 
 export function duration(from, to) {
-  const seconds = Math.max(0, (new Date(to) - new Date(from)) / 1000);
+  const seconds = Math.max(0, (new Date(to).getTime() - new Date(from).getTime()) / 1000);
   if (seconds < 60) return `${number(seconds, seconds < 10 ? 1 : 0)} s`;
   return `${number(Math.floor(seconds / 60))} min ${Math.floor(seconds % 60)} s`;
 }

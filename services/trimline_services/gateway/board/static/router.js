@@ -1,7 +1,4 @@
-// Shows the page that the address names.
-//
-// A page is an async function of `{ parameters, signal, refresh }` that returns its content, with one h1.
-// `signal` aborts when the page is left or drawn again, and `refresh` draws it again with fresh data.
+// Shows the page that the address names. A page returns its content, with one h1.
 
 import { currentAddress, link } from "./address.js";
 import { element, fill, focusOn } from "./dom.js";
@@ -23,7 +20,10 @@ import { welcomePage } from "./pages/welcome.js";
 import { failure, loading } from "./parts/messages.js";
 import { markSection } from "./parts/sidebar.js";
 
+/** @import { Page } from "./types.js" */
+
 // Each page, with the section of the sidebar that it belongs to.
+/** @type {Map<string, [Page, string?]>} */
 const PAGES = new Map([
   ["", [overviewPage, ""]],
   ["welcome", [welcomePage, ""]],

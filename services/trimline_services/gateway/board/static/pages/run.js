@@ -48,7 +48,7 @@ export async function runPage({ parameters, signal }) {
     fill(status, badge(run.status));
     fill(
       clock,
-      run.status === "running" && duration(Math.min(opened, new Date(run.requested_at)), Date.now()),
+      run.status === "running" && duration(Math.min(opened, Date.parse(run.requested_at)), Date.now()),
     );
     showWords(progressInWords(run));
     showBar({ status: run.status, progress: run.progress });

@@ -31,6 +31,7 @@ function trialFiles(trial, errors) {
 function resultPanel(signal) {
   const node = element("div.trial-result");
   const errors = element("div");
+  /** @type {Blob | null} */
   let trial = null;
 
   async function draw() {
@@ -148,7 +149,9 @@ function trialForm(signal) {
   }
 
   let filling;
-  const example = button("Fill in the example", () => (filling = attempt(example, errors, fillInExample)));
+  const example = button("Fill in the example", () => {
+    filling = attempt(example, errors, fillInExample);
+  });
   const jsonPicker = fileButton("Plan a JSON problem", ".json", (file) =>
     attempt(jsonPicker, errors, async () => result.solve(await snapshot(file), limit.value)),
   );

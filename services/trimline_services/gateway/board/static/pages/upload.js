@@ -79,7 +79,7 @@ function uploadForm(role, materials, { parameters, signal }) {
 
   async function load() {
     const changes = await post(`board/uploads/${role}`, upload.file, upload.query);
-    toast(`Loaded ${upload.file.name}: ${changesInWords(changes)}.`);
+    toast(`Loaded ${upload.name}: ${changesInWords(changes)}.`);
     if (!signal.aborted) go(parameters.from === "welcome" ? "welcome" : role);
   }
 
@@ -96,7 +96,9 @@ function uploadForm(role, materials, { parameters, signal }) {
     const errors = element("div");
     const onclick = ({ currentTarget }) => attempt(currentTarget, errors, load);
     const summary = element("p", {}, element("strong", {}, "Ready to load: "), `${changesInWords(changes)}.`);
-    const control = button(count ? `Load ${counted(count, NOUNS[role])}` : "Load", onclick, { class: "primary" });
+    const control = button(count ? `Load ${counted(count, NOUNS[role])}` : "Load", onclick, {
+      class: "primary",
+    });
     const isGrave = changes.moved || changes.withdrawn || changes.written_off || warnings.length;
     return [
       notice(isGrave ? "warning.split" : "good.split", summary, control),
@@ -114,7 +116,9 @@ function uploadForm(role, materials, { parameters, signal }) {
     get materials() {
       return materials.map(({ id }) => id);
     },
-    onAnswer: (answers) => (material.value = answers.material ?? material.value),
+    onAnswer: (answers) => {
+      material.value = answers.material ?? material.value;
+    },
     beforeFaults: (preview) => newMaterials(preview.unknown_materials, materials, addMaterials),
     outcome,
   });

@@ -70,7 +70,11 @@ function ownFiles(materials) {
     );
   const control = (step) =>
     step === next ? primaryLink(...step.action) : materials.length > 0 && buttonLink(...step.action);
-  const run = { title: "Plan", text: "Trimline proposes plans. Stock is only used up when you confirm one." };
+  const run = {
+    done: 0,
+    title: "Plan",
+    text: "Trimline proposes plans. Stock is only used up when you confirm one.",
+  };
   return section(
     "Plan your own orders",
     element(

@@ -1,5 +1,6 @@
 // Buttons, labelled inputs, and forms that show the gateway's answer.
 
+import { ApiError } from "../api.js";
 import { element, fill, newId } from "../dom.js";
 import { failure } from "./messages.js";
 
@@ -38,10 +39,10 @@ export async function attempt(control, errors, action) {
   try {
     await action();
   } catch (error) {
-    if (error.name === "AbortError") return;
+    if (error instanceof DOMException && error.name === "AbortError") return;
     fill(errors, failure(error));
     errors.scrollIntoView({ block: "nearest" });
-    markInvalid(control.form, error.faults ?? []);
+    markInvalid(control.form, error instanceof ApiError ? error.faults : []);
   } finally {
     control.ariaBusy = null;
   }
@@ -52,7 +53,7 @@ function markInvalid(owner, faults) {
   const named = [...(owner?.elements ?? [])].filter((control) => places.includes(control.name));
   for (const control of named) {
     control.ariaInvalid = "true";
-    control.addEventListener("input", () => (control.ariaInvalid = null), { once: true });
+    control.addEventListener("input", () => control.removeAttribute("aria-invalid"), { once: true });
   }
 }
 

@@ -4,7 +4,15 @@ import { element, newId } from "../dom.js";
 import { button, form, submitButton } from "./controls.js";
 import { toast } from "./messages.js";
 
-/** `submit` makes the change and returns a sentence about it. `after` runs once the dialog has closed. */
+/**
+ * @param {object} dialog
+ * @param {string} dialog.title
+ * @param {unknown} dialog.content
+ * @param {string} dialog.action
+ * @param {string} [dialog.dismiss]
+ * @param {() => Promise<unknown>} dialog.submit Makes the change, and may return a sentence about it.
+ * @param {() => unknown} [dialog.after] Runs once the dialog has closed.
+ */
 export function openDialog({ title, content, action, dismiss = "Cancel", submit, after }) {
   const titleId = newId();
   const dialog = element("dialog", { "aria-labelledby": titleId, onclose: () => dialog.remove() });

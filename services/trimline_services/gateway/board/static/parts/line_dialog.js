@@ -53,6 +53,7 @@ export function amendLine(role, material, line, after, action = "Save") {
   const fields = fieldsOf(role, material).map((field) => ({ ...field, fixed: field.name === "id" }));
   const editor = modelEditor(fields, line);
   async function submit() {
+    /** @type {import("../types.js").Values} */
     const amended = { ...editor.read(), material: material.id, leftover: line.leftover || undefined };
     if (role === "stock" && amended.count === line.count) {
       // Pieces may have been cut or received since the page was drawn.

@@ -7,6 +7,8 @@ import { labelled, materialOptions, select } from "./controls.js";
 import { empty, failure } from "./messages.js";
 import { lastOffset, PAGE_SIZE, pager, table } from "./table.js";
 
+/** @import { Column, Filter, Visit } from "../types.js" */
+
 const TYPING_MILLISECONDS = 150;
 const LIVE_MILLISECONDS = 1500;
 
@@ -15,6 +17,7 @@ export const choiceFilter = (name, label, options) => ({ name, label, options })
 export const materialFilter = (materials) =>
   choiceFilter("material", "Material", [["", "All materials"], ...materialOptions(materials)]);
 
+/** @param {Filter} filter */
 function filterControl({ name, label, options, placeholder }, value, change) {
   if (options) {
     return labelled(label, select(options, value, { name, onchange: (event) => change(event.target.value) }));
@@ -29,7 +32,15 @@ function filterControl({ name, label, options, placeholder }, value, change) {
 
 /**
  * `load(query, signal)` fetches a page, which is fetched again while `isLive(page)`. `nothing()` is shown if
- * there are no items even without filters. Returns `{ node, reload() }`.
+ * there are no items even without filters.
+ * @param {Pick<Visit, "parameters" | "signal">} visit
+ * @param {object} list
+ * @param {string} list.label
+ * @param {Filter[]} [list.filters]
+ * @param {(query: any, signal: AbortSignal) => any} list.load
+ * @param {(Column | false)[]} list.columns
+ * @param {() => unknown} list.nothing
+ * @param {(page: any) => boolean} [list.isLive]
  */
 export async function listing(
   { parameters, signal },

@@ -1,7 +1,7 @@
 // What a page says when it is loading, empty, refused or done.
 
 import { ApiError } from "../api.js";
-import { element } from "../dom.js";
+import { element, frame } from "../dom.js";
 
 const TOAST_MILLISECONDS = 7000;
 let toastTimer;
@@ -47,7 +47,7 @@ export const readOnly = () =>
   notice("info", "You are signed in as a reader. Sign in with the planner's token to do this.");
 
 export function toast(text) {
-  const region = document.getElementById("toast");
+  const region = frame("toast");
   region.replaceChildren(element("p", {}, text));
   clearTimeout(toastTimer);
   toastTimer = setTimeout(() => region.replaceChildren(), TOAST_MILLISECONDS);

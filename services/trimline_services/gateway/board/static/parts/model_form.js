@@ -97,7 +97,7 @@ function listEditor(field, values) {
 const EDITORS = { choice: choiceEditor, flag: choiceEditor, group: groupEditor, list: listEditor };
 
 export function modelEditor(described, values = {}) {
-  const fields = described.toSorted((one, other) => ("fields" in one) - ("fields" in other));
+  const fields = described.toSorted((one, other) => Number("fields" in one) - Number("fields" in other));
   const editors = fields.map((field) => (EDITORS[field.control] ?? inputEditor)(field, values[field.name]));
   const entries = () => editors.map((editor, position) => [fields[position].name, editor.read()]);
   return {

@@ -2,7 +2,7 @@
 
 import { planLink } from "../address.js";
 import { element } from "../dom.js";
-import { moment, number, objective, percent } from "../format.js";
+import { moment, number, percent } from "../format.js";
 import { badge } from "./layout.js";
 import { column, numberColumn, unbrokenColumn } from "./table.js";
 
@@ -17,7 +17,6 @@ export const PLAN_COLUMNS = [
     number(plan.orders),
     plan.unplanned > 0 && element("small", {}, `${number(plan.unplanned)} short`),
   ]),
-  numberColumn("Objective", objective),
   numberColumn("Trim", (plan) => percent(plan.trim_ratio)),
   numberColumn("Gap", (plan) => percent(plan.gap)),
 ];

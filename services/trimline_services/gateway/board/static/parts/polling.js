@@ -9,7 +9,7 @@ const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, mil
 export function poll(signal, milliseconds, update) {
   const outage = element("div", { role: "status" });
   (async () => {
-    for (let finished = false; !finished;) {
+    for (let finished = false; !finished; ) {
       await pause(milliseconds);
       if (signal.aborted) return;
       if (document.hidden) continue;
@@ -17,7 +17,8 @@ export function poll(signal, milliseconds, update) {
         finished = await update();
         fill(outage);
       } catch (error) {
-        if (!outage.firstChild) fill(outage, notice("warning", `${error.message} This page keeps trying.`));
+        const cause = error instanceof Error ? error.message : "";
+        if (!outage.firstChild) fill(outage, notice("warning", `${cause} This page keeps trying.`));
       }
     }
   })();

@@ -69,7 +69,9 @@ function answerControls({ option, column: letter, choices, subject }, preview, m
     if (!preview.columns.length) return headerNamer(preview, answer);
     const options = preview.columns.map((one) => [one.letter, columnName(one)]);
     return choices.map((field) =>
-      menu(`Column that gives the ${said(field).toLowerCase()}`, options, (chosen) => answer(meaningOf(preview, chosen, field))),
+      menu(`Column that gives the ${said(field).toLowerCase()}`, options, (chosen) =>
+        answer(meaningOf(preview, chosen, field)),
+      ),
     );
   }
   function choose(value) {

@@ -2,7 +2,7 @@
 
 import { address } from "../address.js";
 import { request } from "../api.js";
-import { element, focusOn } from "../dom.js";
+import { element, focusOn, frame } from "../dom.js";
 import { chooseUnits, isPlanner, state } from "../state.js";
 import { button, labelled, select } from "./controls.js";
 import { toast } from "./messages.js";
@@ -18,7 +18,7 @@ const SECTIONS = [
   ["try", "Try a problem"],
 ];
 
-const sidebar = document.getElementById("sidebar");
+const sidebar = frame("sidebar");
 
 function signOut() {
   request("DELETE", "session").then(
@@ -42,9 +42,7 @@ export function showSidebar() {
   ];
   const units = select(systems, state.units, { onchange: ({ target }) => chooseUnits(target.value) });
   const role = element("p", {}, isPlanner() ? "Planner" : "Reader (view only)");
-  sidebar.prepend(
-    button("Skip to content", () => focusOn(document.getElementById("main")), { class: "skip" }),
-  );
+  sidebar.prepend(button("Skip to content", () => focusOn(frame("main")), { class: "skip" }));
   sidebar.append(
     element("nav", { "aria-label": "Sections" }, links),
     element(
@@ -58,6 +56,7 @@ export function showSidebar() {
 
 export function markSection(section) {
   for (const anchor of sidebar.querySelectorAll("nav a")) {
-    anchor.ariaCurrent = section !== undefined && anchor.hash === address(section) ? "page" : null;
+    anchor.ariaCurrent =
+      section !== undefined && anchor.getAttribute("href") === address(section) ? "page" : null;
   }
 }

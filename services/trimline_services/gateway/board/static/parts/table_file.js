@@ -10,6 +10,9 @@ import { failure, loading, notice } from "./messages.js";
 import { columnMapping, fileOptions, questions, remarkText } from "./reading_options.js";
 import { actionColumn, column, numberColumn, pagedTable, table, unbrokenColumn } from "./table.js";
 
+/** @import { Values } from "../types.js" */
+
+/** @returns {Values} */
 const noAnswers = () => ({ columns: {}, statuses: {}, skip: [] });
 
 function faultList({ faults, every_fault: every, header_row: header }, skip) {
@@ -20,7 +23,9 @@ function faultList({ faults, every_fault: every, header_row: header }, skip) {
     actionColumn(
       ({ rows }) =>
         rows[0] > header &&
-        button(rows.length > 1 ? `Skip ${number(rows.length)} rows` : `Skip row ${rows[0]}`, () => skip(rows)),
+        button(rows.length > 1 ? `Skip ${number(rows.length)} rows` : `Skip row ${rows[0]}`, () =>
+          skip(rows),
+        ),
     ),
   ];
   return [
@@ -61,8 +66,12 @@ function sampleLines(role, { sample }) {
 }
 
 export class TableFile {
+  /** @type {File | null} */
   file = null;
-  /** The gateway's reading of the file with the present answers; null while there is none. */
+  /**
+   * The gateway's reading of the file with the present answers; null while there is none.
+   * @type {Values | null}
+   */
   preview = null;
   #answers = noAnswers();
   /** Whether the next reading asks for the answers that were given for these headers before. */
@@ -86,13 +95,19 @@ export class TableFile {
     const zone = dropZone(`${capitalised(role)} file`, this.#caption, (file) => this.choose(file));
     this.node = element("div.table-file", {}, zone, this.#status, this.#body);
     this.#showCaption();
-    onUnitsChange(signal, () => this.preview && this.#draw());
+    onUnitsChange(signal, () => this.preview && this.#draw(this.preview));
+  }
+
+  get name() {
+    return this.file?.name ?? "";
   }
 
   get query() {
     const { columns, statuses, ...answers } = this.#answers;
-    const [column, status] = [columns, statuses].map((all) => Object.entries(all).map((pair) => pair.join("=")));
-    return { ...answers, ...this.options.query(), name: this.file.name, column, status };
+    const [column, status] = [columns, statuses].map((all) =>
+      Object.entries(all).map((pair) => pair.join("=")),
+    );
+    return { ...answers, ...this.options.query(), name: this.name, column, status };
   }
 
   /** A corrected file of the same name keeps its answers, but not the skipped rows, which may have moved. */
@@ -122,7 +137,7 @@ export class TableFile {
     const signal = AbortSignal.any([this.options.signal, this.#latest.signal]);
     this.preview = null;
     this.#body.ariaBusy = "true";
-    fill(this.#status, loading(`Reading ${this.file.name}…`));
+    fill(this.#status, loading(`Reading ${this.name}…`));
     try {
       const file = await snapshot(this.file);
       signal.throwIfAborted();
@@ -130,9 +145,10 @@ export class TableFile {
       const other = this.options.other?.();
       const profile = new Blob(other ? [JSON.stringify(other)] : []);
       const query = { ...this.query, recall: this.#recall || null, profile_bytes: profile.size || null };
-      this.preview = await post(this.options.route, new Blob([profile, file]), query, signal);
-      this.#adopt(this.preview.remembered);
-      this.#draw();
+      const preview = await post(this.options.route, new Blob([profile, file]), query, signal);
+      this.preview = preview;
+      this.#adopt(preview.remembered);
+      this.#draw(preview);
       this.options.onRead?.(this.preview);
     } catch (error) {
       if (signal.aborted) return;
@@ -171,6 +187,7 @@ export class TableFile {
     ];
   }
 
+  /** @param {Values} answers */
   #answer = ({ columns, statuses, ...answers }) => {
     const kept = "sheet" in answers ? { ...this.#answers, ...noAnswers(), header_row: "" } : this.#answers;
     this.#answers = {
@@ -191,12 +208,13 @@ export class TableFile {
     fill(this.#caption, element("strong", {}, title), element("small", {}, hint));
   }
 
-  #draw() {
-    const { preview, options } = this;
+  #draw(preview) {
+    const { options } = this;
     const faulty = preview.fault_count > 0;
-    const advice = preview.questions.some(({ blocking }) => blocking) || preview.unknown_materials.length
-      ? "Answer below, or correct the file and choose it again."
-      : "Correct the file and choose it again.";
+    const advice =
+      preview.questions.some(({ blocking }) => blocking) || preview.unknown_materials.length
+        ? "Answer below, or correct the file and choose it again."
+        : "Correct the file and choose it again.";
     const refusal = () =>
       notice("bad", element("strong", {}, `${counted(preview.fault_count, "fault")}. `), advice);
     fill(this.#status, faulty ? refusal() : options.outcome(preview));

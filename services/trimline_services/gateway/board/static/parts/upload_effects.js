@@ -29,7 +29,10 @@ export function consequences({ warnings, differences, missing, missing_count: co
   const outcome = isSnapshot ? `will be ${fate}` : `will stay, unless the file is loaded as the whole list`;
   return [
     warnings.length > 0 && paged("Warnings", warnings, (some) => notice("warning", texts(some)), PAGE),
-    differences.length > 0 && [element("h2", {}, "What changes"), listing("Changes", changeColumns, differences)],
+    differences.length > 0 && [
+      element("h2", {}, "What changes"),
+      listing("Changes", changeColumns, differences),
+    ],
     count > 0 &&
       element(
         "details",
@@ -59,11 +62,22 @@ export function newMaterials(names, known, onCreated) {
   }
 
   const more = names.length > MOST_NAMED ? ` and ${number(names.length - MOST_NAMED)} more` : "";
-  const control = button(`Create ${counted(names.length, "material")}`, () => attempt(control, errors, create));
+  const control = button(`Create ${counted(names.length, "material")}`, () =>
+    attempt(control, errors, create),
+  );
   return notice(
     "warning",
-    element("p", {}, element("strong", {}, "Not defined yet: "), `${names.slice(0, MOST_NAMED).join(", ")}${more}.`),
-    element("div.fields.wide", {}, labelled("Settings", model, "Check them on the Materials page before a run.")),
+    element(
+      "p",
+      {},
+      element("strong", {}, "Not defined yet: "),
+      `${names.slice(0, MOST_NAMED).join(", ")}${more}.`,
+    ),
+    element(
+      "div.fields.wide",
+      {},
+      labelled("Settings", model, "Check them on the Materials page before a run."),
+    ),
     element("div.actions", {}, control),
     errors,
   );
