@@ -10,6 +10,8 @@ _context = multiprocessing.get_context("forkserver")
 _context.set_forkserver_preload(
     [
         "pytest",  # Each child imports the main program again.
+        "tests.faults.forking",
+        "faust.assignor.partition_assignor",
         "faust.transport.drivers.aiokafka",
         "psycopg",
         "sqlalchemy.dialects.postgresql.psycopg",

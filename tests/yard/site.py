@@ -1,6 +1,5 @@
 """The running system as the mill meets it: parts of it are killed in mid-work, and clients try again."""
 
-import itertools
 import json
 import random
 import time
@@ -63,23 +62,33 @@ class Site:
         self._producer.close(timeout=5)
         self._killer.shutdown()
 
-    def call(self, method, path, body=None, **query):
-        """The answer of a request, which is repeated until there is one. Only a change may be struck."""
+    def answer(self, method, path, body=None, *, once=False, **query):
+        """Repeats a request until it is answered. Only a change may be struck.
+
+        One that can be done only `once` may be refused when it is repeated, since the first try got through.
+        """
         if method != "GET":
             self.risk_a_kill()
-        attempts = itertools.count()
+        answers = []
 
         def answered():
-            self.retries += next(attempts) == 1
             self.system.restart_those_that_ask()
+            answers.append(None)
             with suppress(httpx.TransportError):
-                answer = self.system.http.request(method, f"/api/{path}", json=body, params=query or None)
-                return answer.status_code != 503 and [answer]
-            return False
+                answers[-1] = self.system.http.request(
+                    method, f"/api/{path}", json=body, params=query or None
+                )
+            return answers[-1] is not None and answers[-1].status_code != 503
 
-        (answer,) = wait_for(answered, f"an answer to {method} {path}")
-        assert answer.is_success, f"{method} {path} {body}: {answer.status_code} {answer.text}"
-        return answer.json()
+        wait_for(answered, f"an answer to {method} {path}")
+        *lost, answer = answers
+        self.retries += bool(lost)
+        done_before = once and lost and answer.status_code in (409, 422)
+        assert answer.is_success or done_before, f"{method} {path} {body}: {answer.status_code} {answer.text}"
+        return answer
+
+    def call(self, method, path, body=None, **options):
+        return self.answer(method, path, body, **options).json()
 
     def get(self, path, **query):
         return self.call("GET", path, **query)

@@ -28,7 +28,7 @@ class Member:
         self._environment = environment
         self._process: subprocess.Popen[bytes] | None = None
         self._started_at = 0.0
-        self.early_deaths = 0
+        self.deaths = self._early_deaths = 0
         self.restart_at: float | None = None
         self.answer_due = 0.0
 
@@ -60,9 +60,10 @@ class Member:
 
     def schedule_restart(self) -> None:
         """At once, or later and later if it keeps dying young."""
+        self.deaths += 1
         young = time.monotonic() - self._started_at < _STEADY_AFTER_S
-        self.early_deaths = min(self.early_deaths + 1, 10) if young else 0
-        self.restart_at = time.monotonic() + min(_LONGEST_PAUSE_S, 0.1 * (2**self.early_deaths - 1))
+        self._early_deaths = min(self._early_deaths + 1, 10) if young else 0
+        self.restart_at = time.monotonic() + min(_LONGEST_PAUSE_S, 0.1 * (2**self._early_deaths - 1))
 
     def ask_to_stop(self) -> None:
         """Sends SIGTERM."""

@@ -117,7 +117,7 @@ class Supervisor:
                 self._start(member)
 
     def _mourn(self, member: Member) -> None:
-        hopeless = member.status == _BAD_SETTINGS or member.early_deaths >= _TRIES_TO_START
+        hopeless = member.status == _BAD_SETTINGS or member.deaths >= _TRIES_TO_START
         if hopeless and not self._ready:
             raise InputError(f"{member.name} could not start; {member.log} ends:\n{member.last_words()}")
         cause = member.cause_of_ending()
