@@ -1,4 +1,4 @@
-"""The days of a mill: the ERP exports, the planner steers, the floor cuts, and parts of Trimline are killed."""
+"""The days of a mill: the ERP exports, the planner steers, the floor cuts, and Trimline is killed."""
 
 import csv
 import io
