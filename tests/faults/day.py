@@ -72,6 +72,7 @@ class Day:
         assert system.run() == [], "a later run found something left to plan"
 
         cut = [system.post(f"/api/plans/{plan['id']}/confirm") for plan in plans]
+        assert [warning for plan in cut for warning in plan.pop("warnings")] == []
         assert {system.get(f"/api/orders/{name}")["state"] for name in self.ordered} == {"cut"}
         self._check_books(self.plans())
         system.consume(topics.PLANS, until=lambda messages: _are_the_latest(cut, messages))

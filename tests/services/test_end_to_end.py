@@ -23,6 +23,7 @@ def test_orders_by_kafka_and_http_come_out_as_verified_plans_on_both(system, kin
     assert plan["plan"]["layouts"]
     system.consume(topics.PLANS, until=lambda messages: plan in messages)
     cut = system.post(f"/api/plans/{plan['id']}/confirm")
+    assert cut.pop("warnings") == []
     system.consume(topics.PLANS, until=lambda messages: cut in messages)
     assert system.get("/api/ledger/balance")["balanced"]
     assert any(

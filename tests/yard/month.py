@@ -179,7 +179,7 @@ class Month:
         text = self.site.answer("GET", f"plans/{plan['id']}/files/label-list").content.decode("utf-8-sig")
         labels = csv.DictReader(io.StringIO(text))
         (name,) = [
-            one["stock_id"] for one in labels if one["stock_id"] and one["cut_from"] == layout["stock"]
+            one["Stock id"] for one in labels if one["Stock id"] and one["Cut from"] == layout["stock"]
         ]
         return name
 

@@ -18,11 +18,11 @@ from tests.system import PATIENCE_S, wait_for
 
 _VICTIMS = {
     "instance-generator": 34,
-    "gateway": 28,
-    "inventory": 24,
-    "pattern-enumerator": 3,
-    "heuristic-solver": 3,
-    "milp-solver": 3,
+    "gateway": 32,
+    "inventory": 26,
+    "pattern-enumerator": 1,
+    "heuristic-solver": 1,
+    "milp-solver": 1,
     "postgres": 4,
     "kafka": 1,
 }
