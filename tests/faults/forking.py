@@ -4,24 +4,8 @@ import multiprocessing
 import os
 import threading
 
-from trimline_services.runtime.service import NAMES
-
 _context = multiprocessing.get_context("forkserver")
-_context.set_forkserver_preload(
-    [
-        "pytest",  # Each child imports the main program again.
-        "tests.faults.forking",
-        "faust.assignor.partition_assignor",
-        "faust.transport.drivers.aiokafka",
-        "psycopg",
-        "sqlalchemy.dialects.postgresql.psycopg",
-        "trimline_services.cli.main",
-        "trimline_services.gateway.server",
-        "trimline_services.runtime.kafka.worker",
-        "trimline_services.store.migrations",
-        *(f"trimline_services.{name.replace('-', '_')}.service" for name in NAMES if name != "gateway"),
-    ]
-)
+_context.set_forkserver_preload(["tests.faults.preloaded"])
 
 
 def _serve(service, environment, log):
