@@ -40,7 +40,7 @@ class Master:
         return int(self.lp.nrows()) - 1
 
     def add_column(self, cost: float, entries: Entries, lower: float = 0.0, upper: float = math.inf) -> int:
-        """Adds a column over (row, coefficient) pairs, and returns its index."""
+        """Adds a column over (row, coefficient) pairs, and returns its index. A row twice crashes SoPlex."""
         self.lp.addCol(list(entries), cost, self._finite(lower), self._finite(upper))
         return int(self.lp.ncols()) - 1
 

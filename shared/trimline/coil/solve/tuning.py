@@ -95,7 +95,7 @@ MOST_ORDERS_LISTED, MOST_FILLINGS, MOST_PATTERNS, PATTERNS_PER_SECOND = 8, 30_00
 """Families double with each order, and the tree's time grows faster than its patterns."""
 OPENING_PATTERNS = 3000
 """With fewer, the tree search usually ends before annealing would."""
-TREE_SLICE, TREE_STEP_SECONDS, TREE_FIRST_SECONDS, DROP_GROWTH = 10**8, 4e-10, 2.0, 1.4
+TREE_SLICE, TREE_STEP_SECONDS, TREE_FIRST_SECONDS, DROP_GROWTH = 10**8, 7e-10, 2.0, 1.4
 """Each pass of the tree lowers its cutoff this much further, so that earlier passes cost little in all."""
 MOST_SCIP_PATTERNS, SCIP_SLICE, MOST_REFINEMENTS, MOST_SINGLES = 700, 12_000, 6, 12
 """SCIP closes nothing larger in a minute. A slice is this many nodes over the number of patterns."""

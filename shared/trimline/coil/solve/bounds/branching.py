@@ -8,7 +8,7 @@ import math
 from collections.abc import Generator, Iterable
 
 from trimline.coil.solve import tuning
-from trimline.coil.solve.bounds.coils import CoilProgram
+from trimline.coil.solve.bounds.coils import ANY_COUNT, CoilProgram
 from trimline.coil.solve.bounds.findings import Finding, Proof, Question
 from trimline.coil.solve.model.records import Coil
 from trimline.optimise.columns import Bound, generate_columns
@@ -87,7 +87,7 @@ def _children(
     for row in sorted(broken, key=lambda row: -gains[row] * (totals[row] % 1) * (-totals[row] % 1))[
         : tuning.BRANCHES_TRIED
     ]:
-        lower, upper = sides.get(row, (-math.inf, math.inf))
+        lower, upper = sides.get(row, ANY_COUNT)
         pair = [
             sides | {row: (lower, math.floor(totals[row]))},
             sides | {row: (math.ceil(totals[row]), upper)},

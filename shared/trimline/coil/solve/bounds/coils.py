@@ -25,7 +25,9 @@ from trimline.coil.solve.model.solution import Tally
 from trimline.optimise.arrays import Floats, Ints, dtype_of
 from trimline.optimise.master import LpSolution
 
-_AT_MOST, _AT_LEAST, _EQUAL, _FREE = (-math.inf, 0.0), (0.0, math.inf), (0.0, 0.0), (-math.inf, math.inf)
+_AT_MOST, _AT_LEAST, _EQUAL = (-math.inf, 0.0), (0.0, math.inf), (0.0, 0.0)
+ANY_COUNT = (-math.inf, math.inf)
+"""The sides of a sum that is not held."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +74,7 @@ class CoilProgram(Program):
     def _add_sum(self) -> int:
         if not self._branching:
             return -1
-        self.sums[row := self.add_row(*_FREE)] = _FREE
+        self.sums[row := self.add_row(*ANY_COUNT)] = ANY_COUNT
         for sign in (-1.0, 1.0):
             self.add_artificial(self.model.unit, [(row, sign)])
         return row
@@ -245,6 +247,6 @@ class CoilProgram(Program):
     def branch_to(self, sides: dict[int, tuple[float, float]]) -> None:
         """Holds these sums within their sides, and frees the others."""
         for row, old in self.sums.items():
-            if (new := sides.get(row, _FREE)) != old:
+            if (new := sides.get(row, ANY_COUNT)) != old:
                 self.master.set_row_sides(row, *new)
                 self.sums[row], self.moved = new, True

@@ -85,9 +85,12 @@ class Program:
         return self.master.add_row(entries, lower, upper)
 
     def add_variable(self, cost: float, entries: Entries, lower: float = 0.0, upper: float = math.inf) -> int:
-        """A column that is no section. Entries in row -1 are left out."""
+        """A new column. Entries in one row are summed, as the LP solver needs, and row -1 is none."""
         self.width += 1
-        kept = [(row, value) for row, value in entries if row >= 0 and value]
+        merged: dict[int, float] = {}
+        for row, value in entries:
+            merged[row] = merged.get(row, 0.0) + value
+        kept = [(row, value) for row, value in merged.items() if row >= 0 and value]
         return self.master.add_column(cost / self.money, kept, lower, upper)
 
     def add_artificial(self, cost: float, entries: Entries) -> int:

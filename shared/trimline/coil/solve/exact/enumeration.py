@@ -18,7 +18,10 @@ from trimline.coil.solve.model.rules import Model
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """The coils of one mother and width that carry exactly these orders, and the patterns open to them."""
+    """The coils of one mother and width that carry exactly these orders, and the patterns open to them.
+
+    Where scatter is free, one family has all the patterns, and a coil need not carry each of its orders.
+    """
 
     position: int
     mother: Mother
@@ -104,7 +107,9 @@ def _families_of(model: Model, position: int, patterns: Sequence[Pattern]) -> It
         }
         present = sorted(frozenset().union(*kept.values()))
         groups = [(held, (pattern,)) for pattern, held in kept.items()]
-        if mother.most_sections > 1:
+        if mother.most_sections > 1 and not mother.scatter:
+            groups = [(frozenset(present), tuple(kept))]
+        elif mother.most_sections > 1:
             subsets = (
                 frozenset(one) for size in range(len(present)) for one in combinations(present, size + 1)
             )

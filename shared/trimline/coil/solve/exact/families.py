@@ -78,8 +78,9 @@ class FamilyModel:
             rolled = 1.0 * program.addVar()
             program.addCons(rolled >= mother.shortest * count)
             program.addCons(rolled <= family.longest * count)
-        for order in family.orders:
-            program.addCons(quicksum(runs[one][1] for one in runs if order in dict(one)) >= count)
+        firm = {order for order in family.orders if self.model.orders[order].firm}
+        for needed in [firm, *({order} for order in family.orders if mother.scatter)]:
+            program.addCons(quicksum(runs[one][1] for one in runs if needed & dict(one).keys()) >= count)
         if mother.most_sections < len(runs):
             program.addCons(quicksum(setups for _, setups in runs.values()) <= mother.most_sections * count)
         self._add_end(
