@@ -110,17 +110,31 @@ def test_orders_that_retention_removed_unread_are_reported(office, admin):
     assert last - first + 1 == 30
 
 
+def move_group(office, admin, service, topic, offset):
+    group = f"{office.prefix}trimline.{service}"
+    offsets = {partition_of(office, topic): OffsetAndMetadata(offset, "", -1)}
+    wait_for(
+        lambda: not any(error.errno for error in admin.alter_group_offsets(group, offsets).values()),
+        "the group to be empty",
+    )
+
+
+def test_a_group_that_is_ahead_of_the_database_skips_nothing_as_after_a_restore(office, admin):
+    office.catch_up()
+    office.remove(GENERATOR)
+    office.produce(topics.CONFIRMATIONS, [{"plan": "made-after-the-backup", "reference": "first"}])
+    move_group(office, admin, GENERATOR, topics.CONFIRMATIONS, 1)
+    office.add(GENERATOR)
+    office.catch_up()
+    assert "made-after-the-backup" in office.causes()[-1]
+
+
 def test_a_groups_offset_past_the_logs_end_loses_nothing(office, admin):
     office.place("before", 5)
     office.catch_up()
     for service, topic in ((GENERATOR, topics.ORDERS), ("inventory", topics.SOLUTIONS)):
         office.remove(service)
-        far = {partition_of(office, topic): OffsetAndMetadata(10**6, "", -1)}
-        group = f"{office.prefix}trimline.{service}"
-        wait_for(
-            lambda: not any(error.errno for error in admin.alter_group_offsets(group, far).values()),  # noqa: B023
-            "the group to be empty",
-        )
+        move_group(office, admin, service, topic, 10**6)
         office.add(service)
     office.place("after", 14)
     office.produce(topics.SOLUTIONS, [b"a torn solution"])

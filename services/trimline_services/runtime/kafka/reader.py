@@ -23,7 +23,7 @@ from trimline_services.runtime.health import Health
 from trimline_services.runtime.kafka import resuming
 from trimline_services.runtime.kafka.answers import answered, unavailable
 from trimline_services.runtime.kafka.internals import GapValue, Records, peek
-from trimline_services.runtime.messages import Delivery, Mark
+from trimline_services.runtime.messages import Delivery, Gap, Mark
 from trimline_services.runtime.service import Subscription
 from trimline_services.runtime.settings import Settings
 
@@ -152,6 +152,8 @@ class Reader:
         if bookmark is None:
             reached = max(committed or 0, self.handled.get(partition, 0)) or committed
             offset, gap = resuming.resume_by_group(resuming.Log(subscription.topic, start, end, reached))
+            if load and not gap:
+                gap = Gap()  # Saves a first bookmark, so that a backup has one before any message has come.
         else:
             holds_mark = await _holds(client, partition, bookmark.mark)
             found = resuming.Log(subscription.topic, start, end, committed, holds_mark)
