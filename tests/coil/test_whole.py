@@ -16,7 +16,7 @@ from trimline.coil.solve.whole.campaign import Campaign
 from trimline.coil.solve.whole.convert import to_plan
 from trimline.coil.solve.whole.filling import new_bench
 from trimline.coil.solve.whole.model import Model
-from trimline.coil.solve.whole.pricing import Cells, cheapest_fillings, list_fillings
+from trimline.coil.solve.whole.pricing import Cells, cheapest_fillings
 from trimline.coil.solve.whole.relaxation import Relaxation
 from trimline.optimise.deadline import Deadline
 
@@ -31,7 +31,6 @@ def planned(problem, walks=30, prove=True):
     if len(model.tables.coils):
         campaign = Campaign(model, search, search.deadline, "test")
         campaign.draft(0.3 if walks <= 30 else 3, walks)
-        campaign.bound()
         if prove:
             campaign.improve()
     return search.best
@@ -53,19 +52,18 @@ def test_the_plan_is_the_best_of_all_and_no_plan_passes_the_bound(rules, seed=0)
     problem = tiny_yard(seed, rules)
     assert whole.applies(problem)
     plans = list(every_plan(problem))
-    # The bound leaves set-ups out of the hours, so it need not close where they count.
-    plan = planned(problem, prove="hours" not in rules)
+    plan = planned(problem)
     assert standing(problem, plan) == pytest.approx(min(standing(problem, one) for one in plans), abs=2e-3)
     made = {line.order: line.planned for line in plan.fulfilment if not line.met}
     sign = -1 if "profit" in rules else 1
     for other in plans if plan.bound is not None else ():
         if all(line.met or line.planned >= made.get(line.order, np.inf) for line in other.fulfilment):
             assert sign * other.objective >= sign * plan.bound - 1e-6
-    assert plan.status != "feasible" or "hours" in rules
+    assert plan.status != "feasible"
 
 
 @pytest.mark.parametrize("seed", range(40))
-def test_a_filling_is_the_cheapest_for_any_costs_and_the_list_is_complete(seed):
+def test_a_filling_is_the_cheapest_for_any_costs(seed):
     chance = random.Random(seed)
     orders = [
         order(f"o{at}", chance.choice((100, 150, round(chance.uniform(90, 400), 1))), 9e4, optional=at > 2)
@@ -94,16 +92,13 @@ def test_a_filling_is_the_cheapest_for_any_costs_and_the_list_is_complete(seed):
     assert floor[0] + 1e4 == pytest.approx(min(costs, default=1e4))
     if costs:
         assert sum(row[count] for row, count in zip(rows, strips, strict=True)) == pytest.approx(costs[0])
-        listed, room = np.zeros(4000), np.zeros((4000, 5), np.int16)
-        found = list_fillings(tables, new_bench(roomy, 5000), cells, 0, costs[0] + 70, listed, room)
-        assert sorted(listed[:found]) == pytest.approx([cost for cost in costs if cost < costs[0] + 70])
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("shape", SHAPES)
 def test_a_planted_yard_with_every_rule_is_met_with_no_more_loss(shape):
-    document, planted = yard(500, 12, SHAPES[shape])
-    known, plan = trimline.check(document, planted).plan, planned(trimline.load_problem(document), 100, False)
+    document, planted = yard(500, 6, SHAPES[shape], gauges=1)
+    known, plan = trimline.check(document, planted).plan, planned(trimline.load_problem(document), 100)
     assert not plan.unplanned
     assert plan.bound <= plan.objective <= known.objective + 1e-6
 

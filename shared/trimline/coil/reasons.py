@@ -123,7 +123,8 @@ class _Inquiry:
     def _finding(self, position: int) -> list[_Way] | str:
         """The ways to cut an order, or why there is none."""
         if position not in self._findings:
-            order, ways = self._problem.orders[position], []
+            order = self._problem.orders[position]
+            ways: list[_Way] = []
             obstacles: dict[int, _Obstacle] = {}
             for line, options in enumerate(self._ways):
                 if ways and not self._thorough:

@@ -46,6 +46,8 @@ def patterns(problem: CoilProblem, search: Search[CoilPlan]) -> CoilPatterns:
     incumbent = new_incumbent(model := Model(problem), search)
     incumbent.limit(incumbent.best.achieved, area_bound(model, incumbent.best.achieved))
     incumbent.publish()
+    if whole.applies(problem):
+        return CoilPatterns()
     if search.deadline.expired() or not model.can_be_priced or (incumbent.closed and incumbent.best.complete):
         return CoilPatterns()
     from trimline.coil.solve.bounds.linear import Linear, linear_bound

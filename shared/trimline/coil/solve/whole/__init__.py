@@ -2,9 +2,11 @@
 
 Lengths are then fixed, and what is sought is a pattern for each numbered coil such that every order's weight
 lands in its window. Such a plan is also legal where more is allowed, and is a good start there.
-Numba and SCIP load only when a search begins.
+Numba and the linear programs load only when a search begins.
 """
 
+import math
+import random
 from typing import TYPE_CHECKING
 
 from trimline.coil.plan import CoilPlan
@@ -46,35 +48,32 @@ def start(problem: CoilProblem, search: Search[CoilPlan], seconds: float) -> Non
 
 
 def solve(problem: CoilProblem, search: Search[CoilPlan], final: bool) -> bool:
-    """The heuristic step, or the `final` one, where it `applies`. Says whether the plan is proven."""
+    """The heuristic step, or the `final` one, where it `applies`. Says whether nothing is left to gain."""
     if not (campaign := _campaign(problem, search, search.deadline, "final" if final else "draft")):
         return not search.deadline.expired()
-    if not final:
-        only_step = search.method == "heuristic"
-        campaign.draft(
-            tuning.DRAFT_SHARE * search.time_limit, tuning.START_WALKS if only_step else tuning.DRAFT_WALKS
-        )
-    campaign.bound()
     if final:
         campaign.improve()
+    elif search.method == "heuristic":
+        campaign.draft(search.time_limit, tuning.START_WALKS)
+    else:
+        campaign.draft(tuning.DRAFT_SHARE * search.time_limit, tuning.DRAFT_WALKS)
     return campaign.is_settled
 
 
 def _campaign(
-    problem: CoilProblem, search: Search[CoilPlan], deadline: Deadline, purpose: str
+    problem: CoilProblem, search: Search[CoilPlan], deadline: Deadline, step: str
 ) -> "Campaign | None":
     """None if there is no time, or if no coil can be slit."""
     if deadline.expired() or not len((model := Model(problem)).tables.coils):
         return None
     from trimline.coil.solve.whole.campaign import Campaign
 
-    return Campaign(model, search, deadline, purpose)
+    return Campaign(model, search, deadline, step, binding=step != "start")
 
 
 def warm_up() -> None:
     """Calls each kernel once."""
-    import random
-
+    from trimline.coil.solve.whole.exact import Prover
     from trimline.coil.solve.whole.relaxation import Relaxation
     from trimline.coil.solve.whole.roaming import Neighbours, Roamer
     from trimline.optimise.budget import Budget
@@ -85,4 +84,4 @@ def warm_up() -> None:
     Roamer(model, Neighbours(model), random.Random(0)).roam(model.nothing(), Budget(deadline, 1), False)
     relaxation = Relaxation(model, model.least)
     relaxation.tighten([], deadline)
-    relaxation.promising(1.0, 1, deadline)
+    Prover(relaxation).advance(math.inf, Budget(deadline, 1))

@@ -59,7 +59,6 @@ class Tally(Record):
     price: float
     anchor: int
     """The width at which the price on width adds nothing to a state's bound."""
-    listing: bool
     counting: bool
     """Whether states of one width differ by their strips, which is needed only if one is `barred`."""
     states: int
@@ -199,7 +198,7 @@ def is_legal(way: Way, width: int, strips: int, firm: int) -> bool:
 
 
 @subroutine
-def choose(bench: Bench, state: int) -> None:
+def _choose(bench: Bench, state: int) -> None:
     """Sets each item's `chosen` to its strips in a state."""
     for position in range(bench.tally[0].items):
         bench.items[position].chosen = bench.items[position].base
@@ -238,19 +237,18 @@ def _extend(bench: Bench, way: Way, place: int, count: int, parents: int) -> Non
         if bound >= tally.best - _GAIN:
             continue
         strips, firm = states[parent].strips + more, states[parent].firm + more * item.firm
-        wanted = cost < tally.best - _GAIN and is_legal(way, width, strips, firm)
-        if wanted and not tally.listing:
-            tally.best, tally.parent, tally.item, tally.count = cost, parent, bench.ranked[place], count
-        elif not wanted and strips and way.least_fill <= width <= way.room:
+        if is_legal(way, width, strips, firm):
+            if cost < tally.best - _GAIN:
+                tally.best, tally.parent, tally.item, tally.count = cost, parent, bench.ranked[place], count
+        elif strips and way.least_fill <= width <= way.room:
             tally.barred = min(tally.barred, cost)
-        if not (wanted and tally.listing):
-            bound += _least_surcharge(way, tally.price, width, following)
-            if place == tally.items - 1 or bound >= tally.best - _GAIN:
-                continue
+        bound += _least_surcharge(way, tally.price, width, following)
+        if place == tally.items - 1 or bound >= tally.best - _GAIN:
+            continue
         key = width + tally.counting * (strips * 7919 + firm * 104_729)
         slot = ((key % 2_147_483_647) * _SPREAD >> 20) & (len(bench.recent) - 1)
         twin = states[bench.recent[slot]]
-        same = not tally.listing and bench.recent[slot] < tally.states and twin.width == width
+        same = bench.recent[slot] < tally.states and twin.width == width
         same = same and (not tally.counting or (twin.strips == strips and twin.firm == firm))
         if same and twin.cost <= cost + 1e-12:
             continue
@@ -275,7 +273,7 @@ def _expand(bench: Bench, way: Way) -> None:
     tally.parent, tally.item, bench.live[0], root.beaten = 0, -1, 0, False
     if not is_legal(way, root.width, root.strips, root.firm):
         tally.barred = root.cost if root.strips and way.least_fill <= root.width <= way.room else math.inf
-    elif not tally.listing:
+    else:
         tally.best = min(tally.best, root.cost)
     bound = root.cost + tally.price * (root.width - tally.anchor)
     for place in range(tally.items):
@@ -294,17 +292,14 @@ def _expand(bench: Bench, way: Way) -> None:
                 _extend(bench, way, place, count, parents)
     tally.floor = min(tally.floor, tally.best)
     if tally.best < ceiling:
-        choose(bench, tally.parent)
+        _choose(bench, tally.parent)
         if tally.item >= 0:
             bench.items[tally.item].chosen = tally.count
 
 
 @routine
-def fill(bench: Bench, way: Way, ceiling: float, listing: bool) -> float:
-    """The least cost of a legal filling, whose strips are left in `chosen`; `ceiling` if none is cheaper.
-
-    If `listing`, every legal filling below the ceiling is left among the states instead.
-    """
+def fill(bench: Bench, way: Way, ceiling: float) -> float:
+    """The least cost of a legal filling, whose strips are left in `chosen`; `ceiling` if none is cheaper."""
     tally, root = bench.tally[0], bench.states[0]
     price = _width_price(bench, way) if tally.items else 0.0
     root.width, root.strips, root.firm, root.cost = 0, 0, 0, 0.0
@@ -315,11 +310,11 @@ def fill(bench: Bench, way: Way, ceiling: float, listing: bool) -> float:
         root.firm += item.base * item.firm
         root.cost += bench.costs[item.first + item.base]
     tally.price, tally.anchor = price, way.room if price >= 0 else way.least_fill
-    tally.states, tally.best, tally.floor, tally.listing, tally.counting = 0, ceiling, ceiling, listing, False
+    tally.states, tally.best, tally.floor, tally.counting = 0, ceiling, ceiling, False
     if root.cost + price * (root.width - tally.anchor) < ceiling - _GAIN:
         _rank_items(bench, price)
         _expand(bench, way)
-        if tally.barred < tally.best - _GAIN and not listing:
+        if tally.barred < tally.best - _GAIN:
             tally.counting = True
             _expand(bench, way)
     return tally.best

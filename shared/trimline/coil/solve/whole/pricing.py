@@ -1,14 +1,11 @@
-"""The kernels that put reduced costs on the bench: for each way's best pattern, or for all its good ones.
+"""The kernel that puts reduced costs on the bench, for each way's best pattern.
 
 Invariant: no pattern of a way costs less than the floor that is given for it.
 """
 
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
-from trimline.coil.solve.whole.filling import Bench, choose, fill, is_legal, put_item
+from trimline.coil.solve.whole.filling import Bench, fill, put_item
 from trimline.coil.solve.whole.model import Tables, Way
 from trimline.optimise.arrays import Floats, Ints
 from trimline.optimise.compiled import kernel, subroutine
@@ -52,41 +49,9 @@ def cheapest_fillings(
     while way < len(floors) and tally.work < work:
         span = tables.ways[way]
         _lay_out(tables, bench, cells, span)
-        if fill(bench, span, -way_costs[way], way < 0) < -way_costs[way]:
+        if fill(bench, span, -way_costs[way]) < -way_costs[way]:
             for item in range(tally.items):
                 strips[span.first + item] = bench.items[item].chosen
         floors[way] = way_costs[way] + tally.floor
         way += 1
     return way
-
-
-@kernel
-def list_fillings(
-    tables: Tables,
-    bench: Bench,
-    cells: Cells,
-    way: int,
-    ceiling: float,
-    costs: Floats,
-    strips: NDArray[np.int16],
-) -> int:
-    """Lists every legal filling of a way below the ceiling.
-
-    Gives how many, or -1 if there is no room for all.
-    """
-    tally, span, found = bench.tally[0], tables.ways[way], 0
-    _lay_out(tables, bench, cells, span)
-    fill(bench, span, ceiling, way >= 0)
-    if tally.floor < ceiling:
-        return -1
-    for position in range(tally.states):
-        state = bench.states[position]
-        if state.cost < ceiling and is_legal(span, state.width, state.strips, state.firm):
-            if found == len(costs):
-                return -1
-            choose(bench, position)
-            costs[found] = state.cost
-            for item in range(tally.items):
-                strips[found, item] = bench.items[item].chosen
-            found += 1
-    return found

@@ -6,7 +6,8 @@ Lagrange's: it holds for any duals, whether or not the program was solved.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,8 +15,8 @@ import numpy as np
 from trimline.coil.solve.whole import tuning
 from trimline.coil.solve.whole.filling import new_bench
 from trimline.coil.solve.whole.model import NO_LINE, Model, Pattern
-from trimline.coil.solve.whole.pricing import Cells, cheapest_fillings, list_fillings
-from trimline.optimise.arrays import Floats, column
+from trimline.coil.solve.whole.pricing import Cells, cheapest_fillings
+from trimline.optimise.arrays import Floats, Ints, column
 from trimline.optimise.budget import Budget
 from trimline.optimise.columns import Bound, Priced, generate_columns
 from trimline.optimise.deadline import Deadline
@@ -27,7 +28,7 @@ _SOLD, _NEEDED, _STRIPS, _CAPPED, _NOMINAL = range(5)
 
 
 @dataclass(frozen=True)
-class Extra:
+class _Extra:
     """A variable beside the patterns, with one entry in one row."""
 
     row: int
@@ -36,7 +37,7 @@ class Extra:
     upper: float
 
 
-def strip_limits(model: Model) -> Floats:
+def strip_limits(model: Model) -> Ints:
     """For each offer, the most strips that a best plan could need."""
     orders, ways, offers = model.tables[:3]
     way = np.repeat(np.arange(len(ways)), column(ways, "last") - column(ways, "first"))
@@ -48,7 +49,8 @@ def strip_limits(model: Model) -> Floats:
     surplus_helps = (column(ways, "least_fill")[way] > 0) | (column(orders, "over_value")[order] > 0)
     # More strips than an order can use might also give two coils the same knives, and so save a set-up.
     surplus_helps |= (column(ways, "line")[way] != NO_LINE) & (column(ways, "setup_minutes")[way] > 0)
-    return np.where(surplus_helps, most, np.minimum(most, np.ceil(column(orders, "most")[order] / strip_kg)))
+    useful = np.minimum(most, np.ceil(column(orders, "most")[order] / strip_kg))
+    return np.where(surplus_helps, most, useful).astype(np.int64)
 
 
 class Relaxation:
@@ -58,15 +60,15 @@ class Relaxation:
     """
 
     def __init__(self, model: Model, needs: Floats, priced: bool = True) -> None:
-        self.model, self.needs, self._priced = model, needs, priced
+        self.model, self._needs, self._priced = model, needs, priced
         orders, ways, offers = model.tables[:3]
         self._bench = new_bench(model.tables, tuning.PRICING_STATES)
-        most = strip_limits(model).astype(np.int64)
-        self._starts = np.concatenate([[0], np.cumsum(most)])
+        most = strip_limits(model)
+        self.starts = np.concatenate([[0], np.cumsum(most)])
         offer = np.repeat(np.arange(len(offers)), most)
         way = np.repeat(np.arange(len(ways)), column(ways, "last") - column(ways, "first"))[offer]
         self._order = order = column(offers, "order")[offer]
-        strips = np.arange(len(offer)) - self._starts[offer] + 1
+        strips = np.arange(len(offer)) - self.starts[offer] + 1
         strip_kg = column(orders, "width")[order] * column(ways, "kg_per_width")[way]
         made, heaviest = strips * strip_kg, np.full(len(orders), 1e-9)
         np.maximum.at(heaviest, order, strip_kg)
@@ -86,44 +88,44 @@ class Relaxation:
             column(offers, "charge")[offer] - column(orders, "over_value")[order] * made
         )
         self._way_costs = priced * column(ways, "cost")
-        self.sides: list[tuple[float, float]] = [(-math.inf, count) for count in model.counts.tolist()]
-        self.sides += [(-math.inf, minutes + 1e-6) for minutes in model.tables.line_minutes.tolist()]
+        self._sides: list[tuple[float, float]] = [(-math.inf, count) for count in model.counts.tolist()]
+        self._sides += [(-math.inf, minutes + 1e-6) for minutes in model.tables.line_minutes.tolist()]
         self._rows = np.full((5, len(orders)), -1)
-        self.extras: list[Extra] = []
-        self._stand_ins: list[Extra] = []
+        self._extras: list[_Extra] = []
+        self._stand_ins: list[_Extra] = []
         missing = tuning.MISSING_PRICE * model.value if priced else 1.0
         for at in range(len(orders)):
             if margin[at] > 0:
-                self.extras.append(Extra(self._row(_SOLD, at, 0, math.inf), -1, -margin[at], upper[at]))
+                self._extras.append(_Extra(self._row(_SOLD, at, 0, math.inf), -1, -margin[at], upper[at]))
             if needs[at] > 0:
                 self._stand_ins.append(
-                    Extra(self._row(_NEEDED, at, needs[at], math.inf), 1, missing, math.inf)
+                    _Extra(self._row(_NEEDED, at, needs[at], math.inf), 1, missing, math.inf)
                 )
             if fewest[at] > 1:
                 row = self._row(_STRIPS, at, fewest[at], math.inf)
-                self._stand_ins.append(Extra(row, 1, missing * heaviest[at], math.inf))
+                self._stand_ins.append(_Extra(row, 1, missing * heaviest[at], math.inf))
             if caps[at] < math.inf:
                 self._row(_CAPPED, at, -math.inf, caps[at])
             if nominal_price[at] > 0:
                 row = self._row(_NOMINAL, at, -math.inf, orders[at].nominal)
-                self.extras.append(Extra(row, -1, nominal_price[at], math.inf))
+                self._extras.append(_Extra(row, -1, nominal_price[at], math.inf))
         self._pool: Pool[Pattern] = Pool()
-        self._master = Master(self.sides)
-        for extra in (*self.extras, *self._stand_ins):
+        self._master = Master(self._sides)
+        for extra in (*self._extras, *self._stand_ins):
             self._master.add_column(extra.cost, [(extra.row, extra.entry)], upper=extra.upper)
         self.bound = Bound()
 
     def _row(self, kind: int, order: int, lower: float, upper: float) -> int:
-        self._rows[kind, order] = len(self.sides)
-        self.sides.append((float(lower), float(upper)))
-        return len(self.sides) - 1
+        self._rows[kind, order] = len(self._sides)
+        self._sides.append((float(lower), float(upper)))
+        return len(self._sides) - 1
 
-    def column(self, pattern: Pattern) -> tuple[float, list[tuple[int, float]]] | None:
+    def _column(self, pattern: Pattern) -> tuple[float, list[tuple[int, float]]] | None:
         """A pattern's cost and entries; None if it has more strips of an order than could be of use."""
         way = self.model.tables.ways[pattern.way]
         orders, strips = np.array(pattern.strips).T
         offers = way.first + np.searchsorted(self.model.orders_of(pattern.way), orders)
-        if ((cells := self._starts[offers] + strips - 1) >= self._starts[offers + 1]).any():
+        if ((cells := self.starts[offers] + strips - 1) >= self.starts[offers + 1]).any():
             return None
         rows = self._rows[:, orders]
         entries = [(int(way.stock), 1.0)]
@@ -137,13 +139,13 @@ class Relaxation:
         self._add(known, None)
         if self.bound.duals is None:
             # With every kilogram at its full worth, the bound is that of the least trim.
-            duals = np.zeros(len(self.sides))
-            for extra in self.extras:
+            duals = np.zeros(len(self._sides))
+            for extra in self._extras:
                 duals[extra.row] = max(0.0, -extra.cost)
             first = self.price(duals, Budget(deadline))
             self.bound = Bound(first.bound, duals)
             self._add(first.columns, None)
-        close = tuning.RELAXATION_GAP * self.model.value * float(self.needs.sum()) * self._priced
+        close = tuning.RELAXATION_GAP * self.model.value * float(self._needs.sum()) * self._priced
         small = len(self.model.tables.coils) <= tuning.FOCUS_COILS[0]
         for state in generate_columns(self, Budget(deadline), smoothing=tuning.SMOOTHING, start=self.bound):
             self.bound = state.bound
@@ -162,7 +164,7 @@ class Relaxation:
     def _add(self, patterns: Sequence[Pattern], duals: Floats | None) -> int:
         known = len(self._pool)
         for pattern in patterns:
-            if pattern not in self._pool and (found := self.column(pattern)):
+            if pattern not in self._pool and (found := self._column(pattern)):
                 cost, entries = found
                 if duals is None or cost - sum(duals[row] * entry for row, entry in entries) < -1e-7:
                     self._pool.add([pattern])
@@ -171,78 +173,53 @@ class Relaxation:
 
     def _reduced(self, duals: Floats) -> tuple[Cells, Floats, float]:
         """The reduced costs of cells and of ways, and the bound's terms that depend on no pattern."""
-        lower, upper = np.array(self.sides).T
+        lower, upper = np.array(self._sides).T
         duals = np.where(np.isfinite(lower), np.maximum(duals, 0), np.minimum(duals, 0))
         duals[: len(self.model.counts)] = 0
-        for extra in self.extras:
+        for extra in self._extras:
             if extra.upper == math.inf:
                 duals[extra.row] = max(duals[extra.row], -extra.cost)
         constant = float(duals @ np.where(np.isfinite(lower), lower, upper))
-        for extra in self.extras:
+        for extra in self._extras:
             if extra.upper < math.inf:
                 constant += extra.upper * min(0.0, extra.cost - extra.entry * duals[extra.row])
         padded, ways = np.append(duals, 0.0), self.model.tables.ways
         cells = self._cell_costs - (padded[self._rows][:, self._order] * self._entries).sum(axis=0)
         line = column(ways, "line")
         hours = np.where(line == NO_LINE, 0.0, padded[len(self.model.counts) + line])
-        return Cells(self._starts, cells), self._way_costs - hours * column(ways, "run_minutes"), constant
+        return Cells(self.starts, cells), self._way_costs - hours * column(ways, "run_minutes"), constant
 
-    def _cheapest(
-        self, cells: Cells, way_costs: Floats, deadline: Deadline
-    ) -> tuple[list[Pattern], Floats | None]:
-        """Each way's best pattern, and the least that a coil of each stock line can cost."""
-        tables, way = self.model.tables, 0
+    def price(self, duals: Floats, budget: Budget) -> Priced[Pattern]:
+        """Each way's best pattern under these duals, and the bound that they prove."""
+        tables, way, (cells, way_costs, constant) = self.model.tables, 0, self._reduced(duals)
         floors, strips = np.zeros(len(tables.ways)), np.zeros(len(tables.offers), np.int64)
         while way < len(floors):
-            if deadline.expired():
-                return [], None
+            if budget.deadline.expired():
+                return Priced([])
             way = cheapest_fillings(
                 tables, self._bench, cells, way_costs, way, floors, strips, tuning.CALL_WORK
             )
         by_stock = np.zeros(len(self.model.counts))
         np.minimum.at(by_stock, column(tables.ways, "stock"), floors)
-        found = (
-            self._pattern(at, strips[span.first : span.last].tolist()) for at, span in enumerate(tables.ways)
+        chosen, patterns = np.flatnonzero(strips), defaultdict(list)
+        for way, order, count in zip(
+            np.searchsorted(column(tables.ways, "last"), chosen, "right").tolist(),
+            column(tables.offers, "order")[chosen].tolist(),
+            strips[chosen].tolist(),
+            strict=True,
+        ):
+            patterns[way].append((order, count))
+        columns = [Pattern(way, tuple(pairs)) for way, pairs in patterns.items()]
+        return Priced(columns, constant + float(by_stock @ self.model.counts))
+
+    def credits(self) -> tuple[Floats, Floats]:
+        """By the best duals: each cell's credit for what it adds to its order, and each order's own term."""
+        duals = np.zeros(len(self._sides)) if self.bound.duals is None else self.bound.duals
+        prices = np.append(np.maximum(duals, 0), 0.0)[self._rows[:_CAPPED]]
+        lower = np.append(np.array(self._sides)[:, 0], 0.0)[self._rows[:_CAPPED]]
+        orders = self.model.tables.orders
+        margin = column(orders, "value") - column(orders, "over_value")
+        constants = (prices * lower).sum(axis=0) + column(orders, "most") * np.minimum(
+            0, prices[_SOLD] - margin
         )
-        return [pattern for pattern in found if pattern.strips], by_stock
-
-    def _pattern(self, way: int, strips: Sequence[int]) -> Pattern:
-        pairs = zip(self.model.orders_of(way).tolist(), strips, strict=False)
-        return Pattern(way, tuple(pair for pair in pairs if pair[1]))
-
-    def price(self, duals: Floats, budget: Budget) -> Priced[Pattern]:
-        """Each way's best pattern under these duals, and the bound that they prove."""
-        cells, way_costs, constant = self._reduced(duals)
-        patterns, floors = self._cheapest(cells, way_costs, budget.deadline)
-        return Priced(patterns, -math.inf if floors is None else constant + float(floors @ self.model.counts))
-
-    def promising(self, gap: float, most: int, deadline: Deadline) -> tuple[list[Pattern], float]:
-        """Up to `most` patterns, and a gap up to `gap`: a plan so near the bound uses only these."""
-        if self.bound.duals is None:
-            return [], 0.0
-        cells, way_costs, _ = self._reduced(self.bound.duals)
-        _, floors = self._cheapest(cells, way_costs, deadline)
-        while floors is not None and gap > 1e-6 * self.model.value and not deadline.expired():
-            offsets = way_costs - floors[column(self.model.tables.ways, "stock")]
-            listed = list(self._listed(cells, offsets, gap, 8 * most))
-            if len(listed) == len(offsets):
-                ranked = sorted(
-                    (cost, way, at) for way, (costs, _) in enumerate(listed) for at, cost in enumerate(costs)
-                )
-                patterns = [self._pattern(way, listed[way][1][at].tolist()) for _, way, at in ranked[:most]]
-                return patterns, ranked[most][0] if len(ranked) > most else gap
-            gap /= 2
-        return [], 0.0
-
-    def _listed(
-        self, cells: Cells, offsets: Floats, gap: float, room: int
-    ) -> Iterator[tuple[list[float], Floats]]:
-        """The reduced costs and strips of each way's patterns within the gap, until there are too many."""
-        tables = self.model.tables
-        for way, span in enumerate(tables.ways):
-            costs, strips = np.zeros(room), np.zeros((room, span.last - span.first), np.int16)
-            found = list_fillings(tables, self._bench, cells, way, gap - offsets[way], costs, strips)
-            if found < 0:
-                return
-            room -= found
-            yield (costs[:found] + offsets[way]).tolist(), strips[:found].copy()
+        return (prices[:, self._order] * self._entries[:_CAPPED]).sum(axis=0), constants

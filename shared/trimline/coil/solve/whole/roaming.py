@@ -60,7 +60,7 @@ class Roamer:
         model, chance, serves = self._model, self._chance, self._neighbours.serves
         made = model.made(start)
         short = made < model.least
-        mending = short.any() and chance.random() < tuning.MENDING
+        mending = bool(short.any()) and chance.random() < tuning.MENDING
         focus = self._mending_focus(start, short) if mending else self._focus(start, self._some_group())
         touched = np.flatnonzero(serves[focus].any(axis=0))
         needs = np.minimum(model.least, made - 1e-9)

@@ -11,7 +11,7 @@ MOST_STRIPS = 2000
 NUDGE = 1e-5
 """In kilograms: well above rounding, and well below the gap at which a plan is called optimal."""
 
-FAULT_PRICE = (0.04, 0.15)
+FAULT_PRICE = (0.02, 0.15)
 """What a fault first costs, as a share of one strip: about the trim of a coil or two."""
 FAULT_STEP = (5.0, 25.0)
 """In strips.
@@ -20,21 +20,21 @@ A fault counts for much more than its size, or the search spreads small faults o
 """
 SHORTAGE_STEP = (0.02, 2.0)
 """The same where the stock may be too little, since it is then the size of the faults that counts."""
-RISE = (0.1, 0.3)
+RISE = (0.12, 0.7)
 """Of a fault's weight in one sweep."""
-FLOOR = (0.1, 0.5)
+FLOOR = (0.05, 0.4)
 """The least weight, as a share of the mean: an order that has long been met must not become free to break."""
 CLIMB, FALL = (1e-4, 1e-3), (2e-3, 1e-2)
 """Of the mean weight in one sweep. It moves slowly, since far above the first price trim no longer guides."""
 SHORTAGE_CLIMB = (1e-4, 3e-2)
 """While orders are short, some walks must get to weights at which any trim is accepted."""
-NOISE = (5e-4, 5e-3)
+NOISE = (1e-3, 3e-2)
 """The tilt of a strip as a share of its worth, which moves the search among equally good patterns."""
 LIGHTEST_WEIGHT, DEAREST_WEIGHT = 1e-5, 5.0
 """For a kilogram, as shares of its worth. The dearest is that of the least urgent order."""
 TIER_RATIO, ALL_TIERS_RATIO = 30.0, 1e6
 """Each tier of urgency may weigh so much more than the next, within what floating point tells apart."""
-SEARCH_STATES = 150
+SEARCH_STATES = 60
 """For one refill. More gave better moves, but fewer of them, and no better plans."""
 STRIPS_TOO_MANY = 2.0
 """A refill may pass an order's upper limit by up to so many strips."""
@@ -55,7 +55,7 @@ MENDING, RATIONING = 0.85, 0.15
 """While orders are short: the walks that try to make more, and those of them that count faults by size."""
 CLOSING_SECONDS = 0.1
 """Kept for verifying the last plan."""
-ROUND_GROWTH, LONGEST_ROUND_SECONDS = 1.6, 2.5
+FIRST_ROUND_WALKS, ROUND_GROWTH, LONGEST_ROUND_SECONDS = 3.0, 1.6, 2.5
 """Workers compare their plans after each round."""
 DRAFT_SHARE, DRAFT_WALKS = 0.15, 12
 """The heuristic step takes at most this share of the time, and ends so many walks after all is met."""
@@ -78,10 +78,17 @@ BOUND_SHARE = 0.35
 """Of the time that is left, at most, for the relaxation."""
 PARTIAL_BOUND_SHARE = 0.05
 """Of the last step, at its end, for the bound of a plan that is still partial."""
-FIRST_COLUMNS, COLUMN_GROWTH, MOST_COLUMNS = 400, 3, 12_000
-"""SCIP is given more patterns each time that it finishes with those it had."""
-EXACT_SHARE, LEAST_EXACT_SECONDS = 0.3, 0.5
-"""Of the time limit, for all of SCIP's tries, which pay only on few coils; and for one."""
+
+MOST_EXACT_COILS, MOST_EXACT_PAIRS = 10, 170
+"""Of coils, and of a coil and an order. On more, the tree never got far enough to raise the bound."""
+EXACT_SHARE = 0.45
+"""Of the time limit, at most, for the tree."""
+FIRST_RISE, RISE_GROWTH = 2e-4, 1.7
+"""The first ceiling lies this share of the orders' worth above the bound, and the next so much higher."""
+NODE_WORK = 2
+"""What a node of the tree takes, in the search's unit of work."""
+MOST_TABLE_CELLS, MOST_GRID_STEPS = 3_000_000, 16_000
+"""For the tree's tables of fillings: 24 MB, and tenths of a millimetre on any usual coil."""
 
 
 def drawn(span: tuple[float, float], chance: random.Random) -> float:

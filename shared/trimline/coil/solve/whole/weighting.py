@@ -335,7 +335,7 @@ def _refill(tables: Tables, walk: Walk, bench: Bench, coil: int) -> bool:
         _take(walk, bench, coil, 0 * coil + CLOSED)
     _lay_out(tables, walk, bench, way)
     ceiling = felt - way.cost - _overtime(tables, walk, way, way.run_minutes + way.setup_minutes)
-    cost = fill(bench, way, ceiling, coil < 0)
+    cost = fill(bench, way, ceiling)
     if cost < ceiling:
         felt, changed = felt + cost - ceiling, True
         _take(walk, bench, coil, trial)
