@@ -1,10 +1,11 @@
 PYTHON ?= python3
 BIN := .venv/bin
+DAY := examples/service-centre
 
 .PHONY: demo test lint pytest install
 
 demo: .venv/installed-local
-	$(BIN)/trimline demo
+	$(BIN)/trimline demo --orders $(DAY)/orders.csv --stock $(DAY)/stock.csv --settings $(DAY)/settings.toml
 
 test: lint pytest
 
