@@ -17,6 +17,8 @@ from trimline.report.pieces import Pieces
 from trimline.report.stamp import Stamp, stamp_of_file
 from trimline.report.svg import Picture, render
 
+_PART_WEIGHTS = ("stock_kg", "leftover_kg", "scrap_kg")
+
 
 @dataclass(frozen=True)
 class OrderLine:
@@ -77,12 +79,13 @@ class PlanView:
     def parts(self) -> list[list[str]]:
         """Headings, and a row for each independent part. Empty if the problem is in one piece."""
         aim, rows = self.kind.aim_of(self.problem), []
-        for part in self.plan.parts:
-            objective, _, gap, lost = figures.headline(part, aim, self.units)
+        for part in sorted(self.plan.parts, key=lambda part: part.name):
+            _, _, (_, gap), lost = figures.headline(part, aim, self.units)
+            kept = {field: part.figures[field] for field in _PART_WEIGHTS if field in part.figures}
             rows.append(
                 {"Part": self.units.reword(part.name), "Orders": f"{len(part.orders):,}"}
-                | dict([*figures.weights(part.figures, self.units), lost, objective, gap])
-                | {"Status": part.status}
+                | dict([*figures.weights(kept, self.units), lost])
+                | {"Gap": gap, "Status": part.status}
             )
         headings = list(max(rows, key=len, default={}))
         return [headings, *([row.get(name, "") for name in headings] for row in rows)] if rows else []
