@@ -32,9 +32,11 @@ class Yard:
         self.orders = self.system.load(self.material, self.book, post_orders=False)
 
     def send_orders(self, day: int) -> None:
+        """Posts one day's share of the book."""
         self.system.post("/api/orders", self.orders[day * ORDERS_A_DAY : (day + 1) * ORDERS_A_DAY])
 
     def cut(self, record: dict[str, Any]) -> None:
+        """Confirms a plan, and counts the new stock that it takes."""
         problem, plan = trimline.load_problem(record["problem"]), trimline.load_plan(record["plan"])
         if plan.unplanned:
             raise RuntimeError(f"{self.material}: {plan.unplanned[0].reason}")
@@ -45,6 +47,7 @@ class Yard:
         self.system.post(f"/api/plans/{record['id']}/confirm")
 
     def take_stock(self) -> None:
+        """Measures the leftovers, or writes them off."""
         lines = self.system.get("/api/stock", material=self.material)
         leftovers = [line for line in lines if line["leftover"] and line["count"]]
         if not self.reuse:
@@ -79,6 +82,7 @@ def _row(day: int, kept: Yard, scrapped: Yard) -> list[object]:
 
 
 def simulate() -> None:
+    """Prints what reuse saves, every tenth day."""
     rows = []
     with running() as system:
         pairs = [(Yard(system, _book(kind), True), Yard(system, _book(kind), False)) for kind in KINDS]

@@ -21,12 +21,16 @@ _OTHERS = [name for name in NAMES if name != "gateway"]
 
 
 class Readiness(BaseModel):
+    """`warnings` need a person, but do not keep the system from being ready."""
+
     ready: bool
     problems: list[str]
     warnings: list[str] = []
 
 
 def monitor_of(gateway: Context) -> Monitor:
+    """The gateway's own health and metrics, with the gauges that are read from the database."""
+
     def state() -> list[Metric]:
         try:
             with gateway.database.reading() as connection:

@@ -89,6 +89,7 @@ def prepare(request: Request, answers: BinaryIO) -> Outcome:
 
 
 def main() -> None:
+    """Serves until its input ends. Its one argument is the parent's process id."""
     die_with_parent(int(sys.argv[1]))
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Whatever a solver prints must not mix with the answers.

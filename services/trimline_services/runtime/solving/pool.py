@@ -57,6 +57,7 @@ class SolverPool:
         return outcome
 
     def problems(self) -> list[str]:
+        """Not ready while the children load, unless that means a long compilation."""
         patience = _LOADING_S if all(map(self._kernels.are_cached, self._preload)) else _COMPILING_AFTER_S
         self._ready |= len(self._warmed) == self._size or time.monotonic() - self._started_at > patience
         return [] if self._ready else ["loading the solvers"]

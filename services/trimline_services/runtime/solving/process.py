@@ -31,6 +31,7 @@ class SolverProcess:
 
     @property
     def alive(self) -> bool:
+        """Whether it still runs."""
         return self._process.poll() is None
 
     def ask(self, request: Request, silence_s: float) -> Outcome:
@@ -51,6 +52,7 @@ class SolverProcess:
         return outcome
 
     def kill(self) -> None:
+        """Ends it, and closes the line to it."""
         self._process.kill()
         self._process.wait()
         self._answers.close()

@@ -9,6 +9,8 @@ Failure = Literal["crash", "overrun", "error"]
 
 
 class Request(BaseModel):
+    """One step, with what the earlier steps have found."""
+
     step: Step
     kind: str
     problem: dict[str, Any] = {}

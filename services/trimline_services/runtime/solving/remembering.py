@@ -24,6 +24,7 @@ class Remembering:
         self._lock = threading.Lock()
 
     def __call__(self, deliveries: Sequence[Delivery]) -> list[Message]:
+        """A repeat of a message that is still being solved waits for that answer."""
         (delivery,) = deliveries
         digest = hashlib.sha256(delivery.payload).digest()
         with self._lock:

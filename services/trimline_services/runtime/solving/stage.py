@@ -49,6 +49,7 @@ def take_step(step: Step, work: Work, solve: Solve) -> Outcome:
 
 
 def solved(work: Work, plan: Json) -> InstanceSolved:
+    """The event that gives an instance its final plan."""
     return InstanceSolved(instance=work.instance, run=work.run, plan=plan)
 
 
@@ -80,6 +81,7 @@ def solving_service(
     handler: Callable[[WorkT, Solve], list[Event]],
     settings: Settings,
 ) -> Service:
+    """A service that gives each event of one topic to `handler`, with a pool of children to solve in."""
     metrics.start_stage_series(step)
     pool = SolverPool(settings.workers, settings.up_folder, preload=KIND_NAMES if settings.preload else ())
     handle = Remembering(handling(name, event_type, lambda event: handler(event, pool.run)))
