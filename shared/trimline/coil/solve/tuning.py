@@ -9,6 +9,9 @@ from typing import NamedTuple
 CLOSED_GAP, ROUNDING_GAP = 1e-6, 1e-5
 """In coil costs: a plan this near its bound has met it, and rounded lengths may lift one this far over it."""
 
+NEGLIGIBLE_GAP = 2e-5
+"""Of the cost of what is made: a search that has stalled this near its bound, 20 g in a tonne, ends."""
+
 # The first plan
 GREEDY_EFFORT, GREEDY_MOST_EFFORT = 600, 10
 """Over the number of orders, this is how many coils and partners a section tries: a second for any book."""

@@ -26,8 +26,8 @@ from trimline.optimise.arrays import Floats, Ints, dtype_of
 from trimline.optimise.master import LpSolution
 
 _AT_MOST, _AT_LEAST, _EQUAL = (-math.inf, 0.0), (0.0, math.inf), (0.0, 0.0)
-ANY_COUNT = (-math.inf, math.inf)
-"""The sides of a sum that is not held."""
+ANY_COUNT = (-1.0, math.inf)
+"""The sides of a sum that is not held. SoPlex fails when a row without sides is given some."""
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from trimline.coil.solve.search.dive import dived
 from trimline.coil.solve.search.layouts import LayoutSearch
 from trimline.coil.solve.search.neighbourhood import partners_in
 from trimline.coil.solve.search.recombination import ClusterPool, recombine
+from trimline.core.certifier import OPTIMAL_GAP
 from trimline.optimise.arrays import Floats
 from trimline.optimise.budget import Budget
 from trimline.optimise.turns import Action, Task, take_turns
@@ -41,12 +42,13 @@ class Campaign:
 
     @property
     def proven(self) -> bool:
-        """Whether every order that fits anything is met, at a value that no plan beats."""
-        best, ceiling = self.incumbent.best, self.incumbent.ceiling
-        idle = self._asked is not None and self._proof is None
-        allowed = 1e-4 * min(abs(best.value), abs(ceiling))
-        allowed = allowed if idle else min(allowed, 20 * tuning.CLOSED_GAP * self.model.unit)
-        return best.complete and (self.incumbent.closed or ceiling - best.value <= allowed)
+        """Whether every order that fits anything is met, and no plan is better by enough to matter."""
+        best, ceiling, model = self.incumbent.best, self.incumbent.ceiling, self.model
+        gap, optimal = ceiling - best.value, OPTIMAL_GAP * min(abs(best.value), abs(ceiling))
+        allowed = min(optimal, 20 * tuning.CLOSED_GAP * model.unit)
+        if self.layouts.fruitless > tuning.SETTLED_AFTER + len(model.orders):
+            allowed = max(optimal, tuning.NEGLIGIBLE_GAP * model.unit / model.coil_kg * best.tally.made.sum())
+        return (self.incumbent.closed or gap <= allowed) and best.complete
 
     def draft(self) -> bool:
         """A good plan soon: by the tree search if the orders are few, then a dive and annealing."""
@@ -67,7 +69,7 @@ class Campaign:
             self._take_up(dived(model, self.incumbent.best.coils, budget, search.seed))
 
         def next_task() -> Task | None:
-            stalled = self.layouts.fruitless > len(model.orders) and not alone
+            stalled = self.layouts.fruitless > tuning.SETTLED_AFTER + len(model.orders) and not alone
             done = self.proven or stalled or self.layouts.spent >= seconds * search.workers
             return self._polishing_task() or (None if done else self.layouts.task())
 
