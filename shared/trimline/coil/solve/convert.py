@@ -94,6 +94,8 @@ class CoilIncumbent(Incumbent[Solution, CoilPlan]):
 
     def limit(self, required: Floats, value: float) -> None:
         """Records that no plan which makes the `required` weights has more `value`; -inf if there is none."""
+        if not required.any():
+            value = max(value, 0.0)  # The empty plan is legal, whatever the least use of stock.
         if value == -math.inf:
             if not self.proven_short and not self.best.complete:
                 self.proven_short, self._published = True, None

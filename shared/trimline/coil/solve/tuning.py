@@ -26,7 +26,10 @@ MOST_ORDERS_RETRIED = 2000
 
 
 class Effort(NamedTuple):
-    """How finely pricing works: buckets of length, cells of width, steps of a search, and exact repeats."""
+    """How finely pricing works: buckets of length, cells of width, steps of a search, and exact repeats.
+
+    A bucket gets the steps of a hundred searches.
+    """
 
     buckets: int
     cells: int
@@ -38,9 +41,9 @@ LINEAR = Effort(buckets=12, cells=16_000, steps=20_000, repeats=1)
 """Its bound decides days with cheap knives, so it resolves a tenth of a millimetre."""
 WHOLE_COILS = Effort(buckets=16, cells=1700, steps=20_000, repeats=8)
 """More buckets cost more in tables than they save in searches."""
-DIVING = Effort(buckets=6, cells=1700, steps=300, repeats=8)
+DIVING = Effort(buckets=6, cells=1700, steps=1000, repeats=8)
 """A dive needs good columns, and no proof."""
-MOST_PRICING_STEPS = 1_000_000
+MOST_PRICING_STEPS = 200_000
 """Searches are made longer, up to this, while only they keep a bound from closing."""
 TABLE_ENTRIES, MOST_COUNTED_STRIPS = 3_000_000, 21
 """Keep a knapsack table to 24 MB. A higher limit on strips seldom binds, so only the search applies it."""
@@ -59,6 +62,8 @@ MOST_HANDED_PATTERNS = 5000
 # The whole-coil bound
 SQUARED_ORDERS_PER_SECOND = 1500
 """It is not begun where it could only take time from the search."""
+CHEAP_KNIVES_GAP = 0.001
+"""Without scatter it adds little to a linear bound that is this near, as a share of the steel's cost."""
 SHARED_ROWS, MOST_BANDS = 400, 40
 """Bands times orders where scatter is charged, and bands where it is not, which take few rows."""
 COLUMNS_PER_ROW = 3

@@ -118,6 +118,7 @@ class Grid(Record):
     typical_price: float
     tolerance: float
     most_steps: int
+    most_work: float
     live: int
     scale: float
     drift: float
@@ -262,7 +263,8 @@ def _fill_tables(
                 for cell in range(len(target)):
                     gained = source[cell] + hope
                     target[cell] = gained if gained > target[cell] else target[cell]
-    grid.work += 0.04 * layers * cells * (grid.live + 2 * len(tables))
+    work = 0.04 * layers * cells * (grid.live + 2 * len(tables))
+    grid.work, grid.most_work = grid.work + work, grid.work + work + 100 * grid.most_steps
 
 
 @inlined
@@ -301,9 +303,13 @@ def _try(
     top += grid.drift * root.room - bed.repeat * _repeats(grid, load, item.longest)
     if top <= need:
         return
-    start = grid.live
-    while start and options[start - 1].stage >= above:
-        start -= 1
+    if grid.work > grid.most_work:
+        grid.doubt = max(grid.doubt, (top - cost) / size)
+        return
+    start, beyond = 0, grid.live
+    while start < beyond:
+        middle = (start + beyond) // 2
+        start, beyond = (middle + 1, beyond) if options[middle].stage < above else (start, middle)
     grid.best.orders[0], grid.best.strips[0], grid.best.count = stage, strips, 0
     # Aiming high first keeps the search from climbing through many poor patterns.
     for share in (0.02, 0.2, 1.0):

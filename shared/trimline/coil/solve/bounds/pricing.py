@@ -14,7 +14,7 @@ from trimline.coil.solve import tuning
 from trimline.coil.solve.bounds.knapsack import Bed, Found, Grid, Item, Option, best_sections
 from trimline.coil.solve.model.records import NANOMETRES, NO_LIMIT, Mother, Pattern
 from trimline.coil.solve.model.rules import Model
-from trimline.optimise.arrays import Flags, Floats, dtype_of
+from trimline.optimise.arrays import Flags, Floats, dtype_of, new_table
 from trimline.optimise.budget import Budget
 
 
@@ -75,37 +75,10 @@ class Pricer:
         for group in self._groups:
             if budget.deadline.expired():
                 return columns, rate, math.inf
-            items, grid = self._generator.permutation(group.items), group.grid
+            items = self._generator.permutation(group.items)
             for name, values in worth[group.band].items():
                 items[name] = values[items["order"]]
-            beds, found = group.beds, np.zeros(len(items) + len(group.beds), dtype_of(Found))
-            beds["terms"] = terms = costs[beds["place"]]
-            charged = items["charge"].any() or len(credits) or group.band >= 0 or grid["play"][0]
-            grid["proportional"] = proportional = (
-                not charged and group.buckets[0, 0] > 0.01 * group.buckets[-1, 1]
-            )
-            typical = np.median(terms[:, 3] + terms[:, 1] / beds["widest"] * NANOMETRES)
-            grid["typical_price"] = 0.0 if proportional else max(typical, 0.0)
-            grid["most_steps"], grid["rate"], grid["doubt"], grid["work"] = (
-                self.most_steps + 20 * len(group.options),
-                0,
-                0,
-                0,
-            )
-            buckets = group.buckets
-            if proportional and (items["limit"] >= NO_LIMIT).all():
-                buckets = np.array([[buckets[0, 0], buckets[-1, 1]]])
-            arrays: list[Any] = [
-                grid,
-                items,
-                credits,
-                beds,
-                buckets,
-                np.empty(group.shape),
-                group.options,
-                found,
-            ]
-            best_sections(*arrays)
+            found, grid = group.search(items, credits, costs, self.most_steps), group.grid
             budget.spend(tuning.PRICING_STEP_SECONDS * grid["work"][0] + 3e-4)
             rate, doubt = max(rate, grid["rate"][0]), max(doubt, grid["doubt"][0])
             for _, place, load, width, repeats, count, orders, strips in found[found["count"] > 0].tolist():
@@ -132,7 +105,7 @@ class _Group:
             return
         items["order"], items["width"], items["most_strips"] = orders, widths[orders], strips[orders]
         items["shortest"], items["longest"] = loads[:, 0, orders].min(axis=0), loads[:, 1, orders].max(axis=0)
-        self.options = np.zeros(strips[orders].sum(), dtype_of(Option))
+        self.options = new_table(Option, int(strips[orders].sum()))
         self.beds = np.array([_bed(model, index, places[index]) for index in members], dtype_of(Bed))
         self.buckets = _buckets(self.beds["least"], self.beds["most"], effort.buckets)
         usable, narrowest = int(self.beds["usable"].max()), int(items["width"].min())
@@ -148,6 +121,25 @@ class _Group:
         grid["slack_cells"] = max(slack + play, 0) // cell + blur if first.most_trim < first.widest else -1
         grid["exact_repeats"] = effort.repeats if any(one.repeat for one in mothers) else 0
         grid["tolerance"] = 2e-8 * model.unit
+
+    def search(self, items: Any, credits: Any, costs: Floats, steps: int) -> NDArray[Any]:
+        """Where every value is in proportion to the load, one table serves all loads."""
+        grid: Any = self.grid
+        beds: Any = self.beds
+        beds["terms"] = terms = costs[beds["place"]]
+        (low, high), options = self.buckets.ravel()[[0, -1]], self.options
+        charged = items["charge"].any() or len(credits) or self.band >= 0 or grid["play"][0]
+        grid["proportional"] = proportional = not charged and low > 0.01 * high
+        typical = np.median(terms[:, 3] + terms[:, 1] / beds["widest"] * NANOMETRES)
+        grid["typical_price"] = 0.0 if proportional else max(typical, 0.0)
+        grid["most_steps"] = steps * (1 + len(options) // 500)
+        grid["rate"] = grid["doubt"] = grid["work"] = 0.0
+        buckets = (
+            np.array([[low, high]]) if proportional and items["limit"].min() >= NO_LIMIT else self.buckets
+        )
+        found: Any = np.zeros(len(items) + len(beds), dtype_of(Found))
+        best_sections(grid, items, credits, beds, buckets, np.empty(self.shape), options, found)
+        return np.asarray(found)
 
 
 def _bed(model: Model, index: int, place: Place) -> tuple[object, ...]:

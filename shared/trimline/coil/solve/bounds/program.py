@@ -127,6 +127,8 @@ class Program:
         nominal, most, limit = (max(top - made, 0.0) / scale if top < 1e29 else math.inf for top in tops)
         entries = [(row, -1.0), (self.cap_row, -1 - (self.model.loss_cap or 0))]
         extra, least = order.over_nominal_price, min(self.required[position] / scale, nominal)
+        if limit < math.inf:
+            self.add_artificial(5 * self.model.unit, entries[:1])
         self.add_variable((extra - order.surplus_price) * scale, entries[:1], 0.0, limit - most)
         return (
             self.add_variable(-order.price * scale, entries, least, nominal),

@@ -77,11 +77,16 @@ class Campaign:
         self._finish()
         return self.proven or alone
 
-    def improve(self) -> None:
-        """Until the plan is proven or the deadline. A plan that is proven to be partial may also stall."""
+    def improve(self, seconds: float = math.inf) -> None:
+        """Until the plan is proven, or so much work is done. One that is proven partial may also stall."""
         if self.model.mothers[0].scatter >= tuning.DEAR_SCATTER * self.model.unit:
             self.layouts.pool = ClusterPool(self.model)
-        take_turns(self._improving_task, self.search.workers, self.search.deadline)
+        until = self.layouts.spent + seconds
+        take_turns(
+            lambda: self._improving_task() if self.layouts.spent < until else None,
+            self.search.workers,
+            self.search.deadline,
+        )
         self._finish()
 
     def _improving_task(self) -> Task | None:
@@ -168,12 +173,7 @@ class Campaign:
         model, families = self.model, self._families
         tree = search_tree(question, families) if families else iter(())
         scip = solve_families(question, families) if families else iter(())
-        priced: Proof = iter(())
-        if model.can_be_priced:
-            priced = linear_bound(question, Linear(model, question.required, question.seed, self._known))
-            if len(model.orders) ** 2 <= tuning.SQUARED_ORDERS_PER_SECOND * self.search.time_limit:
-                settled = question.required is model.wanted and self._known.complete
-                priced = chain(() if settled else priced, branch_and_price(question, self._known.coils))
+        priced = self._priced(question) if model.can_be_priced else iter(())
         started = self._budget.spent
         for finding in tree:
             yield finding
@@ -184,6 +184,25 @@ class Campaign:
                         break
                 break
         yield from chain(tree, scip, priced)
+
+    def _priced(self, question: Question) -> Proof:
+        """The linear relaxation, unless the first step has solved it, and then the whole-coil one."""
+        model, ceiling = self.model, question.ceiling
+        if question.required is not model.wanted or ceiling >= area_bound(model, question.required):
+            for finding in linear_bound(
+                question, Linear(model, question.required, question.seed, self._known)
+            ):
+                ceiling = min(ceiling, finding.bound)
+                yield finding
+        near = (
+            ceiling - question.known()
+            < tuning.CHEAP_KNIVES_GAP * model.unit / model.coil_kg * question.required.sum()
+        )
+        in_time = len(model.orders) ** 2 <= tuning.SQUARED_ORDERS_PER_SECOND * self.search.time_limit
+        if in_time and (
+            model.mothers[0].scatter or not near or len(model.orders) <= tuning.MOST_ORDERS_LISTED
+        ):
+            yield from branch_and_price(question, self._known.coils)
 
     def _apply(self, findings: list[Finding], required: Floats, ended: bool) -> None:
         self._proving, self._proof_work = False, self._budget.spent
