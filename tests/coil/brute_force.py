@@ -1,6 +1,6 @@
 """The best plan of a tiny problem, found from its raw fields without any of the solver's code or shortcuts.
 
-Every choice of coils, their lines and their widths is tried. For each, every pattern is listed for every single
+Every choice of coils, lines and widths is tried. For each, every pattern is listed for every single
 coil, and SCIP finds the lengths and repeats. Values are profits, or losses with their sign changed.
 """
 
@@ -237,7 +237,7 @@ def _product_lengths(order, line):
 
 def _cut_coil(model, problem, coil, length, made):
     """Gives the coil's cost and its end."""
-    line, slitter, width = coil
+    line, slitter, _ = coil
     carried = {order.id: model.addVar(vtype="B") for order in problem.orders}
     end = length - _rule(problem, slitter, "head_loss_m") - _rule(problem, slitter, "tail_loss_m")
     sections, firm, all_repeats = [], [0 * length], []
