@@ -22,7 +22,7 @@ _DISPLAYS: dict[str, dict[System, _Display]] = {
     "kg": {"metric": _Display("kg", 1, 2), "imperial": _Display("lb", 1 / 0.45359237, 2)},
     "ratio": {"metric": _Display("%", 100, 2), "imperial": _Display("%", 100, 2)},
 }
-_WHOLE_WEIGHT = 1000
+_WHOLE_WEIGHT = 100
 """From here on, a weight is shown without decimals: no scale in a mill reads finer."""
 _NUMBER = r"\d+(?:,\d{3})*(?:\.\d+)?"
 _MEASURE = re.compile(

@@ -92,8 +92,9 @@ class PlanView:
 
     @cached_property
     def fills(self) -> dict[str, Fill]:
-        """Each order's colour and hatching."""
-        return {order.id: order_fill(position) for position, order in enumerate(self.problem.orders)}
+        """Each order's colour and hatching. Those of one steel lie side by side, so they differ most."""
+        by_steel = sorted(self.problem.orders, key=lambda order: (order.grade or "", order.thickness_mm or 0))
+        return {order.id: order_fill(position) for position, order in enumerate(by_steel)}
 
     @cached_property
     def orders_by_id(self) -> dict[str, Order]:
@@ -158,9 +159,10 @@ class PlanView:
         """What an operator needs to fetch the stock of a layout: each line's steel, heat and location."""
         found = []
         for line in (self._stock_by_id.get(name) for name in self.plan.layouts[position].stock_ids()):
-            if line and (line.grade or line.heat or line.location or line.traits):
-                words = [line.grade, *(line.traits or {}).values(), line.heat and f"heat {line.heat}"]
-                words.append(line.location and f"at {line.location}")
+            if line and (line.grade or line.thickness_mm or line.heat or line.location or line.traits):
+                gauge = f"{self.units.show(line.thickness_mm, 'mm')} thick" if line.thickness_mm else None
+                words = [line.grade, gauge, *(line.traits or {}).values()]
+                words += [line.heat and f"heat {line.heat}", line.location and f"at {line.location}"]
                 found.append(f"{line.id}: {', '.join(filter(None, words))}")
         return found
 

@@ -81,6 +81,8 @@ def read_problem(
     if kind == "coil" and _is_weighed(stock_lines) and not values.keys() & {"goal", "prices"}:
         values["goal"] = "least_loss"
         cause = "gives no prices, so the plan is the one that loses the least weight"
+        if not values.keys() & {"edge_trim_mm", "lines"}:
+            cause += ". No edge trim is set either: give edge_trim_mm in --settings"
         notes.append(Remark((settings or orders).name, cause))
     document = {
         "kind": kind,
