@@ -22,8 +22,10 @@ COMMANDS = {
     "orders": ("remote.orders", "running system: load, list and withdraw orders"),
     "stock": ("remote.stock", "running system: load and list stock, and see a piece's history"),
     "runs": ("remote.runs", "running system: plan the open orders"),
-    "plans": ("remote.plans", "running system: list, show, confirm and cancel plans"),
+    "plans": ("remote.plans", "running system: show, edit, confirm, reverse and trace plans"),
     "dead-letters": ("remote.dead_letters", "running system: see and replay messages that could not be used"),
+    "books": ("remote.books", "running system: overview, audit and archive"),
+    "users": ("remote.users", "running system: users and tokens, and who did what"),
     "service": ("service", "run one service against your Kafka and database"),
     "compile": ("compile", "compile the solvers now, so that the first solve is at full speed"),
 }

@@ -8,6 +8,7 @@ from pathlib import Path
 from trimline import InputError, Plan, Problem
 from trimline.core.units import Units
 from trimline.report.exports import EXPORTS
+from trimline.report.stamp import Stamp
 from trimline.report.summary import summary
 from trimline.report.view import PlanView
 
@@ -51,9 +52,11 @@ def check_writable(flag: str, name: str | os.PathLike[str]) -> None:
         raise InputError(f"{flag} {name}: cannot be written: permission denied")
 
 
-def write_outputs(arguments: argparse.Namespace, problem: Problem, plan: Plan) -> None:
+def write_outputs(
+    arguments: argparse.Namespace, problem: Problem, plan: Plan, stamp: Stamp | None = None
+) -> None:
     """Prints the summary and writes the files asked for. If one goes to stdout, the rest goes to stderr."""
-    view = PlanView(problem, plan, Units(arguments.units))
+    view = PlanView(problem, plan, Units(arguments.units), stamp)
     requested = _requested(arguments)
     messages = sys.stderr if any(name == "-" for _, name, _ in requested) else sys.stdout
     written, faults = [], []

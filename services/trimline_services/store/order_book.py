@@ -10,7 +10,7 @@ from trimline_services.store.errors import quoted
 from trimline_services.store.exports import Export, is_stale, worded
 from trimline_services.store.likeness import AMOUNTS, order_bearing
 from trimline_services.store.order_changes import OrderChange
-from trimline_services.store.rows import Row, json_text, searchable
+from trimline_services.store.rows import Row, is_same_json, json_text, searchable
 from trimline_services.store.tables import now
 
 _BLANK = {
@@ -86,12 +86,12 @@ class OrderBook:
         same_footing = change.state == ("open" if row["state"] in ("planned", "cut") else row["state"])
         in_place = same_material and same_footing
         same_cut = in_place and (
-            row["line"] == change.line or order_bearing(row["line"]) == order_bearing(change.line)
+            is_same_json(row["line"], change.line) or order_bearing(row["line"]) == order_bearing(change.line)
         )
         counted_from, unreported = self._count_from(row, change, same_cut)
         if (
             in_place
-            and row["line"] == change.line
+            and is_same_json(row["line"], change.line)
             and row["remaining"] == change.remaining
             and not unreported
         ):

@@ -114,3 +114,8 @@ def update_all(connection: Connection, table: Table, rows: Sequence[Mapping[str,
 
 def json_text(value: object) -> str:
     return json.dumps(value, separators=(",", ":"))
+
+
+def is_same_json(first: str, second: str) -> bool:
+    """Another release may have written the same fields in another order."""
+    return first == second or json.loads(first) == json.loads(second)

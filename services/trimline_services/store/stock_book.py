@@ -9,7 +9,7 @@ from trimline_services.store.errors import quoted
 from trimline_services.store.exports import Export, is_stale
 from trimline_services.store.ledger import Entry, Past
 from trimline_services.store.likeness import stock_bearing
-from trimline_services.store.rows import Row
+from trimline_services.store.rows import Row, is_same_json
 from trimline_services.store.stock_changes import StockChange, is_single_coil, new_row
 from trimline_services.store.stock_queries import Key
 from trimline_services.store.tables import now
@@ -44,6 +44,8 @@ class StockBook:
             return "added"
         if change.as_of is not None:
             self._set(key, as_of=change.as_of)
+        if is_same_json(row["sizes"], earlier["sizes"]):
+            row["sizes"] = earlier["sizes"]
         row["leftover"] = row["leftover"] or earlier["parent"] is not None
         if not row["unlimited"]:
             row["pieces"] = self._count_now(key, row["pieces"], change.as_of)

@@ -53,6 +53,24 @@ class Origin(Traced):
     ancestors: list[StockView]
 
 
+class PlannedLeftover(BaseModel):
+    """`line` has its sizes and its steel."""
+
+    id: str
+    parent: str
+    count: int
+    line: dict[str, Any]
+
+
+def leftovers_of(connection: Connection, name: str) -> list[PlannedLeftover]:
+    """In the order in which the plan's stamp names them."""
+    leftovers = Cutting(connection, name).leftovers
+    return [
+        PlannedLeftover(id=leftovers.name_of(key), parent=one.parent, count=one.count, line=one.line)
+        for key, one in leftovers.planned.items()
+    ]
+
+
 def view_of(connection: Connection, name: str, units: Units, zone: tzinfo = UTC) -> PlanView:
     """A plan on the books as it is shown and printed, with its stamp."""
     cutting = Cutting(connection, name)

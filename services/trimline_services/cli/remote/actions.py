@@ -4,7 +4,12 @@ import argparse
 import os
 import sys
 from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+from typing import Any
 
+from trimline import InputError
+from trimline.core.validation import parse_json
 from trimline_services.cli.remote.client import TOKEN_VARIABLE, Client, UnavailableError
 
 DEFAULT_URL = "http://127.0.0.1:8000"
@@ -48,6 +53,24 @@ def run_action(arguments: argparse.Namespace) -> int:
     except UnavailableError as error:
         print(f"trimline: error: {error}", file=sys.stderr)
         return UNAVAILABLE
+
+
+def read_json_file(flag: str, name: str) -> Any:
+    """The value in a file that `flag` names."""
+    try:
+        return parse_json(Path(name).read_bytes())
+    except OSError as error:
+        raise InputError(f"{flag} {name}: cannot be read: {error.strerror}") from None
+    except InputError as error:
+        raise InputError(*(f"{flag} {name}: {fault}" for fault in error.faults)) from None
+
+
+def local_time(flag: str, text: str) -> str:
+    """A date or a time as the gateway takes it. One without a zone is in this machine's."""
+    try:
+        return datetime.fromisoformat(text).astimezone().isoformat()
+    except (ValueError, OverflowError):
+        raise InputError(f"{flag} {text}: must be a time such as 2027-01-15T06:30") from None
 
 
 def _count(text: str) -> int:

@@ -67,9 +67,19 @@ class Client:
             if not page["items"] or len(items) >= min(page["total"], most or page["total"]):
                 return items, page["total"]
 
+    def file(self, path: str, **query: Any) -> bytes:
+        """The content of a route that gives a file."""
+        response = self._send("GET", path, None, query)
+        if not response.is_success:
+            self._answer(response)
+        return response.content
+
     def request(self, method: str, path: str, body: object, **query: Any) -> Any:
+        return self._answer(self._send(method, path, body, query))
+
+    def _send(self, method: str, path: str, body: object, query: dict[str, Any]) -> httpx.Response:
         try:
-            response = self._http.request(
+            return self._http.request(
                 method,
                 path,
                 params={name: value for name, value in query.items() if value is not None},
@@ -84,7 +94,6 @@ class Client:
         except httpx.HTTPError as error:
             doubt = "" if method == "GET" else "; the change was made whole or not at all"
             raise UnavailableError(f"{self.url} did not finish its answer ({error!r}){doubt}") from None
-        return self._answer(response)
 
     def _answer(self, response: httpx.Response) -> Any:
         status = response.status_code

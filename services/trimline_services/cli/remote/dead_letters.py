@@ -16,6 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     actions.add_list("list", _list, "list those not yet replayed, newest first")
     actions.add("show", _show, "show one with its whole message").add_argument("id", metavar="ID")
     actions.add("replay", _replay, "send one to its topic again").add_argument("id", metavar="ID")
+    actions.add("dismiss", _dismiss, "take one off the list").add_argument("id", metavar="ID")
 
 
 def _list(client: Client, arguments: argparse.Namespace) -> None:
@@ -32,3 +33,8 @@ def _show(client: Client, arguments: argparse.Namespace) -> None:
 def _replay(client: Client, arguments: argparse.Namespace) -> None:
     letter = client.post(path_of("dead-letters", arguments.id, "replay"))
     print_answer(arguments, letter, f"{arguments.id}: sent again")
+
+
+def _dismiss(client: Client, arguments: argparse.Namespace) -> None:
+    letter = client.request("DELETE", path_of("dead-letters", arguments.id), None)
+    print_answer(arguments, letter, f"{arguments.id}: dismissed")

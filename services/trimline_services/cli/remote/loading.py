@@ -2,14 +2,13 @@
 
 import argparse
 import sys
-from datetime import datetime
 from functools import partial
 from typing import Any
 
 from trimline import InputError, tables
 from trimline.tables.problem import columns_for
 from trimline.tables.saved import SavedMapping
-from trimline_services.cli.remote.actions import Actions
+from trimline_services.cli.remote.actions import Actions, local_time
 from trimline_services.cli.remote.client import Client
 from trimline_services.cli.remote.printing import print_answer, printable, table
 from trimline_services.cli.table_flags import (
@@ -60,7 +59,7 @@ def _load(role: tables.Role, client: Client, arguments: argparse.Namespace) -> N
         name=file.name[-300:],
         material=arguments.material,
         snapshot=arguments.snapshot or None,
-        as_of=arguments.as_of and _moment(arguments.as_of),
+        as_of=arguments.as_of and local_time("--as-of", arguments.as_of),
         remaining=getattr(arguments, "remaining", None),
         expected=list(given.columns),
         **_query(options),
@@ -86,14 +85,6 @@ def _load(role: tables.Role, client: Client, arguments: argparse.Namespace) -> N
             tables.Column(*(one[name] for name in tables.Column.__annotations__)) for one in report["columns"]
         ]
         save_mapping(arguments.save_mapping, SavedMapping.of(options).by_header(columns))
-
-
-def _moment(text: str) -> str:
-    """A time with no zone is this machine's."""
-    try:
-        return datetime.fromisoformat(text).astimezone().isoformat()
-    except (ValueError, OverflowError):
-        raise InputError(f"--as-of {text}: must be a time such as 2027-01-15T06:30") from None
 
 
 def _query(options: tables.ReadOptions) -> dict[str, Any]:

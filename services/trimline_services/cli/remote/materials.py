@@ -34,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     actions.add("list", _list, "list the materials")
     actions.add("show", _show, "print a material's settings as TOML").add_argument("id", metavar="ID")
+    actions.add("delete", _delete, "delete a material that nothing uses").add_argument("id", metavar="ID")
 
 
 def _set(client: Client, arguments: argparse.Namespace) -> None:
@@ -70,3 +71,8 @@ def _show(client: Client, arguments: argparse.Namespace) -> None:
     print_answer(
         arguments, material, tomli_w.dumps({"kind": material["kind"], **material["settings"]}).strip()
     )
+
+
+def _delete(client: Client, arguments: argparse.Namespace) -> None:
+    material = client.request("DELETE", path_of("materials", arguments.id), None)
+    print_answer(arguments, material, f"{arguments.id}: deleted")

@@ -14,6 +14,9 @@ Columns = Mapping[str, str | Callable[[Item], object]]
 
 
 def print_answer(arguments: argparse.Namespace, answer: object, words: str) -> None:
+    """The answer as JSON or in `words`. Its warnings go to stderr."""
+    for warning in answer.get("warnings", ()) if isinstance(answer, dict) else ():
+        print(f"trimline: warning: {printable(warning)}", file=sys.stderr)
     print(json.dumps(answer, indent=2) if arguments.json else "\n".join(map(printable, words.split("\n"))))
 
 

@@ -35,6 +35,13 @@ def get_plan(gateway: Gateway, id: str) -> PlanRecord:
         return plan_queries.get(connection, id)
 
 
+@router.get("/plans/{id}/leftovers")
+def list_leftovers(gateway: Gateway, id: str) -> list[tracing.PlannedLeftover]:
+    """What the whole plan leaves, under the ids that they have or will have in stock."""
+    with gateway.database.reading() as connection:
+        return tracing.leftovers_of(connection, id)
+
+
 @router.get("/plans/files/{name}", response_class=Response)
 def print_plans(
     gateway: Gateway,

@@ -34,7 +34,8 @@ function materialForm(material, materials, parameters) {
   let settings;
 
   function showSettings() {
-    settings = settingsEditor(kindNamed(kind.value), kind.value === material?.kind ? material.settings : {});
+    const values = kind.value === material?.kind ? material.settings : kindNamed(kind.value).first_settings;
+    settings = settingsEditor(kindNamed(kind.value), values);
     fill(purpose, kindNamed(kind.value).purpose);
     fill(holder, settings.node);
   }

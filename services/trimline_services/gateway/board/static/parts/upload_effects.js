@@ -10,7 +10,6 @@ import { column, paged, table, unbrokenColumn } from "./table.js";
 
 const PAGE = 10;
 const MOST_NAMED = 12;
-const FIRST_SETTINGS = { coil: { goal: "least_loss" } };
 /** Settings that describe a material itself and not its machine, so that another never takes them over. */
 const OF_THE_STEEL = ["grade", "thickness_mm", "area_weight_kg_m2", "grammage_g_m2"];
 
@@ -48,7 +47,7 @@ export function newMaterials(names, known, onCreated) {
   if (!names.length) return null;
   const models = [
     ...known.map((one) => [`Like ${one.id}`, one]),
-    ...allKinds().map((kind) => [kind.title, { kind: kind.name, settings: FIRST_SETTINGS[kind.name] ?? {} }]),
+    ...allKinds().map((kind) => [kind.title, { kind: kind.name, settings: kind.first_settings }]),
   ];
   const model = select(models.map(([text], index) => [String(index), text]));
   const errors = element("div");
