@@ -51,8 +51,10 @@ def editable(connection: Connection, name: str, edition: int | None = None) -> R
     return plan
 
 
-def draft(connection: Connection, plan: Row, layouts: object, *, with_unplanned: bool = True) -> Draft:
-    """The layouts may name any open order and any free stock of the material. Changes nothing."""
+def draft(
+    connection: Connection, plan: Row, layouts: object, *, with_unplanned: bool = True, quick: bool = False
+) -> Draft:
+    """The layouts may name any open order and any free stock. Changes nothing. `quick` leaves out `parts`."""
     if not isinstance(layouts, list):
         raise InputError("layouts: must be a JSON list")
     books, earlier = Problems(connection, plan.material, plan.id), json.loads(plan.plan)
@@ -76,7 +78,9 @@ def draft(connection: Connection, plan: Row, layouts: object, *, with_unplanned:
     if faults:
         return Draft(books, problem, read, None, faults)
     certifier = certifier_of(problem)
-    found = certifier.appraise(certifier.kind.plan_of(read, unplanned=earlier["unplanned"]))
+    found = certifier.appraise(
+        certifier.kind.plan_of(read, unplanned=earlier["unplanned"]), by_parts=not quick
+    )
     return Draft(books, problem, read, found.plan, found.violations)
 
 

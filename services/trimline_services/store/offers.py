@@ -108,7 +108,7 @@ class Offers:
         for order in demanded.values():
             if self._rules.mismatch(order, line) is None:
                 one, weight = made.get(order.id), order.weight_kg
-                missing = one.ordered - one.planned if one else weight or order.count
+                missing = round(one.ordered - one.planned, 6) if one else weight or order.count
                 unit = one.unit if one else "kg" if weight else "pieces"
                 facts = {"missing": missing, "unit": unit, "optional": order.optional}
                 found.append((order, Offer(id=order.id, width_mm=order.width_mm, **facts)))

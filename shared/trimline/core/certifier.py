@@ -42,15 +42,18 @@ class Certifier(Generic[ProblemT, PlanT]):
         """The problem's parts."""
         return divide(self.problem)
 
-    def appraise(self, plan: PlanT) -> Appraisal[PlanT]:
-        """The rules that the layouts break, and the plan as they make it. Its claims are not judged."""
+    def appraise(self, plan: PlanT, *, by_parts: bool = True) -> Appraisal[PlanT]:
+        """The rules that the layouts break, and the plan as they make it. Its claims are not judged.
+
+        Without the figures `by_parts`, it takes half the time.
+        """
         if faults := list(self._provenance.faults(plan.layouts)):
             return Appraisal(faults, None)
         verdict = self.kind.verify(self.problem, plan)
         if verdict.violations and not verdict.figures:
             return Appraisal(verdict.violations, None)
         substitutions = self._provenance.substitutions(plan.layouts)
-        restated = self._restated(plan, verdict, substitutions)
+        restated = self._restated(plan, verdict, substitutions, by_parts)
         received = ((self._provenance.stock[name].received, pieces) for name, pieces in verdict.used.items())
         newness = sum(pieces * (day.toordinal() - _NO_DATE) for day, pieces in received if day)
         return Appraisal(verdict.violations, restated, (sum(substitutions.values()), *verdict.ties, newness))
@@ -81,7 +84,9 @@ class Certifier(Generic[ProblemT, PlanT]):
                 status = "optimal"
         return {"bound": bound, "gap": gap, "status": "partial" if short else status}
 
-    def _restated(self, plan: PlanT, verdict: Verdict, substitutions: dict[tuple[str, str], int]) -> PlanT:
+    def _restated(
+        self, plan: PlanT, verdict: Verdict, substitutions: dict[tuple[str, str], int], by_parts: bool
+    ) -> PlanT:
         reasons = {line.order: line.reason for line in plan.unplanned}
         fulfilment = [
             line.model_copy(update={"met": True}) if self._provenance.orders[line.order].optional else line
@@ -104,7 +109,7 @@ class Certifier(Generic[ProblemT, PlanT]):
             "objective": verdict.objective,
             "figures": verdict.figures,
             "notes": [*verdict.notes, *self._notes(verdict, substitutions)],
-            "parts": self._part_figures(plan, {line.order for line in unplanned}),
+            "parts": self._part_figures(plan, {line.order for line in unplanned}) if by_parts else [],
             "fulfilment": fulfilment,
             "unplanned": unplanned,
         }

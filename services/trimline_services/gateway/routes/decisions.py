@@ -150,7 +150,7 @@ def replace_layouts(
             return plan_queries.answer(connection, id)
     with gateway.database.reading() as connection:
         plan = editing.editable(connection, id, edition)
-        draft = editing.draft(connection, plan, layouts)
+        draft = editing.draft(connection, plan, layouts, quick=True)
         found = check_of(draft, _edited(plan.plan, layouts) if layout is None else [layout]).model_dump(
             mode="json"
         )
