@@ -3,6 +3,7 @@
 import itertools
 import json
 
+import pytest
 from fastapi.testclient import TestClient
 
 import trimline
@@ -16,6 +17,9 @@ from trimline_services.runtime import topics
 from trimline_services.runtime.events import InstanceGenerated, InstanceSolved
 from trimline_services.runtime.messages import Delivery
 from trimline_services.store import outbox
+
+on_sqlite = pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
+"""For a test whose SQL other tests run on PostgreSQL too."""
 
 
 def order(name, width_mm=500, count=2, material="kraft", **fields):

@@ -6,19 +6,16 @@ from pathlib import Path
 import pytest
 from fastapi.testclient import TestClient
 
-from tests.services.mill import order, reel
+from tests.services.mill import on_sqlite, order, reel
 from trimline_services.cli.main import main
 from trimline_services.cli.remote import client
+
+pytestmark = on_sqlite
 
 LAYOUTS = [
     {"stock": "jumbo", "count": 1, "pieces": ["A", "A"]},
     {"stock": "jumbo", "count": 2, "pieces": ["B"]},
 ]
-
-
-@pytest.fixture
-def database_url(tmp_path):
-    return f"sqlite:///{tmp_path / 'trimline.db'}"
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from tests.services.mill import order, pieces_planned, reel
+from tests.services.mill import on_sqlite, order, pieces_planned, reel
 from trimline.kinds import KIND_NAMES, example_of
 
 
@@ -48,6 +48,7 @@ def test_a_plan_stays_proposed_until_all_of_it_is_cut(mill, plan):
     assert [one["action"] for one in mill.get("plans/1")["history"]] == ["proposed", "confirmed", "confirmed"]
 
 
+@on_sqlite
 @pytest.mark.parametrize(
     ("status", "body"),
     [
@@ -184,6 +185,8 @@ def test_many_plans_are_confirmed_cancelled_or_printed_at_once(mill, plan):
     assert mill.post("plans/cancel", {"plans": [second["id"]]})["plans"][0]["state"] == "cancelled"
 
 
+@pytest.mark.slow
+@on_sqlite
 @pytest.mark.parametrize("kind", KIND_NAMES)
 def test_any_road_to_a_cut_plan_ends_in_the_same_books(mill, kind):
     example = example_of(kind)
@@ -218,3 +221,17 @@ def test_any_road_to_a_cut_plan_ends_in_the_same_books(mill, kind):
     mill.confirm(plan, {"index": 0, "count": 1})
     mill.finish(mill.post("plans/1/replan", {"keep": []})["id"])
     assert mill.get("labels/P1E2-1-1")["cut"]
+
+
+@on_sqlite
+def test_a_reel_that_runs_on_is_booked_back_only_when_its_plan_is_closed(mill):
+    mill.define("joined", "skiving", settings={"divisible": True})
+    mill.post("stock", [reel("R", 1000, 2, "joined", length_m=5000)])
+    mill.post("orders", [order("S", 1000, 3, "joined", length_m=1000)])
+    plan = mill.by_hand([{"count": 3, "rolls": ["S"], "reels": [{"stock": "R", "length_m": 1000}]}])
+    mill.confirm(plan, {"index": 0, "count": 1})
+    assert mill.counts("joined") == {"R": (1, 0)}
+    mill.post("plans/1/cancel")
+    assert [line["length_m"] for line in mill.stock("joined").values() if line["leftover"]] == [4000]
+    mill.post("plans/1/reverse")
+    assert mill.counts("joined") == {"R": (2, 0), "L1E2-2": (0, 0)}

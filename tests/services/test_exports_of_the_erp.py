@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import pytest
 
-from tests.services.mill import order, pieces_planned, reel
+from tests.services.mill import on_sqlite, order, pieces_planned, reel
 from trimline_services.instance_generator.intake import take_messages
 from trimline_services.runtime import topics
 from trimline_services.runtime.messages import Delivery
@@ -142,6 +142,7 @@ def test_an_open_quantity_is_what_remains(mill):
     mill.post("stock", [reel("delivery")])
     assert "taken for a repeat" in mill.post("orders", [first])["warnings"][0]
     assert mill.post("orders", [first | {"count": 4}])["warnings"] == []
+    assert mill.get("orders/A")["reason"] is None
     (second,) = mill.run()
     assert pieces_planned([second]) == {"A": 4}
     read = present()
@@ -159,6 +160,7 @@ def test_an_amount_lowered_after_a_cut_is_pointed_out(mill, plan):
     assert "remaining: true" in mill.post("orders", [order("A", 1000, 2)])["warnings"][0]
 
 
+@on_sqlite
 @pytest.mark.parametrize(
     ("change", "counts"),
     [
@@ -202,6 +204,7 @@ def test_doubtful_lines_are_taken_with_a_warning(mill):
     assert len(mill.post("stock", [reel(str(n), count=None) for n in range(50)])["warnings"]) == 21
 
 
+@on_sqlite
 @pytest.mark.parametrize(
     "time", [5, "yesterday", (now() + timedelta(days=2)).isoformat()], ids=["number", "word", "future"]
 )
@@ -246,6 +249,7 @@ def replay(mill, position=0):
     return mill.http.post(f"/api/dead-letters/{letter['id']}/replay").status_code
 
 
+@on_sqlite
 @pytest.mark.parametrize("in_one_batch", [True, False])
 def test_a_letter_that_was_overtaken_cannot_be_replayed_and_can_be_dismissed(mill, in_one_batch):
     mill.by_kafka(BY_WEIGHT, *[order("W")] * in_one_batch)

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import pytest
 from openpyxl import load_workbook
 
-from tests.services.mill import order, reel
+from tests.services.mill import on_sqlite, order, reel
 from trimline_services.store.tables import now
 
 TODAY = now().date()
@@ -70,6 +70,7 @@ def test_exports_have_typed_cells_in_the_chosen_units(mill):
         )
 
 
+@on_sqlite
 @pytest.mark.parametrize("name", ["..", ".", "-", "a/../b"])
 def test_an_id_that_a_browser_would_shorten_goes_in_the_query(mill, name):
     mill.post("orders", [order(name)])

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.services.mill import order, pieces_planned, reel
+from tests.services.mill import on_sqlite, order, pieces_planned, reel
 from trimline_services.runtime import topics
 
 LAYOUTS = [
@@ -46,6 +46,7 @@ def test_a_cancelled_run_proposes_nothing_more(mill, started):
     assert pieces_planned(mill.run()) == {"A": 2, "B": 2}
 
 
+@on_sqlite
 @pytest.mark.parametrize(
     ("change", "planned"),
     [
@@ -77,6 +78,7 @@ def test_edited_layouts_take_other_stock_and_orders(mill, plan):
     assert "partly cut" in mill.refused(409, "PUT", "plans/1/layouts", LAYOUTS)[0]
 
 
+@on_sqlite
 @pytest.mark.parametrize(
     ("layout", "status", "words"),
     [
@@ -167,6 +169,7 @@ def test_a_what_if_changes_nothing_until_it_is_adopted(mill, plan):
     assert (mill.counts()["offer"], mill.state_of("rush")) == ((1, 1), "planned")
 
 
+@on_sqlite
 @pytest.mark.parametrize(
     "change",
     [
@@ -192,3 +195,25 @@ def test_a_what_if_can_leave_a_plan_alone_and_is_checked_at_once(mill, plan):
     assert mill.refused(422, "POST", "runs", bad)[0].startswith("what_if.orders[0].width_mm")
     mill.define("film")
     assert mill.refused(422, "POST", "runs", {"what_if": WHAT_IF})[0].startswith("material: is required")
+
+
+@on_sqlite
+def test_kept_layouts_take_their_hours_from_the_run_that_plans_the_rest(mill):
+    mill.post("orders/withdraw", {"orders": ["A", "B"]})
+    line = {"id": "big", "speed_m_min": 10, "hours": 2}
+    mill.define("steel", "coil", settings={"goal": "least_loss", "thickness_mm": 2, "lines": [line]})
+    mill.post("stock", [{"id": "C", "material": "steel", "width_mm": 1000, "length_m": 300, "count": 9}])
+    mill.post("orders", [{"id": "S", "material": "steel", "width_mm": 1000, "weight_kg": 47100}])
+    layout = {"stock": "C", "line": "big", "sections": [{"strips": ["S"], "length_m": 300}]}
+    mill.by_hand([layout, layout])
+    mill.post("plans/1/replan", {"keep": [0]})
+    (work,) = mill.generate()
+    assert work.problem["settings"]["lines"][0]["hours"] == pytest.approx(1.5)
+
+
+def test_kept_layouts_no_longer_read_as_short_once_the_rest_is_planned(mill):
+    mill.by_hand([{"stock": "jumbo", "count": 1, "pieces": ["B"]}] * 2)
+    run = mill.post("plans/1/replan", {"keep": [0]})["id"]
+    assert mill.get("plans/1")["status"] == "partial"
+    mill.finish(run)
+    assert (mill.get("plans/1")["status"], mill.state_of("B")) == ("feasible", "planned")

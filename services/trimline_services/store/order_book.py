@@ -102,6 +102,8 @@ class OrderBook:
         self._describe(row, change, outcome)
         if not (in_place and self._agrees(row, change, same_cut, unreported)):
             self._alter(row, change.state)
+        if not same_cut:
+            self._set(row, reason=None)
         if not same_material:
             self.moved.add(change.id)
         self._set(

@@ -21,7 +21,7 @@ from trimline_services.store.faults import Faults, require_list
 from trimline_services.store.material import Material
 from trimline_services.store.order_book import OrderBook
 from trimline_services.store.order_changes import OrderChange, read_changes
-from trimline_services.store.rows import among, insert_all, json_text, update_all
+from trimline_services.store.rows import among, as_dicts, insert_all, json_text, update_all
 from trimline_services.store.tables import now, orders
 
 
@@ -86,7 +86,7 @@ def apply_changes(
     }
     in_plans = {name for name, row in stored.items() if row.unit}
     book = OrderBook(
-        {name: row._asdict() for name, row in stored.items()},
+        as_dicts(stored),
         demand.cuts_of(connection, in_plans),
         exports.snapshot_times(connection, "orders"),
         export,

@@ -23,6 +23,7 @@ Row = Any
 """A result row, whose columns are attributes."""
 Query = Select[*tuple[Any, ...]]
 ItemT = TypeVar("ItemT")
+KeyT = TypeVar("KeyT")
 
 _KEYS_A_QUERY = 5000
 
@@ -87,6 +88,12 @@ def among(
     listed = list(keys)
     for start in range(0, len(listed), _KEYS_A_QUERY):
         yield from connection.execute(query.where(column.in_(listed[start : start + _KEYS_A_QUERY]))).all()
+
+
+def as_dicts(rows: Mapping[KeyT, Row]) -> dict[KeyT, dict[str, Any]]:
+    """Rows of one query, ready to be changed. This is several times quicker than asking each row."""
+    names = next((row._fields for row in rows.values()), ())
+    return {key: dict(zip(names, row, strict=True)) for key, row in rows.items()}
 
 
 def insert_all(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:

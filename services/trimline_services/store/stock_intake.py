@@ -13,7 +13,7 @@ from trimline_services.store.database import Database
 from trimline_services.store.errors import NotFoundError, quoted
 from trimline_services.store.exports import Answer, Export, MissingLine
 from trimline_services.store.faults import Faults, require_list
-from trimline_services.store.rows import Row, among, insert_all, update_all
+from trimline_services.store.rows import Row, among, as_dicts, insert_all, update_all
 from trimline_services.store.stock_book import StockBook
 from trimline_services.store.stock_changes import StockChange, read_changes
 from trimline_services.store.stock_queries import Key
@@ -108,7 +108,7 @@ def delete(connection: Connection, keys: Collection[Key]) -> StockCounts:
 
 
 def _open(connection: Connection, stored: dict[Key, Row], export: Export) -> StockBook:
-    rows = {key: row._asdict() for key, row in stored.items()}
+    rows = as_dicts(stored)
     return StockBook(
         rows, ledger.pasts(connection, stored), exports.snapshot_times(connection, "stock"), export
     )
