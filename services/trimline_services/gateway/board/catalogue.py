@@ -40,7 +40,6 @@ def _described(name: str) -> dict[str, Any]:
         "settings": form_fields(kind.settings_type),
         "orders": form_fields(kind.order_type),
         "stock": form_fields(kind.stock_type),
-        "first_settings": {"goal": "least_loss"} if name == "coil" else {},
         "example_settings": example_of(name).get("settings", {}),
         "first_settings": {"goal": "least_loss"} if "goal" in kind.settings_type.model_fields else {},
     }
