@@ -27,7 +27,8 @@ class Reduction:
     patterns: int
 
 
-def _problem(stock: list[Document], demand: Iterable[tuple[int, int]], **settings: int) -> Document:
+def problem_of(stock: list[Document], demand: Iterable[tuple[float, int]], **settings: int) -> Document:
+    """Orders are (width, count)."""
     orders = [
         {"id": str(line), "width_mm": width, "count": count} for line, (width, count) in enumerate(demand)
     ]
@@ -55,7 +56,7 @@ def with_proven_optimum(data: Path) -> Iterator[Instance]:
             text = path.read_text(encoding="utf-8")
             numbers = _numbers(text)
             stock = {"id": "roll", "width_mm": numbers[0 if "L=" in text else 1], "cost": 1}
-            yield Instance(path.stem, _problem([stock], _pairs(numbers[2:])), int(row["best_known"]))
+            yield Instance(path.stem, problem_of([stock], _pairs(numbers[2:])), int(row["best_known"]))
 
 
 def belov(data: Path) -> Iterator[Instance]:
@@ -65,20 +66,19 @@ def belov(data: Path) -> Iterator[Instance]:
             {"id": str(line), **dict(zip(("width_mm", "count", "cost"), numbers[3 * line :], strict=False))}
             for line in range(lines)
         ]
-        yield Instance(path.stem, _problem(stock, _pairs(numbers[3 * lines + 1 :])))
+        yield Instance(path.stem, problem_of(stock, _pairs(numbers[3 * lines + 1 :])))
 
 
 def greycon(data: Path) -> Iterator[Reduction]:
     """Only the orders and the machine are taken from each file: Trimline is not given the plan."""
     for path, row in _listed(data, "1d_pattern_reduction"):
         header, *blocks = re.split(r"PRX[1-4]", path.read_text(encoding="utf-8"))
-        _, widest, narrowest, knives, *_ = map(int, re.findall(r"PRX0\s+(\d+)", header))
+        _, widest, narrowest, knives, distinct, multiple, *_ = map(int, re.findall(r"PRX0\s+(\d+)", header))
         widths, _, runs, copies = map(_numbers, blocks)
         counts = [sum(map(int.__mul__, runs, copies[item :: len(widths)])) for item in range(len(widths))]
         stock = {"id": "reel", "width_mm": widest, "cost": 1}
-        problem = _problem(
-            [stock], zip(widths, counts, strict=True), max_pieces=knives, min_used_width_mm=narrowest
-        )
+        limits = {"max_pieces": knives, "max_widths": distinct, "run_multiple": multiple}
+        problem = problem_of([stock], zip(widths, counts, strict=True), min_used_width_mm=narrowest, **limits)
         yield Reduction(Instance(path.stem, problem, int(row["best_known"])), sum(runs), len(runs))
 
 
@@ -88,4 +88,4 @@ def million_pieces(seed: int, **settings: int) -> Document:
     marks = [0, *sorted(generator.sample(range(1, 10**6), 199)), 10**6]
     counts = map(int.__sub__, marks[1:], marks)
     widths = generator.sample(range(200, 2600), 200)
-    return _problem([{"id": "reel", "width_mm": 5800}], zip(widths, counts, strict=True), **settings)
+    return problem_of([{"id": "reel", "width_mm": 5800}], zip(widths, counts, strict=True), **settings)

@@ -1,6 +1,6 @@
 """The first plan: first fit decreasing, with each pattern repeated as often as it can be. Quick at any size.
 
-A small book is also packed by Gupta and Ho's minimum bin slack, which fills each pattern as far as it can be.
+Where that leaves a small book short, Gupta and Ho's minimum bin slack fills each pattern as far as it can be.
 """
 
 from bisect import bisect_left
@@ -36,20 +36,17 @@ class _Shelf:
 _Picks = list[tuple[_Shelf, int, int]]
 
 
-def complete(model: Model, start: Solution, good_enough: float = 0.0) -> Solution:
+def complete(model: Model, start: Solution) -> Solution:
     """`start`, and as much of the rest as fits. If that is not all, the urgent orders go first."""
     options = [_Packer(model, start, by_urgency=False, tightly=False).pack()]
-    styles = [False] if len(model.tiers) == 1 or model.is_met(options[0]) else [False, True]
-    if styles[-1]:
-        options.append(_Packer(model, start, by_urgency=True, tightly=False).pack())
-    elif model.is_met(options[0]) and model.cost(options[0]) <= good_enough:
+    if model.is_met(options[0]):
         return options[0]
-    words = int(model.capacities.max(initial=0)) // 64 + tuning.WORDS_PER_SHIFT
+    if len(model.tiers) > 1:
+        options.append(_Packer(model, start, by_urgency=True, tightly=False).pack())
+    words = int(model.capacities.max()) // 64 + tuning.WORDS_PER_SHIFT
     shifts = len(options[0]) * len(model.sizes) * min(len(model.lines), tuning.SOURCES_TRIED)
     if shifts * words <= tuning.TIGHT_PACKING_WORDS and not model.has_run_rules:
-        options += [_Packer(model, start, by_urgency=style, tightly=True).pack() for style in styles]
-    if len(options) == 1:
-        return options[0]
+        options.append(_Packer(model, start, by_urgency=True, tightly=True).pack())
     return min(options, key=lambda option: (model.shortfall(option), model.cost(option)))
 
 

@@ -1,10 +1,11 @@
 """Solutions to a plan's layouts and back, and how solutions are ranked."""
 
 from collections import Counter, deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from trimline.core.fields import Document
 from trimline.optimise.incumbent import Incumbent
 from trimline.optimise.search import Search
 from trimline.rolls.plan import RollLayout, RollsPlan
@@ -12,6 +13,18 @@ from trimline.rolls.problem import RollsProblem
 from trimline.rolls.reasons import unplanned_orders
 from trimline.rolls.solve.model import Model, Pattern, Solution, model_of
 from trimline.rolls.solve.sequence import shares, stages
+
+
+class RollPatterns(Document):
+    """What the first step hands on: patterns, each a line and then its items, and the prices behind the
+    bound.
+
+    The first patterns make an optimal basis, with the `fixed` columns of the relaxation.
+    """
+
+    patterns: Sequence[list[int]] = ()
+    prices: list[float] | None = None
+    fixed: Sequence[int] = ()
 
 
 def plan_of(

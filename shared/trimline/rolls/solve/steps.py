@@ -7,7 +7,6 @@ import math
 from collections import Counter
 from collections.abc import Callable
 
-from trimline.core.fields import Document
 from trimline.optimise.search import Search
 from trimline.optimise.solver import Solver
 from trimline.rolls.plan import RollsPlan
@@ -15,22 +14,15 @@ from trimline.rolls.problem import RollsProblem
 from trimline.rolls.solve import tuning
 from trimline.rolls.solve.bounds.residual import Residual, fewest_settings, plain_valuations
 from trimline.rolls.solve.construct import complete
-from trimline.rolls.solve.convert import plan_of
+from trimline.rolls.solve.convert import RollPatterns, plan_of
 from trimline.rolls.solve.model import Model, model_of
-
-
-class RollPatterns(Document):
-    """The most promising patterns, each a line and then its items, and the prices behind the bound."""
-
-    patterns: list[list[int]]
-    prices: list[float] | None = None
 
 
 def first_plan(problem: RollsProblem) -> RollsPlan:
     """The constructive plan, with the bound that needs no relaxation."""
     model = model_of(problem)
-    bound = _plain_bound(model)
-    solution, is_short = complete(model, Counter(), bound), bound == math.inf
+    solution, bound = complete(model, Counter()), _plain_bound(model)
+    is_short = bound == math.inf
     if not model.is_met(solution):
         bound = _plain_bound(model := model.rationed(solution))
     bound = model.money * bound + model.setup_cost * fewest_settings(model)
@@ -44,11 +36,10 @@ def _plain_bound(model: Model) -> float:
 def generate_patterns(problem: RollsProblem, search: Search[RollsPlan]) -> RollPatterns:
     """Solves the relaxation, unless the first plan is proven."""
     if search.best.status == "optimal" or not _has_work(problem, search):
-        return RollPatterns(patterns=[])
+        return RollPatterns()
     from trimline.rolls.solve.exact.course import Course
 
-    patterns, prices = Course(problem, search).relax()
-    return RollPatterns(patterns=patterns, prices=prices)
+    return Course(problem, search, RollPatterns()).relax()
 
 
 def draft(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsPlan]) -> bool:
@@ -57,7 +48,7 @@ def draft(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsPla
         return not search.deadline.expired()
     from trimline.rolls.solve.exact.course import Course
 
-    return Course(problem, search, patterns.patterns, patterns.prices).draft()
+    return Course(problem, search, patterns).draft()
 
 
 def improve(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsPlan]) -> None:
@@ -65,7 +56,7 @@ def improve(problem: RollsProblem, patterns: RollPatterns, search: Search[RollsP
     if _has_work(problem, search):
         from trimline.rolls.solve.exact.course import Course
 
-        Course(problem, search, patterns.patterns, patterns.prices).improve()
+        Course(problem, search, patterns).improve()
 
 
 def _has_work(problem: RollsProblem, search: Search[RollsPlan]) -> bool:
@@ -82,7 +73,7 @@ def warm_up(new_search: Callable[[RollsProblem], Search[RollsPlan]]) -> None:
     problem = RollsProblem.model_validate({"orders": orders, "stock": [{"id": "reel", "width_mm": 100}]})
     search = new_search(problem)
     search.offer(first_plan(problem))
-    Course(problem, search).warm_up()
+    Course(problem, search, RollPatterns()).warm_up()
 
 
 SOLVER = Solver(

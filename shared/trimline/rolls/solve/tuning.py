@@ -33,8 +33,8 @@ POOL_PATTERNS, POOL_PATTERNS_PER_ROW = 1500, 40
 """A pool that outgrows this is halved, since every solve looks through it."""
 ACTIVE_PER_ROW = 4
 """Columns that take part in pivots. Fewer need more rounds of sifting; more slow each pivot."""
-PIVOTS_PER_ROW = 8
-"""The inverse is rebuilt after this many, which costs an eighth more and keeps rounding errors small."""
+PIVOTS_PER_ROW = 5
+"""The inverse is rebuilt after this many, which costs a tenth more and keeps rounding errors small."""
 PATTERNS_PER_ROUND = 30
 """With one more for every two items. The rest of a round's patterns seldom enter."""
 SMOOTHING = 0.7
@@ -43,6 +43,8 @@ SLACK_GIVEN_UP = 0.1
 """Generation stops when the optimum is known to within this share of its distance from the cost aimed at."""
 SHORTAGE_PENALTY, HARD_OVER_SOFT = 20.0, 100.0
 """A missing narrowest piece, in pieces of the dearest stock; and how much worse if it is due, not wanted."""
+PLAY, NEARLY_WHOLE = 1e-6, 1e-3
+"""The pieces by which each demand is loosened; and how far that may move the runs of a pattern."""
 BLUR = 1e-6
 """Enough to part optima that tie, and too little to change which plan is cheapest."""
 SEEDED_PIECES = 3
@@ -65,6 +67,8 @@ CUT_ROUNDS, MIX_NODES = 25, 3000
 """Mixes to refuse before giving up, and SCIP's nodes for each."""
 NEGLIGIBLE = 4e-6
 """The share of the cost below which a saving is lost in SCIP's tolerances."""
+PEELED_TO = (40, 80, 40, 130, 80, 40, 200, 80, 130, 40)
+"""The items left to a dive by each attempt at peeling. Few are quick; more can undo a late mistake."""
 PART_ITEMS, PART_LINES = 160, 30
 """The size of one part of a large book: a dive takes about a tenth of a second."""
 
@@ -123,6 +127,9 @@ SECONDS_PER_ORDER = 4e-5
 """To verify and hand in a plan. Searches end this much early."""
 
 # The paper's annealing
+ANNEALED_PIECES, ANNEALED_PIECES_PER_RUN = 500, 3.2
+"""One cooling often meets the bound of a book this small, with so many pieces a roll, before a relaxation
+could."""
 COOLINGS = 13
 """Each is twice as slow as the last."""
 HOT, COLD = 0.1, 1e-6

@@ -122,7 +122,8 @@ class Pricer:
         self.work += tuning.WORK_PER_CALL + table + walk
         if mode == BEST and not table / 4 < walk < 2 * table:
             self._rooms = max(
-                tuning.FIRST_TABLE_ROOMS, min(self._widest, self._rooms * (2 if walk > table else 0.9))
+                tuning.FIRST_TABLE_ROOMS,
+                min(self._widest, self._rooms * (min(8, 1 + walk / (table + 1)) if walk > table else 0.9)),
             )
         return yields
 
@@ -213,6 +214,16 @@ def _ceiling(memory: _Memory, item: int, knives: int, room: int) -> float:
 
 
 @inlined
+def _first_within(memory: _Memory, wider: int, room: int) -> int:
+    """The first item that fits, after one that is `wider`."""
+    within = memory.query.items
+    while within - wider > 1:
+        middle = (wider + within) >> 1
+        wider, within = (middle, within) if memory.items[middle].size > room else (wider, middle)
+    return within
+
+
+@inlined
 def _is_maximal(memory: _Memory, depth: int) -> bool:
     """Whether no further piece is sure to fit. The last one placed is at `depth`."""
     space = memory.path[depth + 1].space
@@ -257,7 +268,10 @@ def _walk(memory: _Memory, columns: Columns, line_row: int, leader: int, floor: 
         level, space = path[depth], path[depth].space
         if depth == 0 and position != leader:
             return floor
+        if depth and position < query.items and memory.items[position].size > space.room:
+            position = _first_within(memory, position, space.room)
         is_open = position < query.items and space.knives > 0
+        is_open = is_open and space.room - space.max_room <= space.knives * float(memory.items[position].size)
         if depth and not (
             is_open and level.value + _ceiling(memory, position, space.knives, space.room) > floor
         ):

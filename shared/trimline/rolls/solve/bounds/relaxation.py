@@ -33,6 +33,7 @@ class Relaxed:
 class Relaxation:
     """A pool of patterns, and the program over them. Costs are scaled so that the dearest line costs 1.
 
+    Each item's demand is loosened by a tiny `play`, without which the simplex method stalls on ties.
     Each item has two shortages at a penalty: a steep one below its least, and a mild one up to what is
     wanted.
     """
@@ -50,6 +51,7 @@ class Relaxation:
         self._penalties = tuning.SHORTAGE_PENALTY * np.maximum(
             1, model.sizes / max(model.sizes[-1], model.sizes[0] / 100)
         )
+        self._play = tuning.PLAY * (1 + np.arange(self._items) * 0.6180339887 % 1)
         self._residual, self._best = Residual.whole(model), Valuation(np.zeros(self._items), 0 * model.costs)
         self._target = self._bound = self._value = self._tolerance = 0.0
         self._short, self._restricted = True, 0
@@ -62,19 +64,24 @@ class Relaxation:
         for target, source, length in zip(other.columns, self.columns, lengths, strict=True):
             target[:length] = source[:length]
         other.program.states[:count], other.program.basis[:] = self.program.states[:count], self.program.basis
-        other.program.inverse[:], other.program.tally.stale = self.program.inverse, self.program.tally.stale
+        other.program.inverse[:] = self.program.inverse
+        other.program.tally.pivots, other.program.tally.is_worn = (
+            self.program.tally.pivots,
+            self.program.tally.is_worn,
+        )
         if generator:
             other._discounts[:count] = (
                 np.random.default_rng(generator.getrandbits(32)).random(count) * tuning.BLUR
             )
         return other
 
-    def seed(self, residual: Residual) -> None:
-        """Adds the patterns of few pieces. Where little may be wasted, most of the optimum is those."""
+    def seed(self, residual: Residual) -> range:
+        """Adds the patterns of few pieces, which a tight book is mostly made of. Gives their columns."""
         floors, first = np.full(len(self.model.lines), -1.0), int(self.columns.count[0])
         room = self.columns._replace(rooms=self.columns.rooms[: (first + len(self.columns.rooms)) // 2])
         prices, knives = np.zeros(self._items), tuning.SEEDED_PIECES
         self.pricer.find(room, residual, prices, floors, EVERY, knives=knives, steps=tuning.LISTING_STEPS)
+        return range(first, self.columns.count[0])
 
     def relax(
         self,
@@ -95,8 +102,10 @@ class Relaxation:
         soft = residual.wanted - residual.least
         is_soft = bool(soft.any())
         self._tolerance = -math.inf if is_soft else 0.0 if precise else tuning.SLACK_GIVEN_UP
-        program.sides[:items] = residual.wanted
-        program.uppers[:items] = math.inf if self.model.is_loose else residual.most - residual.wanted
+        program.sides[:items] = residual.wanted - self._play
+        program.uppers[:items] = (
+            math.inf if self.model.is_loose else residual.most - residual.wanted + 2 * self._play
+        )
         program.uppers[items:rows] = np.where(residual.available < UNLIMITED, residual.available, math.inf)
         program.uppers[rows : rows + items] = np.where(residual.least > 0, math.inf, 0)
         program.uppers[rows + items : self.first] = soft
@@ -112,7 +121,7 @@ class Relaxation:
 
     def used(self) -> list[tuple[int, float]]:
         """The columns of the last optimum, and their runs."""
-        used = (self.program.basis >= self.first) & (self.program.values > 1e-6)
+        used = (self.program.basis >= self.first) & (self.program.values > tuning.NEARLY_WHOLE)
         return list(zip(self.program.basis[used].tolist(), self.program.values[used].tolist(), strict=True))
 
     def pattern(self, column: int) -> Pattern:
@@ -126,9 +135,22 @@ class Relaxation:
         )
 
     def promising(self, valuation: Valuation, limit: int) -> list[Pattern]:
-        """Those of the last optimum, and then those of the pool that lose least."""
+        """Those of the basis, and then those of the pool that lose least."""
         best = np.argsort(self.losses(valuation), kind="stable")[:limit] + self.first
-        return list(map(self.pattern, dict.fromkeys([*dict(self.used()), *best.tolist()])))
+        return list(
+            map(
+                self.pattern,
+                dict.fromkeys(
+                    [*self.program.basis[self.program.basis >= self.first].tolist(), *best.tolist()]
+                ),
+            )
+        )
+
+    def resume(self, fixed: Sequence[int]) -> None:
+        """Starts from the basis of these fixed columns and the first patterns, as `promising` gave them."""
+        count = len(self.program.basis) - len(fixed)
+        if fixed and self.first + count <= self.columns.count[0]:
+            simplex.adopt(self.program, np.array([*fixed, *range(self.first, self.first + count)]))
 
     def value(self, residual: Residual, prices: Floats) -> Valuation:
         """What each line can yield under `prices`."""
@@ -153,8 +175,11 @@ class Relaxation:
             self._short = True
             return None
         basis, rows = program.basis, len(program.basis)
-        self._value = self._unit * float((program.costs[basis] + self._discounts[basis]) @ program.values)
-        self._short = bool(program.values[(basis >= rows) & (basis < rows + self._items)].sum() > 1e-6)
+        blurred = (program.costs[basis] + self._discounts[basis]) @ program.values
+        self._value = self._unit * float(blurred + program.duals[: self._items] @ self._play)
+        self._short = bool(
+            program.values[(basis >= rows) & (basis < rows + self._items)].sum() > tuning.NEARLY_WHOLE
+        )
         if self._tolerance < 0:
             self._value = math.inf  # It has to converge, and no bound says when.
         return LpSolution(min(self._value, 1e300), program.values, program.duals.copy())
@@ -254,10 +279,11 @@ def solve_among(program: Program, among: Ints, size: int, rounds: int, work: int
     """Sifts and solves in turn, until no column pays or `rounds` are done."""
     status, until = UNFINISHED, program.tally.work + work
     for _ in range(rounds):
-        if not simplex.sift(program, among, size) and status == OPTIMAL:
+        is_worn = program.tally.is_worn
+        if not simplex.sift(program, among, size) and status == OPTIMAL and not is_worn:
             break
         status = simplex.optimise(program, until - program.tally.work)
-        if status != OPTIMAL or len(among) <= size:
+        if not program.tally.is_worn and (status != OPTIMAL or len(among) <= size):
             break
     return status
 
@@ -286,6 +312,4 @@ def _solve(
             program.costs[column] = shop.terms[line_of(program, shop, column)].cost / unit - discounts[column]
         among[alive] = column
         alive += program.uppers[column] > 0
-    if tally.stale > tuning.PIVOTS_PER_ROW * (len(program.basis) + 50):
-        simplex.rebuild(program, program.basis.copy())
     return solve_among(program, among[:alive], size, 100, tuning.WORK_PER_KERNEL)

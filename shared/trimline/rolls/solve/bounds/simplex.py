@@ -13,44 +13,49 @@ import numpy as np
 
 from trimline.optimise.arrays import Floats, Ints, Record, new_record
 from trimline.optimise.compiled import inlined, routine, subroutine
+from trimline.rolls.solve import tuning
 from trimline.rolls.solve.bounds.shop import Columns, dot, new_columns
 
 LOW, HIGH, BASIC = 0, 1, 2
 """A column is at 0, at its upper bound, or in the basis."""
 OPTIMAL, INFEASIBLE, UNFINISHED = 0, 1, 2
-_LEAST_PIVOT, _FEASIBLE = 1e-7, 1e-7
+_LEAST_PIVOT, _FEASIBLE, _OVERSHOOT = 1e-6, 1e-7, 5e-8
 _SAMPLES = 96
 
 
 class Tally(Record):
-    """The first `fixed` columns are no patterns. `stale` counts the pivots since the inverse was rebuilt."""
+    """The first `fixed` columns are no patterns. If `is_worn`, the inverse must be rebuilt."""
 
     fixed: int
     active: int
-    stale: int
+    pivots: int
+    is_worn: bool
     work: int
     tolerance: float
 
 
 class Program(NamedTuple):
-    """Column n < rows is the surplus of row n. `reduced`, `weights` and `slopes` go by place in `active`."""
+    """Column n < rows is the surplus of row n. The arrays from `reduced` on go by place in `active`."""
 
     columns: Columns
     tally: Tally
     costs: Floats
     uppers: Floats
     states: Ints
-    sides: Floats
     basis: Ints
+    former: Ints
     inverse: Floats
+    active: Ints
+    sample: Floats
+    sides: Floats
     values: Floats
     duals: Floats
     direction: Floats
     scratch: Floats
-    active: Ints
     reduced: Floats
     weights: Floats
     slopes: Floats
+    gaps: Floats
 
 
 def new_program(rows: int, shortages: Ints, patterns: int, entries: int, tolerance: float) -> Program:
@@ -63,20 +68,22 @@ def new_program(rows: int, shortages: Ints, patterns: int, entries: int, toleran
     tally.fixed, tally.tolerance = fixed, tolerance
     states = np.zeros(size, np.int64)
     states[:rows] = BASIC
-    sides, values, duals, direction = np.zeros((4, rows))
-    reduced, weights, slopes = np.empty((3, size))
+    costs, uppers = np.zeros((2, size))
+    by_row, by_place = np.zeros((5, rows)), np.empty((4, size))
+    basis, active = np.arange(rows), np.empty(size, np.int64)
     return Program(
-        *(columns, tally, np.zeros(size), np.zeros(size), states, sides, np.arange(rows), -np.eye(rows)),
-        *(
-            values,
-            duals,
-            direction,
-            np.empty(max(rows, _SAMPLES)),
-            np.empty(size, np.int64),
-            reduced,
-            weights,
-            slopes,
-        ),
+        columns,
+        tally,
+        costs,
+        uppers,
+        states,
+        basis,
+        basis.copy(),
+        -np.eye(rows),
+        active,
+        np.empty(_SAMPLES),
+        *by_row,
+        *by_place,
     )
 
 
@@ -109,16 +116,17 @@ def _exchange(program: Program, row: int, column: int, step: float, leaves_at: i
             touched += 1
     program.states[program.basis[row]], program.states[column] = leaves_at, BASIC
     program.basis[row] = column
-    program.tally.stale += 1
+    program.tally.pivots += 1
+    program.tally.is_worn |= abs(scale) > 1e4 or program.tally.pivots > tuning.PIVOTS_PER_ROW * (rows + 100)
     program.tally.work += touched * (rows + 20) // 4
 
 
 @routine
-def rebuild(program: Program, basis: Ints) -> None:
-    """Takes on a basis, and inverts it afresh. A column that would make it singular is left out."""
-    rows, taken = len(basis), program.scratch
+def _invert(program: Program) -> None:
+    """Inverts the basis afresh. A column that would make it singular is left out."""
+    rows, taken, basis = len(program.basis), program.scratch, program.former
     for row in range(rows):
-        program.states[program.basis[row]] = LOW
+        basis[row], program.states[program.basis[row]] = program.basis[row], LOW
     for row in range(rows):
         program.inverse[row, :] = 0.0
         program.inverse[row, row], program.basis[row], program.states[row], taken[row] = -1.0, row, BASIC, 0
@@ -135,7 +143,17 @@ def rebuild(program: Program, basis: Ints) -> None:
             if best >= 0:
                 _exchange(program, best, column, 0.0, LOW)
                 taken[best] = 1
-    program.tally.stale = 0
+    program.tally.pivots, program.tally.is_worn = 0, False
+
+
+@subroutine
+def adopt(program: Program, basis: Ints) -> None:
+    """Takes on a basis, to be inverted before the next solve."""
+    for column in program.basis:
+        program.states[column] = LOW
+    for row in range(len(basis)):
+        program.basis[row], program.states[basis[row]] = basis[row], BASIC
+    program.tally.is_worn = True
 
 
 @routine
@@ -156,6 +174,8 @@ def _price(program: Program) -> None:
 def sift(program: Program, among: Ints, size: int) -> bool:
     """Activates about `size` of the columns `among`. Says whether any might improve the basis."""
     tally, count, improves = program.tally, 0, False
+    if tally.is_worn:
+        _invert(program)
     for column in range(tally.fixed):
         if program.uppers[column] > 0:
             program.active[count] = column
@@ -170,7 +190,7 @@ def sift(program: Program, among: Ints, size: int) -> bool:
         return True
     _price(program)
     # The threshold is a quantile of a sorted sample. Noise parts the many columns that tie.
-    sample, reduced = program.scratch, program.reduced
+    sample, reduced = program.sample, program.reduced
     for position in range(first, count):
         improves |= reduced[position] < -tally.tolerance
         reduced[position] += 1e-10 * (position * 7919 % 997) / 997
@@ -228,37 +248,48 @@ def _worst_row(program: Program, noise: float) -> int:
     return worst
 
 
+@subroutine
+def _first_to_block(gaps: Floats, slopes: Floats, count: int) -> int:
+    """Harris's ratio test: the steepest of the gaps that close almost first, so that no pivot is tiny."""
+    step, best, steepest = math.inf, -1, _LEAST_PIVOT
+    for position in range(count):
+        if gaps[position] + _OVERSHOOT < step * slopes[position]:
+            step = (gaps[position] + _OVERSHOOT) / slopes[position]
+    for position in range(count):
+        if slopes[position] > steepest and gaps[position] <= step * slopes[position]:
+            best, steepest = position, slopes[position]
+    return best
+
+
 @inlined
 def _dual(program: Program, noise: float, until: int) -> int:
-    """Invariant: no reduced cost has the wrong sign. Those that start so are shifted, and mended later."""
+    """Invariant: no reduced cost has the wrong sign. They are shifted to start so, and mended afterwards."""
     active, reduced, slopes, states = program.active, program.reduced, program.slopes, program.states
-    count, shifted = program.tally.active, False
-    while program.tally.work < until:
+    tally, gaps, closing, is_shifted = program.tally, program.gaps, program.weights, False
+    while tally.work < until and not tally.is_worn:
         row = _worst_row(program, noise)
         if row < 0:
-            if shifted:
+            if is_shifted:
                 _price(program)
             return OPTIMAL
-        for position in range(0 if shifted else count):
-            least, state = 1e-6 * (1 + position * 7919 % 97 / 97), states[active[position]]
-            if state != BASIC:
-                reduced[position] = (
-                    max(reduced[position], least) if state == LOW else min(reduced[position], -least)
+        sign, vector = 1.0 if program.values[row] > 0 else -1.0, program.inverse[row]
+        for position in range(tally.active):
+            state = states[active[position]]
+            side = 1.0 if state == LOW else -1.0 if state == HIGH else 0.0
+            if not is_shifted:
+                reduced[position] = side * (
+                    max(side * reduced[position], 0.0) + 1e-5 * (1 + position * 0.618 % 1)
                 )
-        shifted, above = True, program.values[row] > 0
-        sign, entering, ratio, vector = 1.0 if above else -1.0, -1, math.inf, program.inverse[row]
-        for position in range(count):
             slopes[position] = slope = sign * dot(program.columns, active[position], vector)
-            if abs(slope) > _LEAST_PIVOT and states[active[position]] == (LOW if slope > 0 else HIGH):
-                gap = max(0.0, reduced[position] if slope > 0 else -reduced[position]) + 1e-9
-                if gap < ratio * abs(slope):
-                    entering, ratio = position, gap / abs(slope)
-        program.tally.work += 8 * count
+            gaps[position] = max(side * reduced[position], 0.0)
+            closing[position] = side * slope if side * slope > _LEAST_PIVOT else 0.0
+        entering, is_shifted = _first_to_block(gaps, closing, tally.active), True
+        tally.work += 9 * tally.active
         if entering < 0:
             return INFEASIBLE
-        _subtract(reduced[:count], reduced[entering] / slopes[entering], slopes)
+        _subtract(reduced[: tally.active], gaps[entering] / closing[entering], slopes)
         _aim(program, active[entering])
-        bound = program.uppers[program.basis[row]] if above else 0.0
+        bound = program.uppers[program.basis[row]] if sign > 0 else 0.0
         step = (program.values[row] - bound) / program.direction[row]
         _exchange(program, row, active[entering], step, HIGH if bound > 0 else LOW)
     return UNFINISHED
@@ -268,47 +299,44 @@ def _dual(program: Program, noise: float, until: int) -> int:
 def _primal(program: Program, until: int) -> int:
     """Invariant: every value is within its bounds."""
     active, reduced, weights, states = program.active, program.reduced, program.weights, program.states
-    count, values, direction = program.tally.active, program.values, program.direction
-    tolerance = program.tally.tolerance
+    tally, values, gaps, closing = program.tally, program.values, program.gaps, program.scratch
+    tolerance = tally.tolerance
     for dual in program.duals:
         tolerance = max(tolerance, 1e-11 * abs(dual))
-    while program.tally.work < until:
+    while tally.work < until and not tally.is_worn:
         entering, steepest = -1, 0.0
-        for position in range(count):
+        for position in range(tally.active):
             gain = reduced[position]
-            if gain * gain > steepest * weights[position] and abs(gain) > tolerance:  # noqa: SIM102
-                if states[active[position]] == (LOW if gain < 0 else HIGH):
-                    entering, steepest = position, gain * gain / weights[position]
+            is_steeper = gain * gain > steepest * weights[position] and abs(gain) > tolerance
+            if is_steeper and states[active[position]] == (LOW if gain < 0 else HIGH):
+                entering, steepest = position, gain * gain / weights[position]
         if entering < 0:
             _price(program)
             return OPTIMAL
-        column, gain, weight = active[entering], reduced[entering], min(weights[entering], 1e8)
-        sign, leaving, ratio, step = (
-            1.0 if gain < 0 else -1.0,
-            -1,
-            program.uppers[column],
-            program.uppers[column],
-        )
+        column, gain = active[entering], reduced[entering]
+        sign, weight = 1.0 if gain < 0 else -1.0, 1.0
         _aim(program, column)
         for row in range(len(values)):
-            slope = sign * direction[row]
-            if abs(slope) > _LEAST_PIVOT:
-                gap = max(0.0, values[row] if slope > 0 else program.uppers[program.basis[row]] - values[row])
-                if gap + 1e-9 < ratio * abs(slope):
-                    leaving, ratio, step = row, (gap + 1e-9) / abs(slope), gap / abs(slope)
-        program.tally.work += 9 * count + 8 * len(values)
+            slope, upper = sign * program.direction[row], program.uppers[program.basis[row]]
+            gaps[row] = max(0.0, values[row] if slope > 0 else upper - values[row])
+            closing[row], weight = abs(slope) if abs(slope) > _LEAST_PIVOT else 0.0, weight + slope * slope
+        leaving = _first_to_block(gaps, closing, len(values))
+        step = min(gaps[leaving] / closing[leaving] if leaving >= 0 else math.inf, program.uppers[column])
+        tally.work += 9 * tally.active + 8 * len(values)
         if step == math.inf:
             return INFEASIBLE
-        if leaving < 0:
-            _subtract(values, sign * step, direction)
+        if step == program.uppers[column]:
+            _subtract(values, sign * step, program.direction)
             states[column] = HIGH if sign > 0 else LOW
             continue
-        _exchange(program, leaving, column, sign * step, LOW if sign * direction[leaving] > 0 else HIGH)
-        vector = program.inverse[leaving]
-        for position in range(count):
+        _exchange(
+            program, leaving, column, sign * step, LOW if sign * program.direction[leaving] > 0 else HIGH
+        )
+        vector, weights[entering] = program.inverse[leaving], 1.0
+        for position in range(tally.active):
             slope = dot(program.columns, active[position], vector)
             reduced[position] -= gain * slope
-            weights[position] = max(weights[position], slope * slope * weight)
+            weights[position] = max(weights[position], 1 + slope * slope * weight * (position != entering))
     return UNFINISHED
 
 

@@ -1,10 +1,7 @@
 """The course of each step after the first plan: which search runs when, and for how long."""
 
 import math
-from collections.abc import Sequence
 from functools import cached_property
-
-import numpy as np
 
 from trimline.core.certifier import OPTIMAL_GAP
 from trimline.optimise.budget import Budget
@@ -13,8 +10,8 @@ from trimline.rolls.plan import RollsPlan
 from trimline.rolls.problem import RollsProblem
 from trimline.rolls.solve import tuning
 from trimline.rolls.solve.bounds.residual import Residual
+from trimline.rolls.solve.convert import RollPatterns
 from trimline.rolls.solve.exact.closing import close_gap, serve_by_urgency, trade_setups
-from trimline.rolls.solve.model import Pattern
 from trimline.rolls.solve.search.annealing import anneal
 from trimline.rolls.solve.search.beam import beam_search
 from trimline.rolls.solve.search.descent import Descent
@@ -26,18 +23,10 @@ from trimline.rolls.solve.search.regroup import Wanderer
 
 
 class Course:
-    """One step's work. `patterns` and `prices` are what `relax` gave in an earlier one."""
+    """One step's work, from what `relax` has handed on."""
 
-    def __init__(
-        self,
-        problem: RollsProblem,
-        search: Search[RollsPlan],
-        patterns: Sequence[Sequence[int]] = (),
-        prices: Sequence[float] | None = None,
-    ) -> None:
-        self._goal = Goal(problem, search)
-        self._known = [Pattern(line, tuple(pieces)) for line, *pieces in patterns]
-        self._prices = None if prices is None else np.array(prices)
+    def __init__(self, problem: RollsProblem, search: Search[RollsPlan], handed: RollPatterns) -> None:
+        self._goal, self._handed = Goal(problem, search), handed
         model = self._goal.model
         self._is_large = len(model.sizes) + len(model.lines) > tuning.MAX_ROWS
         self._end = search.deadline.within(
@@ -48,19 +37,23 @@ class Course:
 
     @cached_property
     def _descent(self) -> Descent:
-        return Descent(self._goal, self._known, self._prices, self._deadline.share(0.6))
+        return Descent(self._goal, self._handed, self._deadline.share(0.6))
 
-    def relax(self) -> tuple[list[list[int]], list[float] | None]:
+    def relax(self) -> RollPatterns:
         """The most promising patterns, and the prices behind the bound."""
-        if self._is_large:
-            return [], None
-        descent = self._descent
-        root = descent.root.in_money(descent.whole)[1]
-        promising = descent.relaxation.promising(root, tuning.PATTERNS_HANDED_ON_PER_ITEM * len(root.prices))
-        rows = [[pattern.line, *pattern.pieces] for pattern in promising]
-        return rows[
-            : np.searchsorted(np.cumsum([len(row) for row in rows]), tuning.NUMBERS_HANDED_ON)
-        ], root.prices.tolist()
+        goal, model = self._goal, self._goal.model
+        pieces, runs = int(model.least.sum()), goal.cheapest.total()
+        if (
+            tuning.ANNEALED_PIECES_PER_RUN * runs <= pieces <= tuning.ANNEALED_PIECES
+            and not model.has_run_rules
+        ):
+            goal.offer(
+                anneal(model, goal.cheapest, goal.bound, 1, goal.search.random("first"), self._deadline)
+            )
+            goal.incumbent.publish()
+        if self._is_large or goal.proven:
+            return RollPatterns()
+        return self._descent.to_hand_on()
 
     def draft(self) -> bool:
         """Says whether nothing is left for SCIP to gain."""
@@ -79,7 +72,9 @@ class Course:
         generator = goal.search.random("annealing")
         for cooling in range(tuning.COOLINGS * anneals):
             if not goal.proven and not self._deadline.expired():
-                goal.offer(anneal(goal.model, goal.cheapest, 2**cooling, generator, self._deadline))
+                goal.offer(
+                    anneal(goal.model, goal.cheapest, goal.bound, 2**cooling, generator, self._deadline)
+                )
         if not (anneals or goal.proven or self._is_large):
             finish(goal, self._end, tuning.HASTY)
             return False
@@ -102,7 +97,7 @@ class Course:
             trade_setups(goal, self._end)
         if not goal.is_short and not goal.model.is_met(goal.incumbent.best) and not self._end.expired():
             again = Goal(goal.problem, goal.search)
-            close_gap(again, Descent(again, self._known, self._prices, self._end), self._end.share(0.95))
+            close_gap(again, Descent(again, self._handed, self._end), self._end.share(0.95))
             finish(again, self._end)
 
     def warm_up(self) -> None:
@@ -111,7 +106,7 @@ class Course:
         whole, descent = Residual.whole(goal.model), self._descent
         descent.relaxation.relax(whole, Budget(self._end), descent.root, precise=True)
         descent.relaxation.promising(descent.root, 1)
-        anneal(goal.model, goal.cheapest, 1, generator, self._end)
+        anneal(goal.model, goal.cheapest, 0.0, 1, generator, self._end)
         beam_search(whole, goal.cheapest, 0.0, math.inf, generator, Budget(self._end, 1))
         Wanderer(goal.model, goal.cheapest, generator, may_split=False).wander(1, filling=False)
         finish(goal, self._end, 0.0)
@@ -125,7 +120,7 @@ class Course:
         known = descent.relaxation.promising(descent.root, tuning.POOLED_CANDIDATES)
         serve_by_urgency(goal, known, self._deadline.share(0.6))
         goal.ration()
-        self._descent = Descent(goal, (), None, self._deadline.share(0.5))
+        self._descent = Descent(goal, RollPatterns(), self._deadline.share(0.5))
         self._descent.dive(self._deadline)
 
     def _finish(self) -> None:

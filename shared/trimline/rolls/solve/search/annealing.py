@@ -34,9 +34,9 @@ class _Rolls(NamedTuple):
 
 
 def anneal(
-    model: Model, start: Solution, patience: int, generator: random.Random, deadline: Deadline
+    model: Model, start: Solution, bound: float, patience: int, generator: random.Random, deadline: Deadline
 ) -> Solution:
-    """One cooling from `start`, with Markov chains `patience` times as long as the paper's.
+    """One cooling from `start`, with chains `patience` times as long as the paper's, or until `bound` is met.
 
     Pieces too wide to share a roll stay as they are; so does most of a very large book.
     """
@@ -68,13 +68,14 @@ def anneal(
         sizes,
         new_record(Space),
     )
+    solution, costs = start - Counter(moving), model.costs[shop.lines[sources]]
+    enough = bound - model.cost(solution) + model.cost_step / 2
     dice, trials = new_dice(generator), patience * tuning.TRIALS_PER_SLOT * int(rolls.lengths.sum())
-    for temperature, stage in cooling(
-        tuning.HOT, tuning.COLD, trials, deadline, stage_work=min(10**6, trials / 100)
-    ):
+    for temperature, stage in cooling(tuning.HOT, tuning.COLD, trials, deadline, stage_work=10**6):
         warmth = math.log(temperature / tuning.COLD) / math.log(tuning.HOT / tuning.COLD)
         _exchange(shop, rolls, temperature, max(1, round(warmth * (len(moving) - 1))), stage, dice)
-    solution = start - Counter(moving)
+        if costs @ (rolls.fills > 0) <= enough:
+            break
     for pattern, row in zip(moving, slots.tolist(), strict=True):
         if pieces := tuple(item for item in row if item != empty):
             solution[Pattern(pattern.line, pieces)] += 1

@@ -24,7 +24,7 @@ from trimline.rolls.solve.bounds.pricing import EVERY, Pricer
 from trimline.rolls.solve.bounds.relaxation import line_of, longest_run, solve_among
 from trimline.rolls.solve.bounds.residual import Residual
 from trimline.rolls.solve.bounds.shop import Shop, append, pattern_at
-from trimline.rolls.solve.bounds.simplex import BASIC, LOW, OPTIMAL, Program
+from trimline.rolls.solve.bounds.simplex import BASIC, OPTIMAL, Program
 from trimline.rolls.solve.model import UNLIMITED, Pattern, Solution, legal_runs
 
 
@@ -316,10 +316,9 @@ def _take(program: Program, shop: Shop, aim: _Aim, step: _Step, parents: _Level,
 def _judge(program: Program, shop: Shop, memory: _Memory, children: _Level, active: int) -> bool:
     """Scores the next child, from its parent's basis. Says whether it can end within the limit."""
     aim, rows = memory.aim, len(program.basis)
+    simplex.adopt(program, memory.basis)
+    program.tally.pivots, program.tally.is_worn = 0, False
     for row in range(rows):
-        program.states[program.basis[row]] = LOW
-    for row in range(rows):
-        program.basis[row], program.states[memory.basis[row]] = memory.basis[row], BASIC
         for position in range(rows):
             program.inverse[row, position] = memory.inverse[row, position]
     child = children.nodes[aim.children]
@@ -344,7 +343,7 @@ def _expand(
     aim, steps, rows = memory.aim, memory.steps, len(program.basis)
     program.tally.work = 0
     while aim.parent < len(parents.nodes) and program.tally.work < tuning.WORK_PER_KERNEL:
-        simplex.rebuild(program, parents.bases[aim.parent])
+        simplex.adopt(program, parents.bases[aim.parent])
         count = active = 0
         size = tuning.BEAM_ACTIVE if parents.nodes[aim.parent].runs else len(among)
         if _relax(program, shop, memory, parents, aim.parent, among, size) < math.inf:

@@ -2,13 +2,13 @@
 
 import math
 import random
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from trimline.optimise.arrays import Floats, Ints
+from trimline.optimise.arrays import Ints
 from trimline.optimise.budget import Budget
 from trimline.optimise.deadline import Deadline
 from trimline.optimise.turns import Action, Task, take_turns
@@ -16,10 +16,12 @@ from trimline.rolls.solve import tuning
 from trimline.rolls.solve.bounds.mixes import Wish, choose_mix, opening_weights
 from trimline.rolls.solve.bounds.relaxation import Relaxation, exceeds
 from trimline.rolls.solve.bounds.residual import Residual, plain_valuations
+from trimline.rolls.solve.convert import RollPatterns
 from trimline.rolls.solve.model import Pattern, Solution
 from trimline.rolls.solve.search.beam import beam_search
 from trimline.rolls.solve.search.diving import dive_for
 from trimline.rolls.solve.search.goal import Goal
+from trimline.rolls.solve.search.peeling import peel_and_dive
 
 Attempt = Callable[[Budget], Action]
 """Work for any thread, on a snapshot."""
@@ -28,17 +30,16 @@ Attempt = Callable[[Budget], Action]
 class Descent:
     """The relaxation of a goal's demand, and the cuts learnt about mixes of stock."""
 
-    def __init__(
-        self, goal: Goal, patterns: Iterable[Pattern], prices: Floats | None, deadline: Deadline
-    ) -> None:
-        """`patterns` and `prices` are a head start from an earlier step."""
+    def __init__(self, goal: Goal, handed: RollPatterns, deadline: Deadline) -> None:
         self._goal, self._attempts = goal, 0
-        self.generator = goal.search.random(f"dives beside {goal.cost} {goal.bound} {prices is None}")
+        self.generator = goal.search.random(f"dives beside {goal.cost} {goal.bound} {len(handed.patterns)}")
         self.whole = Residual.whole(goal.demand)
-        self.relaxation = Relaxation(goal.demand, dict.fromkeys([*goal.cheapest, *patterns]))
+        known = [Pattern(line, tuple(pieces)) for line, *pieces in handed.patterns]
+        self.relaxation = Relaxation(goal.demand, [*known, *goal.cheapest])
+        self.relaxation.resume(handed.fixed)
         self._cuts = plain_valuations(goal.demand)
-        if prices is not None:
-            self._cuts.append(self.relaxation.value(self.whole, prices))
+        if handed.prices is not None:
+            self._cuts.append(self.relaxation.value(self.whole, np.array(handed.prices)))
         self.root = max(self._cuts, key=lambda cut: cut.bound(self.whole))
         goal.prove(self.root.bound(self.whole))
         self._tight = goal.is_open and self._relax_if_tight(Budget(deadline))
@@ -56,11 +57,27 @@ class Descent:
         residual = self.whole.within_cost(target)
         if len(model.lines) > 1 or not 0 <= residual.waste < tuning.TIGHT * model.capacities[0]:
             return False
-        self.relaxation.seed(residual)
+        short = self.relaxation.seed(residual)
+        known = list(map(self.relaxation.pattern, short)) if residual.waste < model.sizes[-1] else []
+        for kept in tuning.PEELED_TO if known else ():
+            if self._goal.is_open and not budget.over and len(model.sizes) > kept:
+                self._goal.offer(peel_and_dive(self._goal, known, kept, self.generator, budget))
+        if not self._goal.is_open:
+            return False
         relaxed = self.relaxation.relax(residual, budget, self.root, target)
         if exceeds(relaxed.bound, target):
             self._goal.rule_out(target)
         return relaxed.reached
+
+    def to_hand_on(self) -> RollPatterns:
+        """What lets another step start where the relaxation stands."""
+        relaxation, root = self.relaxation, self.root.in_money(self.whole)[1]
+        promising = relaxation.promising(root, tuning.PATTERNS_HANDED_ON_PER_ITEM * len(root.prices))
+        rows = [[pattern.line, *pattern.pieces] for pattern in promising]
+        kept = np.searchsorted(np.cumsum([len(row) for row in rows]), tuning.NUMBERS_HANDED_ON)
+        fixed = [column for column in relaxation.program.basis.tolist() if column < relaxation.first]
+        is_whole = kept >= len(relaxation.program.basis) - len(fixed)
+        return RollPatterns(patterns=rows[:kept], prices=root.prices.tolist(), fixed=fixed * int(is_whole))
 
     def dive(self, deadline: Deadline) -> None:
         """A dive that always ends in a solution, and a few that aim at the bound."""

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from trimline.optimise.budget import Budget
-from trimline.optimise.diving import WHOLE, dive
+from trimline.optimise.diving import dive
 from trimline.rolls.solve import tuning
 from trimline.rolls.solve.bounds.relaxation import Relaxation
 from trimline.rolls.solve.bounds.residual import Residual, Valuation
@@ -71,9 +71,11 @@ def _steps(
 
     whole: Solution = Counter()
     for column, runs in () if model.has_run_rules else used:
-        if runs < 1 - WHOLE or (generator and whole and generator.random() > tuning.WHOLE_RUNS_FIXED):
+        if runs < 1 - tuning.NEARLY_WHOLE or (
+            generator and whole and generator.random() > tuning.WHOLE_RUNS_FIXED
+        ):
             continue
-        if times := legal(pattern := relaxation.pattern(column), math.floor(runs + WHOLE)):
+        if times := legal(pattern := relaxation.pattern(column), math.floor(runs + tuning.NEARLY_WHOLE)):
             whole[pattern] += times
             available[pattern.line] -= times
             for item in pattern.pieces:
