@@ -18,9 +18,12 @@ class KnapsackTable:
         self._sizes = sizes
         self._items, self._copies, self.best, self._taken = _fill(values, sizes, limits, capacity)
 
-    def packing(self, capacity: int) -> Ints:
-        """How many of each item reach `best[capacity]`."""
-        return _trace(self._items, self._copies, self._taken, self._sizes, capacity)
+    def packing(self, capacity: int, items: int | None = None) -> Ints:
+        """How many of each item reach `best[capacity]`; or the best packing of the first `items` alone."""
+        taken = self._taken
+        if items is not None:
+            taken = taken[: np.searchsorted(self._items[: len(taken)], items)]
+        return _trace(self._items, self._copies, taken, self._sizes, capacity)
 
 
 def warm_up() -> None:

@@ -48,11 +48,9 @@ def _measures(terms: Terms, box: Box, units: Units) -> str:
 
 
 def _description(terms: Terms, sawn: SawnSlab, units: Units) -> str:
-    slab = terms.slab
-    origin = [slab.grade, slab.heat and f"heat {slab.heat}", slab.location and f"at {slab.location}"]
     counts = {"piece": len(sawn.pieces), "leftover": len(sawn.leftovers), "cut": len(sawn.strokes)}
     words = [f"{count:,} {noun}{'s' * (count != 1)}" for noun, count in counts.items() if count]
-    return ", ".join([_measures(terms, terms.box, units), *filter(None, origin), *words])
+    return ", ".join([_measures(terms, terms.box, units), *words])
 
 
 def _drawing(layout: Layout, terms: Terms, sawn: SawnSlab, kerf: int, units: Units) -> Drawing:

@@ -1,8 +1,6 @@
 """A plates problem: blocks to saw from slabs, and what slabs and leftovers are worth."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
@@ -21,8 +19,6 @@ from trimline.core.problem import Order, Problem, Settings, Stock
 from trimline.core.units import listed, number
 
 MAX_WEIGHT_CLASSES = 20
-
-_Value = TypeVar("_Value")
 
 
 class WeightClass(Document):
@@ -104,16 +100,6 @@ class PlatesSettings(Settings):
         return self
 
 
-@dataclass(frozen=True)
-class Terms:
-    """How one stock line and its leftovers are valued. `least_mm` is a width, a height and a thickness."""
-
-    price_per_kg: float
-    density_kg_m3: float
-    weight_classes: Sequence[WeightClass]
-    least_mm: tuple[float, float, float]
-
-
 class PlatesProblem(Problem):
     """A piece is cut from a slab at least as thick. A line with no thickness at all is a plain sheet."""
 
@@ -144,23 +130,6 @@ class PlatesProblem(Problem):
         """False with sheets among slabs: in a part of their own, they would take its orders' thickness."""
         sheets = sum(line.thickness_mm is None for line in self.stock)
         return bool(self.settings.thickness_mm) or sheets in (0, len(self.stock))
-
-    def terms(self, slab: Slab) -> Terms:
-        settings = self.settings
-
-        def least(own: float | None, general: float | None) -> float:
-            return _either(own, _either(slab.min_leftover_mm, _either(general, settings.min_leftover_mm)))
-
-        return Terms(
-            _either(slab.price_per_kg, settings.price_per_kg),
-            _either(slab.density_kg_m3, settings.density_kg_m3),
-            _either(slab.weight_classes, settings.weight_classes),
-            (
-                least(slab.min_leftover_width_mm, settings.min_leftover_width_mm),
-                least(slab.min_leftover_height_mm, settings.min_leftover_height_mm),
-                least(slab.min_leftover_thickness_mm, settings.min_leftover_thickness_mm),
-            ),
-        )
 
     def fits(self, order: PlatesOrder, stock: Slab) -> bool:
         """Whether the piece fits within the edge trim, and the slab is thick enough."""
@@ -202,7 +171,3 @@ class PlatesProblem(Problem):
         if known or any(line.thickness_mm for line in self.stock):
             return known
         return next((order.thickness_mm for order in self.orders if order.thickness_mm), None)
-
-
-def _either(own: _Value | None, otherwise: _Value) -> _Value:
-    return otherwise if own is None else own

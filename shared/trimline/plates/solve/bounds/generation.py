@@ -1,197 +1,217 @@
-"""Column generation, twice: over relaxed loads for a bound, and over true patterns for plans."""
+"""Column generation, twice: over relaxed loads of a slab for a bound, and over true patterns for plans."""
 
-from collections.abc import Iterable
-from functools import partial
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
-from trimline.optimise.deadline import Deadline
-from trimline.plates.instance import Floats, Ints
-from trimline.plates.pattern import Cutting, Pattern, pieces_made, slabs_left, take_up, without_surplus
-from trimline.plates.planner import Planner
+from trimline.optimise.arrays import Floats, Ints
+from trimline.optimise.budget import Budget
+from trimline.optimise.columns import Bound, Priced, generate_columns, last_round
+from trimline.optimise.diving import WHOLE, dive, roundings
+from trimline.optimise.master import LpSolution, Master
+from trimline.optimise.pool import Pool
+from trimline.plates.solve import tuning
 from trimline.plates.solve.bounds.pricing import Pricer
-from trimline.plates.solve.bounds.program import Prices, Program
 from trimline.plates.solve.bounds.relaxation import Certificate, Relaxation
-
-_TOLERANCE = 1e-7
-_COLUMNS_A_ROUND = 6
-_SIFTINGS = 3
-_SMOOTHING = 0.7
-"""Wentges' smoothing: prices are taken this far from the program's duals towards the best so far."""
+from trimline.plates.solve.model import Model
+from trimline.plates.solve.model.pattern import Pattern, Solution, without_surplus
 
 
-class _Generator:
-    """`seconds` is a nominal time, counted from the work done."""
-
-    def __init__(self, relaxation: Relaxation, deadline: Deadline, *, surplus: bool) -> None:
-        self._relaxation, self._instance, self._deadline = relaxation, relaxation.instance, deadline
-        self._program = Program(relaxation, surplus=surplus)
-        self._tolerance = _TOLERANCE * self._program.scale
-        self._pricers: dict[int, Pricer] = {}
-        self._seconds = 0.0
-
-    @property
-    def seconds(self) -> float:
-        return self._seconds + sum(pricer.seconds for pricer in self._pricers.values())
-
-    def _solve(self) -> Prices | None:
-        self._seconds += self._program.seconds + 1e-7 * self._relaxation.charge.size
-        return self._program.solve(self._deadline)
-
-    def _pricers_of(self, line: int) -> list[Pricer]:
-        views = range(line * self._instance.ways, (line + 1) * self._instance.ways)
-        for view in views:
-            if view not in self._pricers:
-                self._pricers[view] = Pricer(self._instance, view)
-        return [self._pricers[view] for view in views]
-
-    def _load(self, pattern: Pattern) -> Ints:
-        return np.bincount(list(pattern.orders()), minlength=len(self._instance.demand))
+def money_scale(relaxation: Relaxation) -> float:
+    """About the cost of the dearest slab."""
+    views = map(relaxation.model.view, relaxation.lines * relaxation.model.ways)
+    return max(abs(view.fixed_cost) + view.face_cost for view in views) or 1.0
 
 
-class BoundGenerator(_Generator):
+def shortage_costs(model: Model) -> Floats:
+    """For each order, the penalty on a missing piece, in units of `money_scale`."""
+    urgency = tuning.URGENCY_RANGE ** (1 - model.tiers / model.tiers.max()) if model.tiers.any() else 1
+    least, largest = tuning.SHORTAGE_COSTS
+    return np.asarray((least + largest * model.urge / model.urge[model.required > 0].max()) * urgency)
+
+
+class _Column(NamedTuple):
+    row: int
+    cost: float
+    load: Floats
+
+
+class _Program:
+    """A row for each order and then for each line. Its budget is in nominal seconds.
+
+    With `surplus`, a piece too many is credited with its least charge, which steadies the duals.
+    """
+
+    def __init__(self, relaxation: Relaxation, *, surplus: bool) -> None:
+        self._relaxation, self._model, self._scale = relaxation, relaxation.model, money_scale(relaxation)
+        self._orders, self._pricer = len(self._model.orders), cache(partial(Pricer, self._model))
+        self._master, self._columns = Master([(0, 0)] * (self._orders + len(relaxation.lines))), 0
+        for order, penalty in enumerate(shortage_costs(self._model).tolist()):
+            self._first = 1 + self._master.add_column(penalty, [(order, 1.0)])
+            if surplus and not self._model.optional[order]:
+                credit = float(relaxation.least_charge[order]) / self._scale
+                self._first = 1 + self._master.add_column(-credit, [(order, -1.0)])
+        self._require(self._model.demand, self._model.supply)
+
+    def solve(self, budget: Budget) -> LpSolution | None:
+        """The optimum over the columns so far."""
+        rows = self._orders + len(self._relaxation.lines)
+        budget.spend(2e-4 + 4e-8 * rows * (self._columns + 2 * rows) + 1e-7 * self._relaxation.charge.size)
+        return self._master.solve(budget.deadline)
+
+    def _require(self, wanted: Ints, left: Ints) -> None:
+        self._wanted, self._left = wanted, left[self._relaxation.lines]
+        sides = [*zip(wanted * ~self._model.optional, wanted, strict=True), *((-math.inf, n) for n in self._left)]
+        for row, (least, most) in enumerate(sides):
+            self._master.set_row_sides(row, float(least), float(most))
+
+    def _pricers(self, row: int) -> list[Pricer]:
+        ways = self._model.ways
+        return [self._pricer(int(self._relaxation.lines[row]) * ways + way) for way in range(ways)]
+
+    def _column(self, pattern: Pattern, cost: float) -> _Column:
+        row = int(np.searchsorted(self._relaxation.lines, pattern.view // self._model.ways))
+        return _Column(row, cost, np.bincount(pattern.orders(), minlength=self._orders).astype(float))
+
+    def _reduced_cost(self, column: _Column, duals: Floats) -> float:
+        earned = column.load @ duals[: self._orders] + duals[self._orders + column.row]
+        return column.cost / self._scale - float(earned)
+
+    def _enter(self, column: _Column) -> None:
+        entries = [(order, float(column.load[order])) for order in np.flatnonzero(column.load).tolist()]
+        self._master.add_column(column.cost / self._scale, [*entries, (self._orders + column.row, 1.0)])
+        self._columns += 1
+
+
+class BoundProgram(_Program):
     """A slab earns no more than its area allows, nor, with two stages, than its shelves allow."""
 
-    def __init__(self, relaxation: Relaxation, deadline: Deadline, patterns: Iterable[Pattern]) -> None:
-        super().__init__(relaxation, deadline, surplus=True)
-        rows = {line: row for row, line in enumerate(relaxation.lines.tolist())}
-        for pattern in patterns:
-            load = self._load(pattern).astype(float)
-            row = rows[pattern.view // self._instance.ways]
-            self._program.add(int(relaxation.lines[row]), self._cost(row, load), load)
+    def __init__(self, relaxation: Relaxation, patterns: Iterable[Pattern], best: Certificate) -> None:
+        super().__init__(relaxation, surplus=True)
+        self._best = best
+        for row, _, load in (self._column(pattern, 0.0) for pattern in patterns):
+            self._enter(self._relaxed(row, load))
 
-    def improve(self, best: Certificate, seconds: float, enough: float) -> Certificate:
-        """A certificate at least as good for the whole demand. Stops once it proves `enough`."""
-        relaxation, demand = self._relaxation, self._instance.demand
-        smoothing = _SMOOTHING
-        while self.seconds < seconds and (duals := self._solve()):
-            proven = relaxation.bound(best, demand)
-            if proven >= min(enough, duals.objective - 1e-6 * abs(duals.objective)):
+    def improve(self, budget: Budget, enough: float) -> Certificate:
+        """A certificate at least as good, and any shortage that it shows. Stops once it proves `enough`."""
+        relaxation, start = self._relaxation, Bound(self._value(self._best), np.array(self._best.prices) / self._scale)
+        for latest in generate_columns(self, budget, smoothing=tuning.SMOOTHING, start=start):
+            objective = latest.optimum.objective * self._scale
+            if relaxation.bound(self._best, self._model.required) >= min(enough, objective - 1e-6 * abs(objective)):
                 break
-            prices = (smoothing * np.array(best.prices) + (1 - smoothing) * duals.orders) * (demand > 0)
-            profits, loads = self._best_loads(prices)
-            best = max(best, relaxation.certificate(prices, profits), key=lambda each: each.value(demand))
-            added = False
-            for row, line in enumerate(relaxation.lines.tolist()):
-                cost = self._cost(row, loads[row])
-                if cost - loads[row] @ duals.orders - duals.lines[line] < -self._tolerance:
-                    self._program.add(line, cost, loads[row])
-                    added = True
-            if not added and not smoothing:
-                break
-            smoothing = _SMOOTHING if added else 0.0
-        return best
+        if math.isinf(enough):
+            prices = np.maximum(self._best.prices - relaxation.least_charge, 0) * (self._model.required > 0)
+            earned, _ = self._best_loads(np.tile(prices, (len(relaxation.lines), 1)), 0 * relaxation.base, budget)
+            relaxation.mark_short(prices, earned)
+        return self._best
 
-    def _best_loads(self, prices: Floats) -> tuple[Floats, Floats]:
-        relaxation = self._relaxation
-        profits, loads = relaxation.fill_by_area(prices, self._instance.demand)
-        if self._instance.problem.settings.stages == 2:
-            for row in np.flatnonzero(profits > np.maximum(relaxation.base, 0)).tolist():
-                pricers = self._pricers_of(int(relaxation.lines[row]))
-                shelved = (pricer.most_profit(prices - relaxation.charge[row]) for pricer in pricers)
-                profit, load = max(shelved, key=lambda option: option[0])
-                if profit < profits[row]:
-                    profits[row], loads[row] = profit, load
-        return profits, loads
+    def price(self, duals: Floats, budget: Budget) -> Priced[_Column]:
+        """Each line's best load."""
+        relaxation, prices = self._relaxation, duals[: self._orders] * self._scale * (self._wanted > 0)
+        profits, loads = self._best_loads(prices - relaxation.charge, relaxation.base, budget)
+        self._best = max(self._best, found := relaxation.certificate(prices, profits), key=self._value)
+        return Priced([self._relaxed(row, load) for row, load in enumerate(loads)], self._value(found))
 
-    def _cost(self, row: int, load: Floats) -> float:
-        return float(self._relaxation.base[row] + self._relaxation.charge[row, load > 0] @ load[load > 0])
+    def add(self, columns: Sequence[_Column], optimum: LpSolution) -> int:
+        """Adds those that pay."""
+        paying = [one for one in columns if self._reduced_cost(one, optimum.duals) < -tuning.LEAST_SAVING]
+        return len([self._enter(column) for column in paying])  # type: ignore[func-returns-value]
+
+    def _best_loads(self, profits: Floats, base: Floats, budget: Budget) -> tuple[Floats, Floats]:
+        earned, loads = self._relaxation.fill_by_area(profits, self._wanted)
+        for row in np.flatnonzero((earned > np.maximum(base, 0)) & (self._model.settings.stages == 2)).tolist():
+            shelved = (pricer.most_profit(profits[row], budget) for pricer in self._pricers(row))
+            if (best := max(shelved, key=lambda option: option[0]))[0] < earned[row]:
+                earned[row], loads[row] = best
+        return earned, loads
+
+    def _value(self, certificate: Certificate) -> float:
+        return certificate.value(self._model.required, self._model.demand) / self._scale
+
+    def _relaxed(self, row: int, load: Floats) -> _Column:
+        charges = self._relaxation.charge[row, load > 0] @ load[load > 0]
+        return _Column(row, float(self._relaxation.base[row] + charges), load)
 
 
-class PatternGenerator(_Generator):
-    def __init__(
-        self, planner: Planner, relaxation: Relaxation, deadline: Deadline, patterns: Iterable[Pattern]
-    ) -> None:
-        super().__init__(relaxation, deadline, surplus=not planner.instance.values_remnants)
-        self._planner = planner
-        self.loads: dict[Pattern, Ints] = {}
-        self._wanted, self._left = self._instance.demand, self._instance.supply
-        for pattern in patterns:
-            self._add(pattern)
+class PatternProgram(_Program):
+    """Chooses how often to saw each pattern of its `pool`."""
 
-    def optimise(self, seconds: float) -> Prices | None:
-        """Generates patterns until none pays, or `self.seconds` reaches `seconds`."""
-        while (duals := self._solve()) and self.seconds < seconds and self._add_best_patterns(duals):
-            pass
-        return duals
+    def __init__(self, relaxation: Relaxation, patterns: Iterable[Pattern]) -> None:
+        super().__init__(relaxation, surplus=not relaxation.model.counts_remnants)
+        self.pool: Pool[Pattern] = Pool()
+        self._loads: list[Floats] = []
+        self._priced = cache(lambda pattern: self._column(pattern, self._model.cost(pattern)))
+        self._admit(patterns)
 
-    def ranked(self, duals: Prices) -> list[Pattern]:
-        """The patterns, those in use first and then by reduced cost."""
-        used = {pattern for pattern, count in zip(self.loads, duals.counts, strict=False) if count > 1e-9}
-        return sorted(
-            self.loads, key=lambda pattern: (pattern not in used, self._reduced_cost(pattern, duals))
-        )
-
-    def sift(self, candidates: Iterable[Pattern], count: int) -> list[Pattern]:
-        """The `count` best patterns, once the most promising candidates have joined the program."""
-        waiting = [pattern for pattern in candidates if pattern not in self.loads]
-        for _ in range(_SIFTINGS):
-            if (duals := self._solve()) is None:
-                return []
-            waiting.sort(key=partial(self._reduced_cost, duals=duals))
-            for pattern in waiting[: count // _SIFTINGS]:
-                self._add(pattern)
-            del waiting[: count // _SIFTINGS]
-        duals = self._solve()
-        return self.ranked(duals)[:count] if duals else []
-
-    def dive(self, seconds: float) -> Cutting:
-        """Fixes the whole counts of the optimum, or else its largest, and solves the rest again."""
-        instance = self._instance
-        cutting: Cutting = Cutting()
-        while self._wanted.any() and (duals := self.optimise(self.seconds + (seconds - self.seconds) / 6)):
-            used = [
-                (pattern, count)
-                for pattern, count in zip(self.loads, duals.counts, strict=True)
-                if count > 1e-6
-            ]
-            used.sort(key=lambda column: -column[1])
-            wishes = [(pattern, int(count + 1e-6)) for pattern, count in used if count > 1 - 1e-6]
-            larger = take_up(instance, wishes or [(pattern, 1) for pattern, _ in used[:1]], cutting)
-            if larger == cutting or self.seconds > 1.5 * seconds:
-                return larger
-            cutting = larger
-            self._leave_out(cutting)
-            for pattern, _ in used:
-                self._add(without_surplus(pattern, self._wanted))
-        return cutting
-
-    def _leave_out(self, cutting: Cutting) -> None:
-        """Restricts the program to the orders and stock that the cutting leaves."""
-        wanted = self._instance.demand - pieces_made(self._instance, cutting)
-        loads = np.array(list(self.loads.values()))
-        for column in np.flatnonzero(
-            (loads > wanted).any(axis=1) & (loads <= self._wanted).all(axis=1)
-        ).tolist():
-            self._program.forbid(column)
-        self._wanted, self._left = wanted, slabs_left(self._instance, cutting)
-        self._program.require(self._wanted, self._left)
-
-    def _add_best_patterns(self, duals: Prices) -> bool:
-        relaxation, added = self._relaxation, 0
-        profits, _ = relaxation.fill_by_area(duals.orders, self._wanted)
-        promise = relaxation.base - profits - duals.lines[relaxation.lines]
+    def price(self, duals: Floats, budget: Budget) -> Priced[Pattern]:
+        """Patterns that pay, for the lines that promise most."""
+        relaxation, prices, found = self._relaxation, duals[: self._orders] * self._scale, []
+        profits, _ = relaxation.fill_by_area(prices - relaxation.charge, self._wanted)
+        promise = (relaxation.base - profits) / self._scale - duals[self._orders :]
         for row in np.argsort(promise / relaxation.room, kind="stable").tolist():
-            line = int(relaxation.lines[row])
-            if promise[row] > -self._tolerance or added >= _COLUMNS_A_ROUND or self._deadline.expired():
+            if promise[row] > -tuning.LEAST_SAVING or len(found) >= tuning.COLUMNS_A_ROUND:
                 break
-            for pricer in self._pricers_of(line) if self._left[line] else ():
-                pattern = pricer.pattern(duals.orders, self._wanted)
-                if (
-                    pattern
-                    and pattern not in self.loads
-                    and self._reduced_cost(pattern, duals) < -self._tolerance
-                ):
-                    self._add(pattern)
-                    added += 1
-        return added > 0
+            for pricer in self._pricers(row) if self._left[row] and not budget.deadline.expired() else ():
+                if (pattern := pricer.pattern(prices, self._wanted, budget)) and pattern not in self.pool:
+                    budget.spend(1e-4 + 3e-5 * len(pattern.orders()) * self._model.counts_remnants)
+                    if self._reduced_cost(self._priced(pattern), duals) < -tuning.LEAST_SAVING:
+                        found.append(pattern)
+        return Priced(found)
 
-    def _reduced_cost(self, pattern: Pattern, duals: Prices) -> float:
-        earned = duals.orders[list(pattern.orders())].sum() + duals.lines[pattern.view // self._instance.ways]
-        return self._planner.cost(pattern) - float(earned)
+    def add(self, columns: Sequence[Pattern], optimum: LpSolution) -> int:
+        """Adds what `price` found."""
+        return self._admit(columns)
 
-    def _add(self, pattern: Pattern) -> None:
-        if pattern.shelves and pattern not in self.loads:
-            self.loads[pattern] = load = self._load(pattern)
-            self._program.add(pattern.view // self._instance.ways, self._planner.cost(pattern), load)
-            self._seconds += 4e-5 + 3e-5 * load.sum() * self._instance.values_remnants
+    def ranked(self, optimum: LpSolution, patterns: Iterable[Pattern]) -> list[Pattern]:
+        """Those in use first, and then by reduced cost."""
+        used = dict(self._runs(optimum))
+        return sorted(patterns, key=lambda one: (one not in used, self._reduced_cost(self._priced(one), optimum.duals)))
+
+    def sift(self, waiting: Sequence[Pattern], count: int, budget: Budget) -> list[Pattern]:
+        """The `count` best patterns, once the most promising of those `waiting` have joined the program."""
+        for _ in range(tuning.SIFTINGS):
+            if optimum := self.solve(budget):
+                self._admit(self.ranked(optimum, (one for one in waiting if one not in self.pool))[: count // tuning.SIFTINGS])
+        return self.ranked(optimum, self.pool)[:count] if (optimum := self.solve(budget)) else []
+
+    def dives(self, budget: Budget, discrepancies: int = 0) -> Iterator[Solution]:
+        """Fixes the whole counts of the optimum, or else a large one, and solves the rest again."""
+        model = self._model
+
+        def branch(fixed: Solution, most: int) -> list[Solution]:
+            if not model.missing(fixed).any():
+                return []
+            self._leave_out(fixed)
+            latest = last_round(generate_columns(self, budget.share(tuning.DIVE_STEP_SHARE)))
+            if latest is None:
+                return []
+            self._used = self._runs(latest.optimum)
+            children = (model.take_up(step.items(), fixed) for step in roundings(self._used, most))
+            return [child for child in children if child != fixed]
+
+        self._used: list[tuple[Pattern, float]] = []
+        start: Solution = Counter()
+        return dive(start, branch, budget, discrepancies=discrepancies)
+
+    def _leave_out(self, fixed: Solution) -> None:
+        """Restricts the program to the orders and stock that `fixed` leaves."""
+        wanted, loads = self._model.demand - self._model.made(fixed), np.array(self._loads).reshape(-1, self._orders)
+        barred, were_barred = (loads > wanted).any(axis=1), (loads > self._wanted).any(axis=1)
+        for column in np.flatnonzero(barred != were_barred).tolist():
+            self._master.set_column_bounds(self._first + column, 0, 0 if barred[column] else math.inf)
+        self._require(wanted, self._model.left(fixed))
+        self._admit(without_surplus(pattern, wanted) for pattern, _ in self._used)
+
+    def _runs(self, optimum: LpSolution) -> list[tuple[Pattern, float]]:
+        counts = zip(self.pool, optimum.values[self._first :].tolist(), strict=False)
+        return [(pattern, count) for pattern, count in counts if count > WHOLE]
+
+    def _admit(self, patterns: Iterable[Pattern]) -> int:
+        for pattern in (new := self.pool.add(filter(self._model.opens, patterns))):
+            self._enter(column := self._priced(pattern))
+            self._loads.append(column.load)
+        return len(new)

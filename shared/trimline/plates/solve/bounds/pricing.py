@@ -1,131 +1,99 @@
-"""Finds the best two-stage pattern of a view at given prices, by Gilmore and Gomory's two knapsacks.
+"""Prices one view after Gilmore and Gomory: a knapsack fills shelves, and a second stacks them on the slab."""
 
-One knapsack fills a shelf of each height, and a second stacks those shelves on the slab.
-"""
+from functools import cached_property
 
 import numpy as np
 
-from trimline.plates.instance import MOST_PIECES_ON_A_SLAB, Floats, Instance, Ints
-from trimline.plates.pattern import Pattern, Shelf, pattern_of
-from trimline.plates.solve.bounds.knapsacks import NOTHING, pack
-
-_MOST_STEPS = 3000
-_MOST_STEPS_WITH_REMNANTS = 1200
-_MOST_HEIGHTS = 12
-"""Where remnants count, each height needs a knapsack of its own, and only the most promising get one."""
-_MOST_REFILLS = 6
-
-
-def _coarsen(sizes: Ints, room: int, most_steps: int, *, round_up: bool) -> tuple[Ints, Ints]:
-    """The sizes on a grid of at most `most_steps`, and the room that each number of steps leaves."""
-    step = max(int(np.gcd.reduce(sizes)), -(-room // most_steps))
-    steps = np.minimum(-(-sizes // step), room // step) if round_up else sizes // step
-    return steps, room - step * np.arange(room // step + 1)
+from trimline.optimise.arrays import Floats, Ints
+from trimline.optimise.budget import Budget
+from trimline.optimise.knapsack import KnapsackTable
+from trimline.plates.solve import tuning
+from trimline.plates.solve.bounds.rows import Rows, best_rows
+from trimline.plates.solve.model import Model
+from trimline.plates.solve.model.pattern import Pattern, Shelf, Stack, pattern_of
 
 
 class Pricer:
-    """`seconds` is a nominal time for the work done, counted from the sizes of the tables."""
+    """It spends nominal seconds, counted from the steps that it takes."""
 
-    def __init__(self, instance: Instance, view: int) -> None:
-        self._instance, self._index, self._view = instance, view, instance.views[view]
-        shapes = np.flatnonzero(instance.shapes_on(self._view))
-        self._shapes: Ints = shapes[np.argsort(instance.across[shapes], kind="stable")]
-        self._counts_remnants = self._view.keeps_leftovers or self._view.cut_cost > 0
-        orders = np.repeat(np.arange(len(instance.demand)), 2)
-        faces = self._view.face_gains(instance.along, instance.across, instance.thickness[orders])
-        self._costs: Floats = instance.piece_costs(self._view)[orders] - faces
-        self._shelf_ends: dict[tuple[int, int], Floats] = {}
-        self.seconds = 0.0
+    def __init__(self, model: Model, view: int) -> None:
+        self._model, self._index, self._view = model, view, model.view(view)
+        self._costs = model.shape_costs(self._view, model.orders)
+        shapes = np.flatnonzero(np.isfinite(self._costs) & (model.demand > 0).repeat(2))
+        self._shapes: Ints = shapes[np.argsort(model.across[shapes], kind="stable")]
 
-    def most_profit(self, profits: Floats) -> tuple[float, Floats]:
+    def most_profit(self, profits: Floats, budget: Budget) -> tuple[float, Floats]:
         """No two-stage pattern earns more than this load, which may exceed the demand."""
-        instance, load = self._instance, np.zeros(len(profits))
-        shapes = self._shapes[profits[self._shapes // 2] > 0]
-        if not len(shapes):
+        model, load = self._model, np.zeros(len(profits))
+        if not len(shapes := self._shapes[profits[self._shapes // 2] > 0]):
             return 0.0, load
-        heights = np.unique(instance.across[shapes])
-        sizes, room = _coarsen(instance.along[shapes], self._view.length, _MOST_STEPS, round_up=False)
-        limits = np.minimum(instance.demand[shapes // 2], self._view.length // instance.along[shapes])
-        members = np.searchsorted(instance.across[shapes], heights, side="right")
-        values, shelves = self._pack(
-            profits[None, shapes // 2], sizes, limits, members, np.zeros((1, len(room)))
-        )
-        sizes, room = _coarsen(heights, self._view.depth, _MOST_STEPS, round_up=False)
-        best, stacked = self._stack(values, sizes, self._view.depth // heights, np.zeros(len(room)))
-        np.add.at(load, shapes // 2, stacked @ shelves)
-        return best, load
+        values, along, heights = profits[shapes // 2], model.along[shapes], np.unique(model.across[shapes])
+        table = _knapsack(values, along, model.demand[shapes // 2], self._view.length)
+        lower = np.searchsorted(model.across[shapes], heights, side="right").tolist()
+        shelves = np.array([table.packing(len(table.best) - 1, items) for items in lower])
+        earned = shelves @ values  # A taller shelf is of use only if it earns more.
+        earned *= earned > np.maximum.accumulate(np.r_[0, earned[:-1]])
+        slab = _knapsack(earned, heights, np.full(len(heights), 2**62), self._view.depth)
+        np.add.at(load, shapes // 2, slab.packing(len(slab.best) - 1) @ shelves)
+        budget.spend(3e-4 + 3e-9 * len(table.best) * len(shapes))
+        return float(slab.best[-1]), load
 
-    def pattern(self, prices: Floats, wanted: Ints) -> Pattern | None:
-        """A good pattern within `wanted`. Where shelves ask for too much, the rest is filled anew."""
-        wanted, depth, places = wanted.copy(), self._view.depth, MOST_PIECES_ON_A_SLAB
+    def pattern(self, prices: Floats, wanted: Ints, budget: Budget) -> Pattern | None:
+        """A good pattern within `wanted`. Where the best shelves share pieces, the rest is filled anew."""
+        view, wanted, depth = self._view, wanted.copy(), self._view.depth
+        stacks, widths, heights, _, _ = self._stacks
         chosen: list[Shelf] = []
-        for _ in range(_MOST_REFILLS):
-            whole = True
-            for shapes, copies in self._best_shelves(prices, wanted, depth):
-                uses = np.bincount(shapes // 2, minlength=len(wanted))
-                if (uses > wanted).any() and whole:
-                    shapes = _within(shapes, wanted)
-                    uses, whole = np.bincount(shapes // 2, minlength=len(wanted)), False
-                possible = int((wanted[uses > 0] // uses[uses > 0]).min()) if len(shapes) else 0
-                count = min(copies, possible, places // max(1, len(shapes)))
-                chosen += [tuple((shape,) for shape in shapes.tolist())] * count
-                wanted -= count * uses
-                places -= count * len(shapes)
-                depth -= count * int(self._instance.across[shapes].max(initial=0))
-                whole &= count == copies
-                if not whole:
-                    break
-            if whole:
+        places = tuning.MOST_PIECES_ON_A_SLAB
+        for _ in range(tuning.MOST_REFILLS):
+            shelves = self.shelves(prices, wanted, depth, budget)
+            tall = heights[shelves.members[:, 0]]
+            values = shelves.values - tuning.GAP_LOSS * view.recovery * view.thickness * view.length * tall
+            slabs = best_rows(tall, 1 + 0 * tall, values, shelves.loads, depth, wanted, tuning.SLAB_ANCHORS)
+            budget.spend(tuning.SECONDS_A_STEP * slabs.steps)
+            if not len(slabs.values) or slabs.loads[best := int(slabs.values.argmax())].sum() > places:
                 break
-        return pattern_of(self._index, chosen) if chosen else None
+            chosen += [tuple(stacks[stack] for stack in shelves.of(shelf)) for shelf in slabs.of(best)]
+            wanted, places = wanted - slabs.loads[best], places - slabs.loads[best].sum()
+            if (depth := depth - tall[slabs.of(best)].sum()) < heights.min():
+                break
+        pattern = pattern_of(self._index, chosen)
+        return pattern if self._model.opens(pattern) else None
 
-    def _best_shelves(self, prices: Floats, wanted: Ints, depth: int) -> list[tuple[Ints, int]]:
-        """The shapes on each kind of shelf and its number, the most valuable for its height first."""
-        instance, view, shapes = self._instance, self._view, self._shapes
-        values = prices[shapes // 2] - self._costs[shapes]
-        useful = (wanted[shapes // 2] > 0) & (instance.across[shapes] <= depth) & (values > 0)
-        shapes, values = shapes[useful], values[useful]
-        if not len(shapes):
-            return []
-        along, across = instance.along[shapes], instance.across[shapes]
-        most_steps = _MOST_STEPS_WITH_REMNANTS if self._counts_remnants else _MOST_STEPS
-        sizes, room = _coarsen(along, view.length, most_steps, round_up=True)
-        heights, table, ends = np.unique(across), values[None], np.zeros((1, len(room)))
-        if self._counts_remnants:
-            heights = np.unique(across[np.argsort(-values / along / across, kind="stable")[:_MOST_HEIGHTS]])
-            table = values + view.gains(along[None], heights[:, None] - across)
-            ends = np.array([self._ends(room, height) for height in heights.tolist()])
-        limits = np.minimum(wanted[shapes // 2], MOST_PIECES_ON_A_SLAB)
-        worths, shelves = self._pack(
-            table, sizes, limits, np.searchsorted(across, heights, side="right"), ends
-        )
-        sizes, room = _coarsen(heights, depth, most_steps, round_up=True)
-        tops = view.gains(view.length, room) if self._counts_remnants else np.zeros(len(room))
-        _, stacked = self._stack(worths, sizes, depth // heights, tops)
-        order = sorted(np.flatnonzero(stacked).tolist(), key=lambda shelf: -worths[shelf] / heights[shelf])
-        return [(np.repeat(shapes, shelves[shelf]), int(stacked[shelf])) for shelf in order]
+    def shelves(self, prices: Floats, wanted: Ints, depth: float, budget: Budget) -> Rows:
+        """The best shelf for each of the most promising stacks as its tallest."""
+        view, (_, widths, heights, loads, costs) = self._view, self._stacks
+        values = np.where(heights <= depth, loads @ prices - costs, 0.0)
+        rows = best_rows(widths, heights, values, loads, view.length, wanted, tuning.SHELF_ANCHORS)
+        budget.spend(4e-4 + tuning.SECONDS_A_STEP * (rows.steps + loads.size))
+        return rows
 
-    def _ends(self, room: Ints, height: int) -> Floats:
-        key = (int(room[1]), height)
-        if key not in self._shelf_ends:
-            self._shelf_ends[key] = self._view.gains(room, height)
-        return self._shelf_ends[key]
-
-    def _stack(self, values: Floats, sizes: Ints, limits: Ints, tops: Floats) -> tuple[float, Ints]:
-        if not self._counts_remnants:  # A taller shelf is of use only if it is worth more.
-            values = np.where(values > np.maximum.accumulate(np.r_[NOTHING, values[:-1]]), values, 0.0)
-        best, counts = self._pack(values[None], sizes, limits, np.array([len(sizes)]), tops[None])
-        return max(float(best[0]), 0.0), counts[0]
-
-    def _pack(
-        self, values: Floats, sizes: Ints, limits: Ints, members: Ints, ends: Floats
-    ) -> tuple[Floats, Ints]:
-        self.seconds += 2e-4 + 1e-9 * ends.shape[1] * (values.size + len(members))
-        return pack(np.ascontiguousarray(values), sizes, limits, members, np.ascontiguousarray(ends))
+    @cached_property
+    def _stacks(self) -> tuple[list[Stack], Floats, Floats, Ints, Floats]:
+        """Every shape, and with three stages the fullest stacks: their sizes, pieces and costs."""
+        model, view = self._model, self._view
+        shapes = self._shapes[np.argsort(-model.along[self._shapes], kind="stable")]
+        along, across, orders = model.along[shapes], model.across[shapes], shapes // 2
+        layers = [np.arange(len(shapes))[:, None]]
+        for _ in range(tuning.TALLEST_STACK - 1 if model.settings.stages == 3 else 0):
+            under = layers[-1]
+            tall = across[under].sum(axis=1)[:, None] + across
+            filled = ((along * across)[under].sum(axis=1)[:, None] + along * across) / along[under[:, :1]] / tall
+            spare = (orders[under][:, :, None] == orders).sum(axis=1) < model.demand[orders]
+            filled *= spare & (tall <= view.depth) & (np.arange(len(shapes)) >= under[:, -1:])
+            best = np.argsort(-filled, axis=None, kind="stable")[: tuning.STACKS_A_LAYER]
+            base, top = np.unravel_index(best[filled.ravel()[best] > tuning.LEAST_STACK_FILL], filled.shape)
+            layers.append(np.column_stack([under[base], top]))
+        members = [stack for layer in layers for stack in layer]
+        loads = np.array([np.bincount(orders[stack], minlength=len(model.orders)) for stack in members])
+        costs = self._costs[shapes] + (1 - tuning.GAP_LOSS) * view.recovery * view.thickness * along * across
+        heights, costs = (np.concatenate([one[layer].sum(axis=1) for layer in layers]) for one in (across, costs))
+        widths = np.concatenate([along[layer[:, 0]] for layer in layers])
+        loads = loads.astype(np.int64).reshape(len(members), len(model.orders))
+        return [tuple(shapes[stack].tolist()) for stack in members], widths, heights, loads, costs
 
 
-def _within(shapes: Ints, wanted: Ints) -> Ints:
-    """The shapes, less those of an order beyond what is wanted."""
-    ordered = np.sort(shapes)
-    rank = np.arange(len(ordered)) - np.searchsorted(ordered // 2, ordered // 2)
-    return ordered[rank < wanted[ordered // 2]]
+def _knapsack(values: Floats, sizes: Floats, limits: Ints, room: float) -> KnapsackTable:
+    """On a grid that is coarse enough, with sizes rounded down, so that it gives a bound."""
+    step = max(int(np.gcd.reduce(sizes.astype(np.int64))), -(-room // tuning.MOST_KNAPSACK_STEPS))
+    limits = np.minimum(limits, (room // sizes).astype(np.int64))
+    return KnapsackTable(values, (sizes // step).astype(np.int64), limits, int(room // step))

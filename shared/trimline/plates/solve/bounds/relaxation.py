@@ -1,8 +1,8 @@
 """Bounds that hold for every plan, however its remnants are divided or merged.
 
 They rest on one relaxation: all that the pieces and their kerfs do not take comes back as leftovers of the
-best weight class. A slab then costs at least a `base`, plus a `charge` for each piece on it. With any prices
-for the orders, no plan costs less than its pieces' prices plus what each slab can fall short of them.
+best weight class within reach. A slab then costs at least a `base`, plus a `charge` for each piece on it. With
+any prices for the orders, no plan costs less than its pieces' prices less what each slab can gain on them.
 """
 
 import math
@@ -11,10 +11,11 @@ from collections import Counter
 import numpy as np
 
 from trimline.core.fields import Document
-from trimline.plates.instance import Floats, Instance, Ints, View
-
-_MOST_SUMS = 50_000
-_PRICING_CELLS = 2e7
+from trimline.optimise.arrays import Floats, Ints
+from trimline.plates.solve import tuning
+from trimline.plates.solve.convert import Incumbent
+from trimline.plates.solve.model import Model
+from trimline.plates.solve.model.view import View, best_rates
 
 
 class Certificate(Document):
@@ -23,97 +24,95 @@ class Certificate(Document):
     prices: list[float]
     undercut: float
 
-    def value(self, made: Ints) -> float:
-        return float(np.array(self.prices) @ made) - self.undercut
+    def value(self, least: Ints, most: Ints) -> float:
+        """The bound on plans that cut so many pieces of each order."""
+        prices = np.array(self.prices)
+        terms = np.minimum(prices * least, prices * most)
+        return float(terms.sum() - self.undercut - 1e-11 * (np.abs(terms).sum() + self.undercut))
 
 
 def recovery_rate(view: View, heaviest: Floats | float) -> Floats:
     """The most that a cubic step of free space can gain, in leftovers of up to the volume `heaviest`."""
-    best = np.maximum.accumulate(np.maximum(view.rates, 0.0)) * view.keeps_leftovers
     net_of_kerf = (view.length - view.kerf) * (view.depth - view.kerf) / (view.length * view.depth)
-    return np.asarray(
-        best[np.searchsorted(view.volumes, np.maximum(heaviest, 0), side="right") - 1] * net_of_kerf
-    )
+    classes = np.searchsorted(np.negative(view.volumes), -np.maximum(heaviest, 0) * (1 + 1e-9))
+    return np.asarray(best_rates(view)[classes] * net_of_kerf)
 
 
-def spoilt_volumes(instance: Instance, view: View) -> Floats:
+def spoilt_volumes(model: Model, view: View, orders: Ints) -> Floats:
     """For each order, the volume that one piece keeps from being a leftover."""
-    height = instance.thickness + instance.kerf
-    return np.asarray(
-        instance.area * np.where(view.thickness - height >= view.least[2], height, view.thickness)
-    )
+    height = model.thickness_on(view, orders) + view.kerf
+    return model.area[orders] * np.where(view.thickness - height >= view.least_thickness, height, view.thickness)
 
 
 class Relaxation:
-    """Its arrays have a row for each of `lines`, the stock lines that some order can use."""
+    """Its arrays have a row for each of `lines`, the stock lines that some required order can use."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        fits = np.array([instance.lines_for(order) for order in range(len(instance.demand))]).T
-        fits &= (instance.demand > 0) & (instance.supply > 0)[:, None]
-        self.lines: Ints = np.flatnonzero(fits.any(axis=1))
-        views = [instance.views[line * instance.ways] for line in self.lines]
-        self.room: Floats = np.array([float(view.length * view.depth) for view in views])
-        self.supply: Ints = np.minimum(instance.supply[self.lines], fits[self.lines] @ instance.demand)
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        fits = model.fits(model.orders, model.lines) & (model.demand > 0) & (model.supply > 0)[:, None]
+        self.lines: Ints = np.flatnonzero(fits @ model.required)
+        self.fits, self.room = fits[self.lines], model.room[self.lines]
+        self.supply: Ints = np.minimum(model.supply[self.lines], self.fits @ model.required)
         bases, charges = [], []
-        for view, room in zip(views, self.room, strict=True):
-            rate = recovery_rate(view, room * view.thickness)
-            bases.append(view.fixed_cost - rate * room * view.thickness)
-            charges.append(instance.piece_costs(view) + rate * spoilt_volumes(instance, view))
+        for line, usable in zip(self.lines.tolist(), self.fits, strict=True):
+            view = model.view(line * model.ways)
+            volume, spoilt = view.length * view.depth * view.thickness, spoilt_volumes(model, view, model.orders)
+            rate = recovery_rate(view, volume - spoilt[usable].min())
+            bases.append(view.fixed_cost - rate * volume)
+            charges.append(model.piece_costs(view, model.orders) + rate * spoilt)
         self.base: Floats = np.array(bases)
-        self.charge: Floats = np.where(fits[self.lines], charges, np.inf)
-        self.least_charge: Floats = np.where(instance.demand > 0, self.charge.min(axis=0), 0.0)
+        self.charge: Floats = np.where(self.fits, charges, np.inf)
+        self.least_charge: Floats = np.where(self.fits.any(axis=0), self.charge.min(axis=0), 0.0)
+        # Each piece covers a point of a lattice whose steps are its least sides, and no two the same.
+        wide, high = model.along[::2], model.across[::2]
+        wide, high = (np.where(model.rotates, np.minimum(wide, high), side) for side in (wide, high))
+        lattice = (model.slab_width[self.lines, None] // wide) * (model.slab_height[self.lines, None] // high)
+        self.places: Floats = np.minimum(lattice, np.floor(self.room[:, None] / model.area * (1 + 1e-12)))
 
-    def fill_by_area(self, prices: Floats, wanted: Ints) -> tuple[Floats, Floats]:
-        """Each line's best load if only area counted: its profit over the charges, and its pieces."""
-        area = self.instance.area
-        profit = np.where(wanted > 0, prices - self.charge, -np.inf)
-        ranking = np.argsort(-profit / area, axis=1, kind="stable")
-        most = np.minimum(wanted, np.floor(self.room[:, None] / area * (1 + 1e-12)))
-        offered = np.take_along_axis(most * area * (profit > 0), ranking, axis=1)
+    def fill_by_area(self, profits: Floats, wanted: Ints) -> tuple[Floats, Floats]:
+        """Each line's best load if only area counted: its profit, and its pieces."""
+        area, profits = self.model.area, np.where(self.fits & (wanted > 0), profits, -np.inf)
+        ranking = np.argsort(-profits / area, axis=1, kind="stable")
+        offered = np.take_along_axis(np.minimum(wanted, self.places) * area * (profits > 0), ranking, axis=1)
         taken = np.clip(self.room[:, None] - (offered.cumsum(axis=1) - offered), 0, offered)
-        load = np.zeros_like(profit)
+        load = np.zeros_like(profits)
         np.put_along_axis(load, ranking, taken / area[ranking], axis=1)
-        # A slab that is opened holds a piece, even at a loss.
-        idle = np.flatnonzero(~load.any(axis=1))
-        load[idle, profit[idle].argmax(axis=1)] = 1
-        return (np.where(load > 0, profit, 0.0) * load).sum(axis=1), load
+        idle = np.flatnonzero(~load.any(axis=1))  # A slab that is opened holds a piece, even at a loss.
+        load[idle, profits[idle].argmax(axis=1)] = 1
+        return (np.where(load > 0, profits, 0.0) * load).sum(axis=1), load
 
     def certificate(self, prices: Floats, profits: Floats) -> Certificate:
         """`profits` bound what one slab of each line can earn. Farley's scaling is used if it does better."""
         options = [(prices, profits)]
-        excess = (profits > self.base) & (self.base > 0)
-        if excess.any():
+        if (excess := (profits > self.base) & (self.base > 0)).any():
             scale = float((self.base[excess] / profits[excess]).min())
             options.append((self.least_charge + scale * (prices - self.least_charge), scale * profits))
         certificates = [
             Certificate(prices=each.tolist(), undercut=float(self.supply @ np.maximum(earned - self.base, 0)))
             for each, earned in options
         ]
-        return max(certificates, key=lambda each: each.value(self.instance.demand))
+        return max(certificates, key=lambda each: each.value(self.model.required, self.model.demand))
 
     def by_area(self, made: Ints) -> Certificate:
         """Prices from a rent on each line's area, which subgradient steps raise where it is overbooked."""
-        area, orders = self.instance.area, np.arange(len(made))
-        lowest = np.maximum(self.base, 0) / self.room
-        charge = np.where(self.instance.demand > 0, self.charge + np.minimum(self.base, 0)[:, None], 0.0)
-        rent, best, best_prices = lowest, -math.inf, self.least_charge
-        steps = int(np.clip(_PRICING_CELLS / charge.size, 1, 30 + 4 * len(self.lines)))
-        stride = 0.0
-        for step in range(steps):
-            costs = charge + rent[:, None] * area
+        model, lowest = self.model, np.maximum(self.base, 0) / self.room
+        charge = np.where(model.required > 0, self.charge + np.minimum(self.base, 0)[:, None], 0.0)
+        rent, best, best_prices, stride = lowest, -math.inf, self.least_charge, 0.0
+        steps = int(np.clip(tuning.RENT_CELLS / charge.size, 1, 30 + 4 * len(self.lines)))
+        for step in range(steps if made.any() else 0):
+            costs = charge + rent[:, None] * model.area
             cheapest = costs.argmin(axis=0)
-            prices = costs[cheapest, orders]
-            value = prices @ made - (rent - lowest) @ (self.room * self.supply)
-            if value > best:
+            prices = costs[cheapest, model.orders]
+            if (value := prices @ made - (rent - lowest) @ (self.room * self.supply)) > best:
                 best, best_prices = value, prices
-            booked = np.bincount(cheapest, area * made, len(rent)) / (self.room * self.supply)
+            booked = np.bincount(cheapest, model.area * made, len(rent)) / (self.room * self.supply)
             if not step and booked.max() <= 1:
                 break
-            stride = stride or 0.2 * float(np.abs(prices) @ made / (area @ made))
-            rent = np.maximum(lowest, rent + stride * 0.005 ** (step / steps) * np.minimum(booked - 1, 1))
-        prices = best_prices * (self.instance.demand > 0)
-        return self.certificate(prices, self.fill_by_area(prices, self.instance.demand)[0])
+            stride = stride or tuning.RENT_STRIDE * float(np.abs(prices) @ made / (model.area @ made))
+            rent = rent + stride * tuning.RENT_DECAY ** (step / steps) * np.minimum(booked - 1, 1)
+            rent = np.maximum(lowest, rent)
+        prices = np.where(model.required > 0, best_prices, np.minimum(self.least_charge, 0))
+        return self.certificate(prices, self.fill_by_area(prices - self.charge, model.demand)[0])
 
     def bound(self, certificate: Certificate, made: Ints) -> float:
         """For plans that cut at least `made` and at most the demand.
@@ -121,19 +120,38 @@ class Relaxation:
         The charges of such a plan lie in a range. So its slabs' bases add up to at least the bound less the
         top of that range, and they can only add up to certain sums.
         """
-        demand, prices = self.instance.demand, np.array(certificate.prices)
-        terms = prices * np.where(prices > 0, made, demand)
-        bound = float(
-            terms.sum() - certificate.undercut - 1e-11 * (np.abs(terms).sum() + certificate.undercut)
-        )
+        demand, bound = self.model.demand, certificate.value(made, self.model.demand)
         if (self.base < 0).any():
             return bound
-        most_charge = np.where(
-            demand > 0, np.where(np.isfinite(self.charge), self.charge, -np.inf).max(axis=0), 0
-        )
+        most_charge = np.where(self.fits, self.charge, self.least_charge).max(axis=0)
         most = float(np.maximum(most_charge * made, most_charge * demand).sum())
         least = float(np.minimum(self.least_charge * made, self.least_charge * demand).sum())
         return max(bound, least + _least_sum(self.base, self.supply, bound - most - 1e-9 * abs(bound)))
+
+    def prove(self, incumbent: Incumbent, other: Certificate | None = None) -> Certificate:
+        """Bounds the plans that cut as much as the best one, by area and by `other`. Gives the former."""
+        model = self.model
+        quick = self.by_area(made := model.required - model.missing(incumbent.best))
+        bound = max(self.bound(certificate, made) for certificate in (quick, other) if certificate)
+        incumbent.prove(bound, lambda solution: bool((model.made(solution) >= made).all()))
+        return quick
+
+    def mark_short(self, prices: Floats, earned: Floats | None = None) -> None:
+        """Marks the orders with a price if all the slabs cannot earn what they are worth, as Farkas has it."""
+        model = self.model
+        prices = np.maximum(prices, 0) * (model.required > 0)
+        earned = self.fill_by_area(prices, model.required)[0] if earned is None else earned
+        if prices @ model.required > (1 + 1e-9) * (self.supply @ np.maximum(earned, 0)):
+            model.short |= prices > 0
+
+    def find_shortages(self, missing: Ints) -> None:
+        """Tries an unplanned order alone, and with the orders that fit no other stock than it does."""
+        model, tries = self.model, 1 + int(tuning.RENT_CELLS / self.charge.size / 10)
+        self.mark_short(model.area)
+        for order in np.flatnonzero(missing * ~model.short)[:tries].tolist():
+            for group in (~self.fits[~self.fits[:, order]].any(axis=0), model.orders == order):
+                if not model.short[order]:
+                    self.mark_short(model.area * group)
 
 
 def _least_sum(costs: Floats, supply: Ints, target: float) -> float:
@@ -141,16 +159,15 @@ def _least_sum(costs: Floats, supply: Ints, target: float) -> float:
     if target <= 0:
         return 0.0
     counts: Counter[float] = Counter()
-    for cost, count in zip(costs.tolist(), supply.tolist(), strict=True):
-        if cost > 0:
-            counts[cost] += count
+    for cost, count in zip(costs[costs > 0].tolist(), supply[costs > 0].tolist(), strict=True):
+        counts[cost] += count
     best, sums = math.inf, np.zeros(1)
     for position, (cost, count) in enumerate(sorted(counts.items(), reverse=True), 1):
         needed = np.ceil((target - sums) / cost)
         best = min(best, (sums + needed * cost)[needed <= count].min(initial=math.inf))
         copies = int(min(count, target / cost)) + 1
         if position < len(counts):
-            if len(sums) * copies > _MOST_SUMS:
+            if len(sums) * copies > tuning.MOST_SUMS:
                 return target
             sums = np.unique(sums[:, None] + cost * np.arange(copies))
             sums = sums[sums < target]

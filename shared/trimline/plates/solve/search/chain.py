@@ -1,11 +1,12 @@
-"""Accepts or rejects trials, in compiled code: less missing material comes first, and then the energy."""
+"""Accepts or rejects trials, in compiled code: less missing material comes first, and then the energy.
 
-import math
-from collections.abc import Sequence
+Every piece of the batch is on a slab or in the list of loose ones, before and after each move.
+"""
 
-from trimline.optimise.arrays import Floats, Ints
+from trimline.optimise.arrays import Floats, Ints, Table
 from trimline.optimise.compiled import kernel, subroutine
-from trimline.plates.solve.search.moves import below, uniform
+from trimline.optimise.dice import below, tolerated, uniform
+from trimline.plates.solve import tuning
 from trimline.plates.solve.search.records import Chain, Shape, State
 from trimline.plates.solve.search.scoring import score
 from trimline.plates.solve.search.trials import copy_slab, draw_stock, queue, recreate, ruin
@@ -14,35 +15,32 @@ _NOW, _TRIAL, _BEST = 0, 1, 2
 
 
 @subroutine
-def _more_missing(shortfall: Floats, ours: int, theirs: int) -> float:
+def _more_missing(ours: Floats, theirs: Floats) -> float:
     """By how much more is missing in the most urgent tier that differs."""
-    for tier in range(shortfall.shape[1]):
-        if shortfall[ours, tier] != shortfall[theirs, tier]:
-            return float(shortfall[ours, tier] - shortfall[theirs, tier])
+    for tier in range(len(ours)):
+        if ours[tier] != theirs[tier]:
+            return float(ours[tier] - theirs[tier])
     return 0.0
 
 
 @subroutine
-def _copy_shortfall(shortfall: Floats, source: int, target: int) -> None:
-    for tier in range(shortfall.shape[1]):
-        shortfall[target, tier] = shortfall[source, tier]
+def _copy(source: Floats, target: Floats) -> None:
+    for tier in range(len(source)):
+        target[tier] = source[tier]
 
 
 @subroutine
-def _count_missing(
-    shapes: Sequence[Shape], orders: Ints, start: int, end: int, sign: int, missing: Floats
-) -> None:
-    for index in range(start, end):
-        shape = shapes[2 * orders[index]]
-        missing[shape.tier] += sign * shape.urge
+def _count_missing(shapes: Table[Shape], orders: Ints, sign: int, missing: Floats) -> None:
+    for order in orders:
+        missing[shapes[2 * order].tier] += sign * shapes[2 * order].urge
 
 
 @subroutine
 def _retry_loose(state: State, loose: Ints, taken: Ints) -> int:
     """Moves a few loose pieces to the end of their list and adds them to the taken. Returns their number."""
-    retried = min(state.loose, 1 + below(state, 8))
+    retried = min(state.loose, 1 + below(state.dice, tuning.MOST_RETRIED))
     for index in range(retried):
-        last, other = state.loose - 1 - index, below(state, state.loose - index)
+        last, other = state.loose - 1 - index, below(state.dice, state.loose - index)
         loose[last], loose[other] = loose[other], loose[last]
         taken[state.taken] = loose[last]
         state.taken += 1
@@ -68,9 +66,7 @@ def _accept(chain: Chain) -> None:
             copy_slab(slab, chain.trial_rows[index], slabs, rows, target)
             _mark_stale(state, chain.stale, target)
             emptied |= slab.pieces == 0
-    target = state.slabs
-    while emptied and target:
-        target -= 1
+    for target in range(state.slabs - 1 if emptied else -1, -1, -1):
         if slabs[target].pieces == 0:
             state.slabs -= 1
             copy_slab(slabs[state.slabs], rows[state.slabs], slabs, rows, target)
@@ -91,57 +87,54 @@ def _reject(chain: Chain) -> None:
 @subroutine
 def _remember(chain: Chain) -> None:
     state = chain.state[0]
-    for index in range(state.stale):
-        slab = chain.stale[1, index]
+    for slab in chain.stale[1, : state.stale]:
         copy_slab(chain.slabs[slab], chain.rows[slab], chain.best_slabs, chain.best_rows, slab)
         chain.stale[0, slab] = 0
     state.stale, state.best_slabs, state.over_best = 0, state.slabs, 0.0
-    _copy_shortfall(chain.shortfall, _NOW, _BEST)
+    _copy(chain.shortfall[_NOW], chain.shortfall[_BEST])
 
 
 @subroutine
 def _energy_change(chain: Chain) -> float:
     state, change = chain.state[0], 0.0
     for index in range(state.drawn):
-        slab = chain.trial_slabs[index]
+        slab, row = chain.trial_slabs[index], chain.trial_rows[index]
         if slab.changed:
-            score(chain.shapes, chain.stock[slab.source], slab, chain.trial_rows[index], chain.stairs)
+            stock = chain.stock[slab.source]
+            score(chain.shapes, stock, chain.charges[slab.source], state.fuss, slab, row, chain.stairs)
             change += slab.energy - (chain.slabs[slab.origin].energy if slab.origin >= 0 else 0.0)
-            state.work += slab.pieces * (8 if chain.stock[slab.source].values_remnants else 3)
+            state.work += slab.pieces * (8 if stock.counts_remnants else 3)
     return change
 
 
 @kernel
 def run(chain: Chain, work: int, temperature: float, tolerance: float) -> None:
-    """Makes moves until the chain has done `work`. `tolerance` is the temperature for missing material."""
+    """Makes moves for so much `work`. `tolerance` is the temperature for missing material."""
     state, shapes, shortfall = chain.state[0], chain.shapes, chain.shortfall
     for index in range(0 if state.work else state.slabs):
-        slab = chain.slabs[index]
-        score(shapes, chain.stock[slab.source], slab, chain.rows[index], chain.stairs)
-    while state.work < work:
+        slab, row = chain.slabs[index], chain.rows[index]
+        score(shapes, chain.stock[slab.source], chain.charges[slab.source], state.fuss, slab, row, chain.stairs)
+    end = state.work + work
+    while state.work < end:
         ruin(chain)
         retried = _retry_loose(state, chain.loose, chain.taken)
-        queue(state, shapes, chain.taken, chain.keys, retried > 0 and uniform(state) < 0.7)
-        placed, luck, missing = recreate(chain, retried > 0), -math.log(uniform(state)), 0.0
+        queue(state, shapes, chain.taken, chain.keys, retried > 0 and uniform(state.dice) < tuning.URGENT_CHANCE)
+        placed, luck, missing = recreate(chain, retried > 0), tolerated(state.dice, 1.0), 0.0
         if retried:
-            _copy_shortfall(shortfall, _NOW, _TRIAL)
-            _count_missing(shapes, chain.loose, state.loose - retried, state.loose, -1, shortfall[_TRIAL])
-            _count_missing(shapes, chain.taken, 0, state.unplaced, 1, shortfall[_TRIAL])
-            missing = _more_missing(shortfall, _TRIAL, _NOW)
+            _copy(shortfall[_NOW], shortfall[_TRIAL])
+            _count_missing(shapes, chain.loose[state.loose - retried : state.loose], -1, shortfall[_TRIAL])
+            _count_missing(shapes, chain.taken[: state.unplaced], 1, shortfall[_TRIAL])
+            missing = _more_missing(shortfall[_TRIAL], shortfall[_NOW])
             state.work += 15 * state.taken + shortfall.shape[1] // 4
-        if (
-            not placed
-            or missing > luck * tolerance
-            or (_energy_change(chain) > luck * temperature and not missing)
-        ):
+        if not placed or missing > luck * tolerance or (_energy_change(chain) > luck * temperature and not missing):
             _reject(chain)
             continue
         _accept(chain)
+        state.loose += state.unplaced - retried
+        for index in range(state.unplaced):
+            chain.loose[state.loose - 1 - index] = chain.taken[index]
         if retried:
-            state.loose += state.unplaced - retried
-            for index in range(state.unplaced):
-                chain.loose[state.loose - 1 - index] = chain.taken[index]
-            _copy_shortfall(shortfall, _TRIAL, _NOW)
-            missing = _more_missing(shortfall, _NOW, _BEST)
+            _copy(shortfall[_TRIAL], shortfall[_NOW])
+            missing = _more_missing(shortfall[_NOW], shortfall[_BEST])
         if missing < 0 or (missing == 0 and state.over_best < 0):
             _remember(chain)

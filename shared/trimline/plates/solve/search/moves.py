@@ -1,53 +1,32 @@
-"""Takes pieces off a sawn slab and finds places for them, in compiled code."""
+"""Takes pieces off a sawn slab and finds places for them, in compiled code. The slab always stays legal."""
 
-from collections.abc import Sequence
-
-from trimline.optimise.arrays import Ints
+from trimline.optimise.arrays import Floats, Ints, Table
 from trimline.optimise.compiled import routine, subroutine
-from trimline.plates.solve.search.records import (
-    NEW_SHELF,
-    NEW_STACK,
-    ON_STACK,
-    Shape,
-    Slab,
-    Stair,
-    State,
-    Stock,
-)
-from trimline.plates.solve.search.scoring import gain, piece_cost
+from trimline.optimise.dice import below, uniform
+from trimline.plates.solve import tuning
+from trimline.plates.solve.search.records import NEW_SHELF, NEW_STACK, ON_STACK, Shape, Slab, Stair, State, Stock
+from trimline.plates.solve.model.view import gain
 
 NOWHERE = 1e300
-MOST_TAKEN = 48
-"""From one slab in one move."""
-
-
-@subroutine
-def uniform(state: State) -> float:
-    """Between 0 and 1, by Park and Miller's generator."""
-    state.random = state.random * 48271 % 2147483647
-    return state.random * (1 / 2147483647)
-
-
-@subroutine
-def below(state: State, limit: int) -> int:
-    return int(uniform(state) * limit)
-
-
-@subroutine
-def _allowed(stock: Stock, shape: Shape, index: int) -> bool:
-    return (shape.rotates | (index & 1 == stock.turned)) & (shape.thickness <= stock.thickness)
 
 
 @routine
 def sift(
-    state: State, shapes: Sequence[Shape], stock: Stock, slab: Slab, row: Ints, chance: float, taken: Ints
+    state: State,
+    shapes: Table[Shape],
+    stock: Stock,
+    charges: Floats,
+    slab: Slab,
+    row: Ints,
+    chance: float,
+    taken: Ints,
 ) -> None:
-    """Takes each piece by `chance`, sometimes a whole shelf, and all that does not fit the stock."""
-    doomed = below(state, slab.pieces) if uniform(state) < 0.45 else -1
+    """Takes each piece by `chance`, sometimes a whole shelf, all that does not fit, and optional ones alone."""
+    doomed = below(state.dice, slab.pieces) if uniform(state.dice) < tuning.SHELF_CHANCE else -1
     while doomed > 0 and row[doomed] & 3 != NEW_SHELF:
         doomed -= 1
-    kept, mark, most, clearing = 0, NEW_SHELF, state.taken + MOST_TAKEN, False
-    floor = height = before = width = tall = 0.0
+    kept, mark, most, clearing = 0, NEW_SHELF, state.taken + tuning.MOST_TAKEN, False
+    floor = height = before = width = tall = urge = 0.0
     for at in range(slab.pieces):
         index, begins = row[at] >> 2, row[at] & 3
         shape, mark = shapes[index], max(mark, begins)
@@ -56,20 +35,24 @@ def sift(
         elif begins == NEW_STACK:
             before, width, tall = before + width, 0.0, 0.0
         fits = (before + shape.along <= stock.length) & (floor + tall + shape.across <= stock.depth)
-        chosen = (state.taken < most) & (clearing | (uniform(state) < chance))
-        if chosen or not (fits & _allowed(stock, shape, index)):
+        chosen = (state.taken < most) & (clearing | (uniform(state.dice) < chance))
+        if chosen or not (fits & (charges[index, 0] < NOWHERE)):
             taken[state.taken] = index >> 1
             state.taken += 1
             slab.free_area += shape.along * shape.across
         else:
             row[kept] = 4 * index + mark
             kept, mark, width, tall = kept + 1, ON_STACK, max(width, shape.along), tall + shape.across
-            height = max(height, tall)
+            height, urge = max(height, tall), urge + shape.urge
+    while kept and not urge:
+        kept -= 1
+        taken[state.taken] = row[kept] >> 3
+        state.taken += 1
     slab.pieces = kept
 
 
 @subroutine
-def _measure(shapes: Sequence[Shape], pieces: int, row: Ints, shelves: Sequence[Stair]) -> int:
+def _measure(shapes: Table[Shape], pieces: int, row: Ints, shelves: Table[Stair]) -> int:
     """Describes each shelf, and an empty one whose `gain` is their total height. Returns their number."""
     count, at, floor = 0, 0, 0.0
     while True:
@@ -113,37 +96,34 @@ def _loss(stock: Stock, top: float, shelf: Stair, width: float, tall: float, sha
 @routine
 def find_place(
     state: State,
-    shapes: Sequence[Shape],
+    shapes: Table[Shape],
     stock: Stock,
+    charges: Floats,
     slab: Slab,
     row: Ints,
     order: int,
-    shelves: Sequence[Stair],
+    shelves: Table[Stair],
 ) -> bool:
     """Whether the slab has a better place for the order than the state's. Some are overlooked, by chance."""
     count = _measure(shapes, slab.pieces, row, shelves)
-    top, before = stock.depth - shelves[count].gain, state.place_delta
+    top, before = stock.depth - shelves[count].gain, state.place_change
     for index in range(2 * order, 2 * order + 2):
-        shape = shapes[index]
-        cost = piece_cost(stock, shape)
+        shape, cost = shapes[index], charges[index, 0] + state.fuss * charges[index, 1]
         cost += stock.guide * shape.along * shape.across * (2 * slab.free_area - shape.along * shape.across)
         if not count:
             cost += stock.fixed_cost - gain(stock, stock.length, top)
-        for level in range(count + 1 if _allowed(stock, shape, index) else 0):
+        for level in range(count + 1 if cost < NOWHERE else 0):
             shelf = shelves[level]
             at, width, tall, mark = shelf.end, 0.0, 0.0, NEW_STACK if level < count else NEW_SHELF
             position, more = at, state.stacking and level < count
             while shape.across <= shelf.size + top:
-                delta = cost + _loss(stock, top, shelf, width, tall, shape)
-                if delta < state.place_delta:
-                    blink = state.blink + (0.2 if mark == NEW_SHELF else 0.0)
-                    delta = NOWHERE / 8 if uniform(state) < blink else delta
-                if delta < state.place_delta:
-                    state.place_delta, state.place_position, state.place_entry = (
-                        delta,
-                        position,
-                        4 * index + mark,
-                    )
+                change = cost + _loss(stock, top, shelf, width, tall, shape)
+                blink = state.blink + tuning.NEW_SHELF_BLINK * (mark == NEW_SHELF)
+                if change < state.place_change and uniform(state.dice) < blink:
+                    change = NOWHERE / 8
+                if change < state.place_change:
+                    state.place_change, state.place_position = change, position
+                    state.place_entry = 4 * index + mark
                 if not more:
                     break
                 position, width, tall, mark = at, 0.0, 0.0, ON_STACK
@@ -153,15 +133,13 @@ def find_place(
                     width, tall = max(width, under.along), tall + under.across
                 more = row[at] & 3 != NEW_SHELF
     state.work += 8 + slab.pieces * (3 if state.stacking else 1)
-    return state.place_delta < before
+    return state.place_change < before
 
 
 @subroutine
 def insert(state: State, slab: Slab, row: Ints) -> None:
     """Puts the piece in the state's place."""
-    at = slab.pieces
-    while at > state.place_position:
+    for at in range(slab.pieces, state.place_position, -1):
         row[at] = row[at - 1]
-        at -= 1
-    row[at] = state.place_entry
+    row[state.place_position] = state.place_entry
     slab.pieces, slab.changed = slab.pieces + 1, True

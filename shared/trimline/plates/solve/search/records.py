@@ -1,60 +1,38 @@
-"""The records that the annealing kernels work on. Sizes are floats that hold whole numbers of steps.
+"""What the annealing kernels work on. Shapes, views and lines are numbered afresh for each batch.
 
 The pieces of a sawn slab are one row of entries. An entry is four times the shape, plus a mark that says what
 the piece begins.
 """
 
-from collections.abc import MutableSequence, Sequence
-from functools import cache
-from typing import Any, NamedTuple, get_type_hints
+from typing import Annotated, NamedTuple
 
-import numpy as np
-
-from trimline.plates.instance import Floats, Ints
-from trimline.plates.problem import MAX_WEIGHT_CLASSES
+from trimline.optimise.arrays import Floats, Ints, Record, Table
+from trimline.optimise.dice import Dice
+from trimline.plates.solve.model.view import View
 
 ON_STACK, NEW_STACK, NEW_SHELF = 0, 1, 2
 
 
-class Shape:
+class Shape(Record):
+    """`urge` is what a missing piece weighs, as a whole number that adds up exactly; 0 if it is optional."""
+
     along: float
     across: float
-    thickness: float
-    volume: float
     urge: float
-    """The volume as a whole number that is small enough to add up exactly."""
     tier: int
-    rotates: bool
 
 
-class Stock:
-    """A `View`. Its weight classes run from the heaviest down."""
+class Stock(View):
+    """A view, and the money that a slab of it stands for when ties are broken."""
 
-    line: int
-    turned: int
-    length: float
-    depth: float
-    thickness: float
-    kerf: float
-    least_along: float
-    least_across: float
-    least_thickness: float
-    fixed_cost: float
-    outlay: float
-    """The cost of a slab that pieces fill."""
-    scrap_rate: float
-    cut_cost: float
-    face_cost: float
+    money: float
     guide: float
     """What the search credits for a gap, times its area squared."""
-    values_remnants: bool
+    counts_remnants: bool
     merges: bool
-    merges_shelf_ends: bool
-    volumes: Sequence[float]
-    rates: Sequence[float]
 
 
-class Slab:
+class Slab(Record):
     """A sawn slab. In a trial it is a copy of the slab `origin`, or newly opened if that is -1."""
 
     source: int
@@ -67,7 +45,7 @@ class Slab:
     changed: bool
 
 
-class Stair:
+class Stair(Record):
     """A shelf or a stack in scratch space: it takes `size` of its row, and reaches `reach` across it."""
 
     size: float
@@ -76,13 +54,15 @@ class Stair:
     end: int
 
 
-class State:
+class State(Record):
     """The counters of a chain and of its current move, and the best place found for a piece."""
 
-    random: int
+    dice: Annotated[Dice, 1]
     work: int
     ways: int
     stacking: bool
+    fuss: float
+    """The weight of dislikes in the energy."""
     budget: float
     """What may still be spent on opening slabs."""
     over_best: float
@@ -95,50 +75,35 @@ class State:
     taken: int
     unplaced: int
     blink: float
-    place_delta: float
+    place_change: float
     place_position: int
     place_entry: int
 
 
 class Chain(NamedTuple):
-    """A cutting, the best one so far, and the trial that a move makes from copies of a few slabs.
+    """A solution, the best one so far, and the trial that a move makes from copies of a few slabs.
 
-    `shortfall` has the volume missing in each tier: now, in the trial and in the best cutting. `stale` has
-    a flag for each slab that differs in the best cutting, and then a list of them.
+    `charges[view, shape]` is a piece's cost, infinite where it is not legal, and then how it is disliked: as
+    a substitute, or below 0 as a filling of trim. `candidates[order]` is a number of lines and then those
+    lines. `shortfall` has what is missing in each tier: now, in the trial and at best. `stale` has a flag for
+    each slab that differs in the best solution, and then a list of them.
     """
 
-    state: Sequence[State]
-    shapes: Sequence[Shape]
-    stock: Sequence[Stock]
+    state: Table[State]
+    shapes: Table[Shape]
+    stock: Table[Stock]
+    charges: Floats
     candidates: Ints
     left: Ints
-    slabs: MutableSequence[Slab]
+    slabs: Table[Slab]
     rows: Ints
-    best_slabs: MutableSequence[Slab]
+    best_slabs: Table[Slab]
     best_rows: Ints
-    trial_slabs: MutableSequence[Slab]
+    trial_slabs: Table[Slab]
     trial_rows: Ints
     loose: Ints
     taken: Ints
     keys: Floats
     stale: Ints
     shortfall: Floats
-    stairs: MutableSequence[Stair]
-
-
-def table(record: type, length: int) -> Any:
-    """Zeroed records, as an array that reads the same in Python and in a kernel."""
-    return np.zeros(length, _layout(record)).view(np.recarray)
-
-
-@cache
-def _layout(record: type) -> np.dtype[np.void]:
-    formats: dict[object, object] = {
-        int: "i8",
-        float: "f8",
-        bool: "?",
-        Sequence[float]: ("f8", MAX_WEIGHT_CLASSES),
-    }
-    fields: Any = [(name, formats[hint]) for name, hint in get_type_hints(record).items()]
-    layout: np.dtype[np.void] = np.dtype(fields, align=True)
-    return layout
+    stairs: Table[Stair]

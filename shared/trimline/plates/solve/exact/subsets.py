@@ -5,15 +5,13 @@ smaller things, so one kernel builds each of them: for every subset, the rows th
 """
 
 import math
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from trimline.optimise.arrays import Floats, Ints
-from trimline.optimise.compiled import kernel
-
-SIZE, OTHER, MEMBER, REST = range(4)
+from trimline.optimise.arrays import Floats, Ints, Record, Table, column, new_table
+from trimline.optimise.compiled import assign, kernel
+from trimline.plates.solve import tuning
 
 
 class Subsets:
@@ -55,43 +53,47 @@ class Members(NamedTuple):
     other: Floats
 
 
-@dataclass(frozen=True)
-class Rows:
-    """`table[starts[subset]:starts[subset + 1]]` are a subset's rows. Each is a member and a shorter row."""
+class _Row(Record):
+    """A member, and the row of the others."""
 
-    table: Floats
-    starts: Ints
+    extent: float
+    other: float
+    member: int
+    rest: int
 
-    @property
-    def subset(self) -> Ints:
-        return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
+
+class Front:
+    """The rows of each subset, which are those from `starts[subset]` on. Row 0 is the empty one."""
+
+    def __init__(self, table: Table[_Row], starts: Ints) -> None:
+        self.size, self.other, self._member, self._rest = (
+            column(table, name)[: starts[-1]].copy() for name in _Row.__annotations__
+        )
+        self.starts, self.subset = starts, np.arange(len(starts) - 1).repeat(np.diff(starts))
 
     def as_members(self) -> Members:
         """The rows, the empty one apart, turned to be members of a row that runs across them."""
-        return Members(self.subset[1:], self.table[1:, OTHER].copy(), self.table[1:, SIZE].copy())
+        return Members(self.subset[1:], self.other[1:], self.size[1:])
 
     def members(self, row: int) -> list[int]:
+        """Their positions among those that the front was built from."""
         found = []
         while row:
-            found.append(int(self.table[row, MEMBER]))
-            row = int(self.table[row, REST])
+            found.append(int(self._member[row]))
+            row = self._rest[row]
         return found
 
 
-def best_rows(subsets: Subsets, members: Members, room: int, *, adding: bool, work: int) -> Rows | None:
+def front_of(subsets: Subsets, members: Members, room: float, *, adding: bool, work: float) -> Front | None:
     """The rows within `room`, or None if that takes over `work` steps. Less is better in both measures.
 
     Sizes add up. The other measure adds up too if `adding`, and is otherwise that of the largest member.
     """
     count = len(subsets.counts)
-    table, starts = np.zeros((min(256 * count, 600_000), 4)), np.zeros(count + 1, np.int64)
-    member_starts = np.searchsorted(members.subset, np.arange(count + 1))
-    pairs = (subsets.leading_starts, subsets.leading_parts)
-    if not _build(
-        *pairs, member_starts, members.size, members.other, float(room), adding, work, table, starts
-    ):
-        return None
-    return Rows(table[: starts[-1]].copy(), starts)
+    table, starts = new_table(_Row, min(256 * count, tuning.MOST_ROWS)), np.zeros(count + 1, np.int64)
+    members = members._replace(subset=np.searchsorted(members.subset, np.arange(count + 1)))
+    built = _build(subsets.leading_starts, subsets.leading_parts, *members, room, adding, int(work), table, starts)
+    return Front(table, starts) if built else None
 
 
 @kernel
@@ -104,48 +106,31 @@ def _build(
     room: float,
     adding: bool,
     work: int,
-    table: Floats,
+    table: Table[_Row],
     starts: Ints,
 ) -> bool:
     starts[1] = end = 1
     for subset in range(1, len(starts) - 1):
         first = end
-        for pair in range(part_starts[subset], part_starts[subset + 1]):
-            part = parts[pair]
+        for part in parts[part_starts[subset] : part_starts[subset + 1]]:
             for member in range(member_starts[part], member_starts[part + 1]):
                 for rest in range(starts[subset - part], starts[subset - part + 1]):
-                    size, other = table[rest, SIZE] + sizes[member], table[rest, OTHER]
-                    other = (
-                        other + others[member]
-                        if adding
-                        else other
-                        if other > others[member]
-                        else others[member]
-                    )
+                    size, other, at = table[rest].extent + sizes[member], table[rest].other, first
+                    other = other + others[member] if adding else max(other, others[member])
                     if size > room:
                         continue
-                    at = first
-                    while at < end and (table[at, SIZE] > size or table[at, OTHER] > other):
+                    while at < end and (table[at].extent > size or table[at].other > other):
                         at += 1
                     work -= 2 + at - first
                     if at < end:
                         continue
-                    while at > first:
-                        at -= 1
-                        if size <= table[at, SIZE] and other <= table[at, OTHER]:
+                    for at in range(end - 1, first - 1, -1):
+                        if size <= table[at].extent and other <= table[at].other:
                             end -= 1
-                            for column in range(4):
-                                table[at, column] = table[end, column]
-                    if end == len(table):
+                            assign(table[at], table[end])
+                    if end == len(table) or work < 0:
                         return False
-                    table[end, SIZE], table[end, OTHER], table[end, MEMBER], table[end, REST] = (
-                        size,
-                        other,
-                        member,
-                        rest,
-                    )
-                    end += 1
-            if work < 0:
-                return False
+                    row, end = table[end], end + 1
+                    row.extent, row.other, row.member, row.rest = size, other, member, rest
         starts[subset + 1] = end
     return True
