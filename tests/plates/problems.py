@@ -4,7 +4,7 @@ import random
 
 import trimline
 from trimline import steps
-from trimline.checking import certifier_of
+from trimline.checking import Check, certifier_of, restate
 from trimline.optimise.deadline import Deadline
 from trimline.optimise.search import Search
 
@@ -21,6 +21,7 @@ def order(name, width, height, thickness=10, count=1, **more):
 
 
 slab = order
+RULES = ("optional", "grade", "only_stock", "blank", "classes")
 
 
 def problem(orders, stock, **settings):
@@ -53,11 +54,12 @@ def part(x, y, width, height, thickness=10, z=0):
 
 def check_layout(problem, pieces, leftovers=(), stock="s", **more):
     layout = {"stock": stock, "count": 1, "pieces": pieces, "leftovers": list(leftovers), **more}
-    return trimline.check(problem, {"kind": "plates", "layouts": [layout]})
+    restated = restate(problem, [layout])
+    return Check(restated.violations, None if restated.violations else restated.plan)
 
 
-def random_problem(seed, orders=3, most=2, **fixed):
-    """Every setting varies, and the stock is often short."""
+def random_problem(seed, orders=3, most=2, rules=(), **fixed):
+    """Every setting varies, and the stock is often short. `rules` are some of `RULES`."""
     pick = random.Random(seed)
     lines = [
         order(
@@ -96,6 +98,22 @@ def random_problem(seed, orders=3, most=2, **fixed):
         "cost_per_thickness_cut": pick.choice([0, 0, 2]),
         "cost_per_slab": pick.choice([0, 0, 4]),
     }
+    if "optional" in rules:
+        lines[-1] |= {"optional": True, "width_mm": 10 * pick.randint(2, 6)}
+    if "grade" in rules:
+        settings["substitutes"] = {"A": ["B"]}
+        for line in lines + stock:
+            line["grade"] = pick.choice("AAB")
+        stock.append(slab("spare", 300, 200, 60, 1, grade="B", blocked=pick.random() < 0.3))
+    if "only_stock" in rules:
+        lines[0]["only_stock"] = [pick.choice(stock)["id"]]
+    if "blank" in rules:
+        lines[0]["thickness_mm"] = None
+    if "classes" in rules:
+        factors = sorted(pick.choice([0, 0.3, 0.8, 1]) for _ in range(3))
+        settings["weight_classes"] = [
+            {"from_kg": weight, "factor": factor} for weight, factor in zip((0, 3, 15), factors, strict=True)
+        ]
     settings |= fixed
     settings["merge_leftovers"] |= settings["stages"] == 3
     return problem(lines, stock, **settings)

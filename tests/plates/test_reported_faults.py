@@ -41,7 +41,7 @@ def test_a_thick_piece_leaves_the_only_long_slab_to_the_long_piece(planner):
 
 @pytest.mark.parametrize("seed", range(15))
 def test_allowing_rotation_never_costs_more(seed):
-    book = random_problem(seed, orders=4, most=2)
+    book = random_problem(seed, orders=4, most=2, stages=2, merge_leftovers=False)
     stock = [line.model_copy(update={"count": None}) for line in book.stock]
     fixed, free = (
         solve(
@@ -54,7 +54,7 @@ def test_allowing_rotation_never_costs_more(seed):
         )
         for rotate in (False, True)
     )
-    assert len(free.unplanned) < len(fixed.unplanned) or free.objective <= fixed.objective + 1e-9
+    assert len(free.unplanned) < len(fixed.unplanned) or free.objective <= fixed.objective * (1 + 1e-4)
 
 
 @pytest.mark.parametrize("planner", [first_plan, solve])

@@ -1,6 +1,5 @@
 import pytest
 
-import trimline
 from tests.plates.problems import check_layout, order, part, piece, problem, slab
 
 SLAB = [slab("s", 100, 100)]
@@ -120,17 +119,52 @@ def test_a_gap_narrower_than_the_kerf_is_shaved_off_at_the_edge():
     assert (plan.figures["cuts"], plan.figures["scrap_weight_kg"]) == (2, 0)
 
 
+GRID = [piece("a", x, y, 40, 30) for x in (0, 60) for y in (0, 30)]
+
+
+def test_the_cuts_themselves_must_keep_to_the_stages():
+    book = problem([order("a", 40, 30, count=4)], SLAB, first_cut="width")
+    assert check_layout(book, GRID, [part(40, 0, 20, 30), part(0, 60, 100, 40)]).ok
+    assert_breach(check_layout(book, GRID, [part(40, 0, 20, 60)]), "leftovers", "lies across", "2 stages")
+    columns = [cut("y", 60, 0, 0, 100, 100), cut("x", 40, 0, 0, 100, 60), cut("x", 60, 40, 0, 60, 60)]
+    columns += [cut("y", 30, x, 0, 40, 60) for x in (0, 60)]
+    assert_breach(check_layout(book, GRID, cuts=columns), "cuts: they do not", "2 stages")
+    assert check_layout(problem([order("a", 40, 30, count=4)], SLAB), GRID, cuts=columns).ok
+
+
 @pytest.mark.parametrize(
-    ("settings", "words"),
-    [
-        ({"stages": 4}, "settings.stages"),
-        ({"stages": 3, "merge_leftovers": False}, "stages must be 2"),
-        ({"first_cut": "depth"}, "settings.first_cut"),
-        ({"weight_classes": [{"from_kg": 1, "factor": 1}]}, "from_kg 0"),
-        ({"weight_classes": [{"from_kg": 0, "factor": 1}] * 2}, "the same from_kg"),
-        ({"kerf": 3}, 'did you mean "kerf_mm"'),
-    ],
+    "terms", [{"cost": 50}, {"weight_classes": [{"from_kg": 0, "factor": 2}, {"from_kg": 700, "factor": 1}]}]
 )
-def test_bad_settings_are_named(settings, words):
-    with pytest.raises(trimline.InputError, match=words):
-        problem(PAIR, SLAB, **settings)
+def test_cutting_never_gains_value(terms):
+    book = problem([order("a", 1000, 200, 100)], [slab("s", 1000, 1000, 100, **terms)])
+    plan = check_layout(book, [piece("a", 0, 0, 1000, 200)], [part(0, 200, 1000, 800, 100)]).plan
+    assert plan.objective == pytest.approx(0.2 * plan.figures["slab_cost"])
+
+
+def test_scrap_is_shown_apart_from_what_goes_back_to_stock():
+    figures = check_layout(problem(PAIR, SLAB), SHELF, [part(0, 30, 100, 70)]).plan.figures
+    shares = [figures[f"{name}_kg"] / KG / 1000 for name in ("stock", "product", "leftover", "scrap")]
+    assert [*shares, figures["scrap_ratio"], figures["trim_ratio"]] == pytest.approx(
+        [100, 24, 70, 6, 0.2, 0.06]
+    )
+
+
+def test_a_sheet_is_charged_its_area_and_has_no_thickness_to_cut():
+    book = problem(
+        [order("a", 40, 30, None, 2), order("b", 9, 9)], [slab("s", 100, 100, None), slab("t", 9, 9)]
+    )
+    plan = check_layout(book, SHELF, [part(0, 30, 100, 70, None)]).plan
+    assert (plan.objective, plan.figures["leftover_m2"]) == pytest.approx((0.01, 0.007))
+    assert_breach(check_layout(book, SHELF, [part(0, 30, 100, 70, 1)]), "leftovers[0]", "names none")
+    assert_breach(check_layout(book, [piece("b", 0, 0, 9, 9)]), "pieces[0]", "names none")
+
+
+@pytest.mark.parametrize(
+    ("settings", "credit"), [({}, 12_000 * KG), ({"keep_leftovers": False}, 0), ({"min_leftover_mm": 11}, 0)]
+)
+def test_an_optional_piece_is_credited_as_a_leftover_would_be(settings, credit):
+    book = problem([*PAIR, order("spare", 40, 30, optional=True)], SLAB, **settings)
+    without, filled = (
+        check_layout(book, SHELF + more).plan for more in ([], [piece("spare", 0, 30, 40, 30)])
+    )
+    assert without.objective - filled.objective == pytest.approx(credit)

@@ -35,9 +35,15 @@ def _misfit(model: Model, order: int, allowed: Ints) -> str:
     thick = allowed[model.gauge[allowed] >= model.thickness[order]]
     if not len(thick):
         thickest = model.grid.size(model.gauge[allowed].max())
-        return f"the thickest slab is {number(thickest, 6)} mm thick" if thickest else "no line names a thickness"
+        return (
+            f"the thickest slab is {number(thickest, 6)} mm thick"
+            if thickest
+            else "no line names a thickness"
+        )
     upright, rotated = (
-        np.maximum(model.along[shape] - model.slab_width[thick], model.across[shape] - model.slab_height[thick])
+        np.maximum(
+            model.along[shape] - model.slab_width[thick], model.across[shape] - model.slab_height[thick]
+        )
         for shape in (2 * order, 2 * order + 1)
     )
     excess = np.minimum(upright, rotated) if model.rotates[order] else upright

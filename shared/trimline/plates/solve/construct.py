@@ -1,4 +1,4 @@
-"""Builds a solution slab by slab, at any size: the hardest piece picks a slab, and others fill its shelves."""
+"""Builds a solution slab by slab, at any size: the hardest piece picks a slab, and others fill it."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -31,7 +31,9 @@ def _topped_up(model: Model, solution: Solution, budget: Budget) -> Solution:
         while slabs and not budget.over:
             orders = largest_first[spare[largest_first] > 0][: tuning.MOST_COMPANIONS]
             options = (_fill(model, pattern, orders, spare, True, closed) for closed in (True, False))
-            best = min(pattern, *options, key=lambda one: [float(f"{each:.9g}") for each in model.sawn(one)[1]])
+            best = min(
+                pattern, *options, key=lambda one: [float(f"{each:.9g}") for each in model.sawn(one)[1]]
+            )
             budget.spend(3 * len(best.orders()))
             if best == pattern:
                 break
@@ -116,7 +118,10 @@ def _fill(
     shelves = [list(shelf) for shelf in start.shelves]
     heights = [max(sum(sides[shape][1] for shape in stack) for stack in shelf) for shelf in shelves]
     ends = [view.length - sum(max(sides[shape][0] for shape in one) for one in shelf) for shelf in shelves]
-    top, places = (view.depth - sum(heights)) * (not closed), tuning.MOST_PIECES_ON_A_SLAB - len(start.orders())
+    top, places = (
+        (view.depth - sum(heights)) * (not closed),
+        tuning.MOST_PIECES_ON_A_SLAB - len(start.orders()),
+    )
     largest_gap = view.length * view.depth
 
     def fitting(shapes: Sequence[int], along: float, across: float) -> list[int]:

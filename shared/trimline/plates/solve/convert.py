@@ -28,7 +28,9 @@ def new_incumbent(model: Model, search: Search[PlatesPlan]) -> Incumbent:
 
 def plan_of(model: Model, solution: Solution) -> PlatesPlan:
     """The plan, with a reason for each order that it leaves short."""
-    return plan_of_sawn(model, [(model.sawn(pattern)[0], count) for pattern, count in sorted(solution.items())])
+    return plan_of_sawn(
+        model, [(model.sawn(pattern)[0], count) for pattern, count in sorted(solution.items())]
+    )
 
 
 def plan_of_sawn(model: Model, slabs: Iterable[tuple[Saw, int]]) -> PlatesPlan:
@@ -49,7 +51,8 @@ def plan_of_sawn(model: Model, slabs: Iterable[tuple[Saw, int]]) -> PlatesPlan:
 
 
 def _layout(model: Model, saw: Saw) -> dict[str, Any]:
-    view, trim, step = saw.view, float(model.trim), model.grid.millionths
+    view, step = saw.view, saw.view.step
+    trim = float(model.trim) * (model.grid.millionths // step)
     x, y, sheet = view.turned, 1 - view.turned, not model.gauge[view.line]
 
     def place(part: Part, *, solid: bool = True) -> dict[str, float]:

@@ -44,7 +44,9 @@ class _Step:
         cells = len(model.orders) * len(model.lines)
         self.relaxation = Relaxation(model) if cells <= tuning.MOST_CHARGES and model.required.any() else None
         small = self.relaxation and self.relaxation.charge.size <= tuning.MOST_PROGRAM_CHARGES
-        self.programmable = self.relaxation if small and len(model.orders) <= tuning.MOST_PROGRAM_ORDERS else None
+        self.programmable = (
+            self.relaxation if small and len(model.orders) <= tuning.MOST_PROGRAM_ORDERS else None
+        )
 
     def seconds(self, share_of_limit: float, share_left: float = 0.5) -> Budget:
         return Budget(self.search.deadline.share(share_left), share_of_limit * self.search.time_limit)
@@ -148,11 +150,20 @@ def milp(problem: PlatesProblem, handed: PlatesPatterns, search: Search[PlatesPl
     step = _Step(problem, search, handed)
     model, incumbent, rounds = step.model, step.incumbent, Rounds(step.model, step.incumbent, "improve")
     if handed.exact:
-        if model.settings.merge_leftovers and not step.meets_bound() and (book := SmallBook.of(model, search)):
+        if (
+            model.settings.merge_leftovers
+            and not step.meets_bound()
+            and (book := SmallBook.of(model, search))
+        ):
             close_gap(book, incumbent, Budget(search.deadline, tuning.DISSECTION_WORK * search.time_limit))
         return
     relaxation, work_a_piece, recombined_at = step.programmable, tuning.FIRST_WORK, 0.0
-    unhurried = not relaxation or not handed.patterns or step.over() or recombine(relaxation, incumbent, handed.patterns, [])
+    unhurried = (
+        not relaxation
+        or not handed.patterns
+        or step.over()
+        or recombine(relaxation, incumbent, handed.patterns, [])
+    )
     # A solve that ends early must be repeatable, which it is not once the clock has cut SCIP short.
     while not step.over() and rounds.work < tuning.MOST_WORK * search.time_limit:
         if unhurried and rounds.exhausted(1) and not step.unexplained:
@@ -180,7 +191,7 @@ def warm_up(new_search: Callable[[PlatesProblem], Search[PlatesPlan]]) -> None:
     search.offer(first_plan(problem))
     model, budget = Model(problem), Budget(search.deadline)
     slab, pricer = SingleSlab(model, Subsets(model.demand), 0), Pricer(model, 0)
-    Dissection(slab, slab.stages(with_widths=True) or [], 1.0, slack=True).best_gain(1, -1.0, budget)
+    Dissection(slab, slab.stages(with_widths=True) or [], 1, 0.0, strict=True).best_gain(1, -1.0, budget)
     pricer.most_profit(model.area, budget)
     pricer.pattern(model.area, model.demand, budget)
     Rounds(model, new_incumbent(model, search), "warm up").run(work_a_piece=1, share=1)

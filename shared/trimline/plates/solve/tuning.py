@@ -25,7 +25,9 @@ GREEDY_SHARE = 0.3  # Sawing and verifying what it builds takes twice as long ag
 GREEDY_TRIALS, MOST_SLABS_COMPARED = 250, 8  # Orders times the slabs compared for each.
 MOST_COMPANIONS = 120  # Orders tried on one slab.
 LIKE_THICKNESS = 0.9  # Thinner pieces waste too much of a slab to share it at first.
-OVERSIZE_POWER = 0.25  # A slab larger than all that is wanted is only mildly worse, since it leaves a leftover.
+OVERSIZE_POWER = (
+    0.25  # A slab larger than all that is wanted is only mildly worse, since it leaves a leftover.
+)
 
 # Bounds and column generation. Their work is counted in nominal seconds.
 RENT_CELLS, RENT_STRIDE, RENT_DECAY = 2e7, 0.2, 0.005  # The subgradient method: about 0.1 s, and its steps.
@@ -36,7 +38,10 @@ LEAST_REPEATS = 8  # Where remnants count, generated patterns pay only if orders
 SMOOTHING = 0.7  # Wentges's weight.
 LEAST_SAVING = 1e-7  # Of the dearest slab's cost; less is the LP solver's noise.
 COLUMNS_A_ROUND = 6  # The duals have moved by then.
-SHORTAGE_COSTS, URGENCY_RANGE = (10, 1000), 1000  # In slabs, for the least and the largest piece; between tiers.
+SHORTAGE_COSTS, URGENCY_RANGE = (
+    (10, 1000),
+    1000,
+)  # In slabs, for the least and the largest piece; between tiers.
 MOST_KNAPSACK_STEPS = 3000  # Exact for plates in whole millimetres.
 GAP_LOSS = 0.4  # What pricing takes a gap within a shelf to lose of its value: that of a middling leftover.
 TALLEST_STACK, STACKS_A_LAYER, LEAST_STACK_FILL = 5, 300, 0.85  # Emptier stacks are in no tight pattern.
@@ -53,8 +58,13 @@ MOST_EXACT_PIECES, MOST_PAIRS = 60, 600_000  # Twelve different pieces.
 PAIRS_A_SECOND, PAIRS_A_VIEW, FRONT_WORK_A_SECOND = 200_000, 4000, 1e8  # A fifth of the limit, or less.
 MOST_FRONT_WORK, MOST_ROWS = 1e9, 600_000  # A second, and 20 MB.
 SMALL_BOOK_EFFORT = 0.2  # Of the usual patience: annealing finds these optima at once.
-DISSECTION_WORK, DISSECTION_SLICE = 2e8, 4_000_000  # For each second of the limit; between looks at the clock.
-MOST_DISSECTION_CELLS, MOST_PARTS_KNOWN = 2_000_000, 2**21  # Subsets times steps; 80 MB.
+DISSECTION_WORK = 3e7  # For each second of the limit, of which it takes about two thirds.
+DISSECTION_SLICE = 2_000_000  # Between looks at the clock.
+MOST_DISSECTION_CELLS, MOST_PARTS_KNOWN = 2_000_000, 2**20  # Subsets times units; 50 MB.
+FINE_STEPS, LONGEST_DISSECTED = 200, 10_000  # To a step, for a gap under 0.01%; in steps, to fit the keys.
+DEEPENING = 0.4, 0.6, 0.8, 1  # Of the gap: the work grows so steeply that the early passes cost little.
+MARGINS = 0.01, 0.2, 1  # Of what a deal gains: how far a slab as sawn may fall short of its bound.
+SPAN_GAP = 3e-5  # Of the cost: a span that is worth less is not halved again.
 CLOSED_GAP = 4e-5  # Safely within what is called optimal.
 
 
@@ -83,14 +93,38 @@ ROUND_SHARE, RECOMBINED_SHARE = 0.65, 0.2  # Without SCIP one long cooling is be
 BATCH_WORK, BATCH_SHARE = 1.5e5, 0.15  # For a part of the slabs, so that others get their turn.
 TIDYING_WORK, TIDYING_SHARE, MOST_TIDYINGS, FILLING_SHARE = 2e5, 0.03, 6, 0.25  # A proven solve ends soon.
 PATIENCE, ROUND_WORK, REAL_GAIN = 3e4, 2e5, 1e-4  # Times the pieces cubed; a round's set-up; less is no gain.
-LARGEST_BATCH, LARGE_BATCH, SMALL_BATCH = 2000, 500, 120  # Pieces: taken whole; from more; from a repetitive plan.
+LARGEST_BATCH, LARGE_BATCH, SMALL_BATCH = (
+    2000,
+    500,
+    120,
+)  # Pieces: taken whole; from more; from a repetitive plan.
 REPETITIVE = 2.5  # Slabs to a pattern.
 MOST_LOOSE, MOST_FILLERS = 400, 60  # Unplanned and optional pieces in a batch.
-MOST_CHAINS, MOST_POOLED, MOST_HARVESTED = 4, 4000, 1500  # More chains gain little; the newest patterns are best.
+MOST_CHAINS, MOST_POOLED, MOST_HARVESTED = (
+    4,
+    4000,
+    1500,
+)  # More chains gain little; the newest patterns are best.
 MOST_LINES_SEEN, MOST_CANDIDATES = 4000, 128  # In a batch, and for one order.
 
 # A move. Small ruins are accepted far more often, and cost less.
-NEIGHBOURS, MOST_DRAWN, MOST_TAKEN, MOST_RETRIED = 8, 32, 48, 8  # Slabs, slabs, pieces of a slab, loose pieces.
-SHELF_CHANCE, EMPTYING_CHANCE, MOVING_CHANCE = 0.45, 0.12, 0.12  # A slab loses a shelf, or all, or changes stock.
-LIKE_CHANCE, NEW_SLAB_CHANCE, URGENT_CHANCE = 0.9, 0.05, 0.7  # Insists on like thickness, a new slab, urgency.
-BLINK, NEW_SHELF_BLINK = 0.3, 0.2  # Overlooking places varies the result, after Christiaens and Vanden Berghe.
+NEIGHBOURS, MOST_DRAWN, MOST_TAKEN, MOST_RETRIED = (
+    8,
+    32,
+    48,
+    8,
+)  # Slabs, slabs, pieces of a slab, loose pieces.
+SHELF_CHANCE, EMPTYING_CHANCE, MOVING_CHANCE = (
+    0.45,
+    0.12,
+    0.12,
+)  # A slab loses a shelf, or all, or changes stock.
+LIKE_CHANCE, NEW_SLAB_CHANCE, URGENT_CHANCE = (
+    0.9,
+    0.05,
+    0.7,
+)  # Insists on like thickness, a new slab, urgency.
+BLINK, NEW_SHELF_BLINK = (
+    0.3,
+    0.2,
+)  # Overlooking places varies the result, after Christiaens and Vanden Berghe.

@@ -65,7 +65,10 @@ class _Program:
 
     def _require(self, wanted: Ints, left: Ints) -> None:
         self._wanted, self._left = wanted, left[self._relaxation.lines]
-        sides = [*zip(wanted * ~self._model.optional, wanted, strict=True), *((-math.inf, n) for n in self._left)]
+        sides = [
+            *zip(wanted * ~self._model.optional, wanted, strict=True),
+            *((-math.inf, n) for n in self._left),
+        ]
         for row, (least, most) in enumerate(sides):
             self._master.set_row_sides(row, float(least), float(most))
 
@@ -98,14 +101,21 @@ class BoundProgram(_Program):
 
     def improve(self, budget: Budget, enough: float) -> Certificate:
         """A certificate at least as good, and any shortage that it shows. Stops once it proves `enough`."""
-        relaxation, start = self._relaxation, Bound(self._value(self._best), np.array(self._best.prices) / self._scale)
+        relaxation, start = (
+            self._relaxation,
+            Bound(self._value(self._best), np.array(self._best.prices) / self._scale),
+        )
         for latest in generate_columns(self, budget, smoothing=tuning.SMOOTHING, start=start):
             objective = latest.optimum.objective * self._scale
-            if relaxation.bound(self._best, self._model.required) >= min(enough, objective - 1e-6 * abs(objective)):
+            if relaxation.bound(self._best, self._model.required) >= min(
+                enough, objective - 1e-6 * abs(objective)
+            ):
                 break
         if math.isinf(enough):
             prices = np.maximum(self._best.prices - relaxation.least_charge, 0) * (self._model.required > 0)
-            earned, _ = self._best_loads(np.tile(prices, (len(relaxation.lines), 1)), 0 * relaxation.base, budget)
+            earned, _ = self._best_loads(
+                np.tile(prices, (len(relaxation.lines), 1)), 0 * relaxation.base, budget
+            )
             relaxation.mark_short(prices, earned)
         return self._best
 
@@ -123,7 +133,9 @@ class BoundProgram(_Program):
 
     def _best_loads(self, profits: Floats, base: Floats, budget: Budget) -> tuple[Floats, Floats]:
         earned, loads = self._relaxation.fill_by_area(profits, self._wanted)
-        for row in np.flatnonzero((earned > np.maximum(base, 0)) & (self._model.settings.stages == 2)).tolist():
+        for row in np.flatnonzero(
+            (earned > np.maximum(base, 0)) & (self._model.settings.stages == 2)
+        ).tolist():
             shelved = (pricer.most_profit(profits[row], budget) for pricer in self._pricers(row))
             if (best := max(shelved, key=lambda option: option[0]))[0] < earned[row]:
                 earned[row], loads[row] = best
@@ -169,13 +181,19 @@ class PatternProgram(_Program):
     def ranked(self, optimum: LpSolution, patterns: Iterable[Pattern]) -> list[Pattern]:
         """Those in use first, and then by reduced cost."""
         used = dict(self._runs(optimum))
-        return sorted(patterns, key=lambda one: (one not in used, self._reduced_cost(self._priced(one), optimum.duals)))
+        return sorted(
+            patterns, key=lambda one: (one not in used, self._reduced_cost(self._priced(one), optimum.duals))
+        )
 
     def sift(self, waiting: Sequence[Pattern], count: int, budget: Budget) -> list[Pattern]:
         """The `count` best patterns, once the most promising of those `waiting` have joined the program."""
         for _ in range(tuning.SIFTINGS):
             if optimum := self.solve(budget):
-                self._admit(self.ranked(optimum, (one for one in waiting if one not in self.pool))[: count // tuning.SIFTINGS])
+                self._admit(
+                    self.ranked(optimum, (one for one in waiting if one not in self.pool))[
+                        : count // tuning.SIFTINGS
+                    ]
+                )
         return self.ranked(optimum, self.pool)[:count] if (optimum := self.solve(budget)) else []
 
     def dives(self, budget: Budget, discrepancies: int = 0) -> Iterator[Solution]:
@@ -199,7 +217,10 @@ class PatternProgram(_Program):
 
     def _leave_out(self, fixed: Solution) -> None:
         """Restricts the program to the orders and stock that `fixed` leaves."""
-        wanted, loads = self._model.demand - self._model.made(fixed), np.array(self._loads).reshape(-1, self._orders)
+        wanted, loads = (
+            self._model.demand - self._model.made(fixed),
+            np.array(self._loads).reshape(-1, self._orders),
+        )
         barred, were_barred = (loads > wanted).any(axis=1), (loads > self._wanted).any(axis=1)
         for column in np.flatnonzero(barred != were_barred).tolist():
             self._master.set_column_bounds(self._first + column, 0, 0 if barred[column] else math.inf)

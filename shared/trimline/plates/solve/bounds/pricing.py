@@ -1,4 +1,4 @@
-"""Prices one view after Gilmore and Gomory: a knapsack fills shelves, and a second stacks them on the slab."""
+"""Prices one view after Gilmore and Gomory: one knapsack fills shelves, and a second fills the slab."""
 
 from functools import cached_property
 
@@ -41,7 +41,7 @@ class Pricer:
     def pattern(self, prices: Floats, wanted: Ints, budget: Budget) -> Pattern | None:
         """A good pattern within `wanted`. Where the best shelves share pieces, the rest is filled anew."""
         view, wanted, depth = self._view, wanted.copy(), self._view.depth
-        stacks, widths, heights, _, _ = self._stacks
+        stacks, _, heights, _, _ = self._stacks
         chosen: list[Shelf] = []
         places = tuning.MOST_PIECES_ON_A_SLAB
         for _ in range(tuning.MOST_REFILLS):
@@ -77,7 +77,9 @@ class Pricer:
         for _ in range(tuning.TALLEST_STACK - 1 if model.settings.stages == 3 else 0):
             under = layers[-1]
             tall = across[under].sum(axis=1)[:, None] + across
-            filled = ((along * across)[under].sum(axis=1)[:, None] + along * across) / along[under[:, :1]] / tall
+            filled = (
+                ((along * across)[under].sum(axis=1)[:, None] + along * across) / along[under[:, :1]] / tall
+            )
             spare = (orders[under][:, :, None] == orders).sum(axis=1) < model.demand[orders]
             filled *= spare & (tall <= view.depth) & (np.arange(len(shapes)) >= under[:, -1:])
             best = np.argsort(-filled, axis=None, kind="stable")[: tuning.STACKS_A_LAYER]
@@ -86,7 +88,9 @@ class Pricer:
         members = [stack for layer in layers for stack in layer]
         loads = np.array([np.bincount(orders[stack], minlength=len(model.orders)) for stack in members])
         costs = self._costs[shapes] + (1 - tuning.GAP_LOSS) * view.recovery * view.thickness * along * across
-        heights, costs = (np.concatenate([one[layer].sum(axis=1) for layer in layers]) for one in (across, costs))
+        heights, costs = (
+            np.concatenate([one[layer].sum(axis=1) for layer in layers]) for one in (across, costs)
+        )
         widths = np.concatenate([along[layer[:, 0]] for layer in layers])
         loads = loads.astype(np.int64).reshape(len(members), len(model.orders))
         return [tuple(shapes[stack].tolist()) for stack in members], widths, heights, loads, costs

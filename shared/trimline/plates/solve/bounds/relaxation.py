@@ -1,8 +1,8 @@
 """Bounds that hold for every plan, however its remnants are divided or merged.
 
 They rest on one relaxation: all that the pieces and their kerfs do not take comes back as leftovers of the
-best weight class within reach. A slab then costs at least a `base`, plus a `charge` for each piece on it. With
-any prices for the orders, no plan costs less than its pieces' prices less what each slab can gain on them.
+best weight class within reach. A slab then costs at least a `base`, plus a `charge` for each piece on it.
+With any prices for the orders, no plan costs less than its pieces' prices less what the slabs gain on them.
 """
 
 import math
@@ -41,7 +41,9 @@ def recovery_rate(view: View, heaviest: Floats | float) -> Floats:
 def spoilt_volumes(model: Model, view: View, orders: Ints) -> Floats:
     """For each order, the volume that one piece keeps from being a leftover."""
     height = model.thickness_on(view, orders) + view.kerf
-    return model.area[orders] * np.where(view.thickness - height >= view.least_thickness, height, view.thickness)
+    return model.area[orders] * np.where(
+        view.thickness - height >= view.least_thickness, height, view.thickness
+    )
 
 
 class Relaxation:
@@ -56,7 +58,10 @@ class Relaxation:
         bases, charges = [], []
         for line, usable in zip(self.lines.tolist(), self.fits, strict=True):
             view = model.view(line * model.ways)
-            volume, spoilt = view.length * view.depth * view.thickness, spoilt_volumes(model, view, model.orders)
+            volume, spoilt = (
+                view.length * view.depth * view.thickness,
+                spoilt_volumes(model, view, model.orders),
+            )
             rate = recovery_rate(view, volume - spoilt[usable].min())
             bases.append(view.fixed_cost - rate * volume)
             charges.append(model.piece_costs(view, model.orders) + rate * spoilt)
@@ -137,7 +142,7 @@ class Relaxation:
         return quick
 
     def mark_short(self, prices: Floats, earned: Floats | None = None) -> None:
-        """Marks the orders with a price if all the slabs cannot earn what they are worth, as Farkas has it."""
+        """Marks the priced orders if all the slabs cannot earn what they are worth, as Farkas has it."""
         model = self.model
         prices = np.maximum(prices, 0) * (model.required > 0)
         earned = self.fill_by_area(prices, model.required)[0] if earned is None else earned

@@ -1,7 +1,7 @@
 """Finds the most valuable rows, of stacks on a shelf or of shelves on a slab, within the demand.
 
-It is a knapsack whose items share pieces, searched depth first as by Horowitz and Sahni. Members are sorted by
-value for their size, so the room left times the next one's rate bounds all that can still be gained.
+It is a knapsack whose items share pieces, searched depth first as by Horowitz and Sahni. Members are sorted
+by value for their size, so the room left times the next one's rate bounds all that can still be gained.
 """
 
 from typing import NamedTuple
@@ -40,7 +40,7 @@ class Rows(NamedTuple):
 def best_rows(
     sizes: Floats, reaches: Floats, values: Floats, loads: Ints, room: float, wanted: Ints, anchors: int
 ) -> Rows:
-    """For each of the members that are worth most for their area, the best row in which none reaches further."""
+    """For each of the members worth most for their area, the best row in which none reaches further."""
     usable = np.flatnonzero((values > 0) & (sizes <= room) & (loads <= wanted).all(axis=1))
     usable = usable[np.argsort(-values[usable] / sizes[usable], kind="stable")]
     sizes, reaches, values, loads = sizes[usable], reaches[usable], values[usable], loads[usable]
@@ -94,7 +94,11 @@ def _search(
             going = at < count and depth < picks.shape[2] and steps < tuning.STEPS_A_ROW
             if going and value + free * members[low[at]].rate > found[row] * (1 + 1e-9):
                 member, at = members[low[at]], at + 1
-                more = int(min(free / member.extent, tuning.MOST_PIECES_ON_A_SLAB)) if member.extent <= free else 0
+                more = (
+                    int(min(free / member.extent, tuning.MOST_PIECES_ON_A_SLAB))
+                    if member.extent <= free
+                    else 0
+                )
                 for use in range(member.start, member.end if more else 0):
                     more = min(more, wanted[uses[use, 0]] // uses[use, 1])
                 taken[depth], copies[depth], resume[depth] = low[at - 1], more, at

@@ -1,7 +1,7 @@
 """Closes the gap of a small book with merged leftovers, by dissecting only the slabs that could still win."""
 
 import math
-from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,82 +10,70 @@ from trimline.plates.solve import tuning
 from trimline.plates.solve.convert import Incumbent, plan_of_sawn
 from trimline.plates.solve.exact.dealing import Deal, SmallBook
 from trimline.plates.solve.exact.dissection import Dissection
+from trimline.plates.solve.exact.single_slab import SingleSlab
+from trimline.plates.solve.model.sawing import Saw
 
 
 def close_gap(book: SmallBook, incumbent: Incumbent, budget: Budget) -> None:
-    """Raises the bound and offers better plans, on ever finer grids."""
-    model, search, goal = book.model, incumbent.search, book.goal(incumbent)
-    missing = model.missing(incumbent.best)
-    for unit in _units(book):
-        for slack in (True, False):
-            target = (search.best.objective or 0.0) * (1 - tuning.CLOSED_GAP)
-            attempt = _Attempt(book, unit, slack=slack)
-            attempt.sharpen(goal, target, budget)
-            deal = Deal(model, book.subsets, attempt.bounds, model.supply)
-            if slack:
-                book.bounds = attempt.bounds
-                bound = min(float(deal.costs[goal]), search.best.objective or 0.0)
-                incumbent.prove(bound, lambda other: bool((model.missing(other) <= missing).all()))
-            if deal.costs[goal] < target:
-                attempt.offer(deal.parts(goal), incumbent, budget)
-            if budget.over or (search.best.gap or 0.0) <= 2 * tuning.CLOSED_GAP:
-                return
+    """Raises the bound pass by pass, until it meets the plan or shows a better one."""
+    model, subsets, goal = book.model, book.subsets, book.goal(incumbent)
+    parts = subsets.parts[subsets.starts[goal] : subsets.starts[goal + 1]]
+    sizes, cost = subsets.counts[parts].sum(axis=1), incumbent.search.best.objective or 0.0
+    least, made = book.deal().costs[goal], dict[object, Dissection | None]()
 
+    def dissection(slab: SingleSlab) -> Dissection | None:
+        key = (replace(slab.view, line=0, turned=0, reluctance=0), slab.shapes.tobytes())
+        return made[key] if key in made else made.setdefault(key, _dissection(slab, cost, strict=False))
 
-def _units(book: SmallBook) -> Iterator[float]:
-    """Grids on which the pieces and slabs lie, as long as their tables are small enough."""
-    model, orders = book.model, book.subsets.orders
-    slabs = [side for slab in book.slabs.values() if slab.view.recovery for side in (slab.view.length, slab.view.depth)]
-    unit = float(np.gcd.reduce(np.r_[model.along[2 * orders], model.across[2 * orders], slabs].astype(np.int64)))
-    most_steps = min(2**14 - 1, tuning.MOST_DISSECTION_CELLS / len(book.subsets.counts))
-    while slabs and max(slabs) / unit <= most_steps and (unit * model.grid.millionths).is_integer():
-        yield unit
-        unit /= 2
-
-
-class _Attempt:
-    """One grid. `bounds` hold for every plan with `slack`, and otherwise for those that cut on the grid."""
-
-    def __init__(self, book: SmallBook, unit: float, *, slack: bool) -> None:
-        self._book, self._unit, self._slack = book, unit, slack
-        self.bounds = {index: bounds.copy() for index, bounds in book.bounds.items()}
-        self._gains: dict[tuple[int, int], float] = {}
-        self._dissections: dict[int, Dissection | None] = {}
-
-    def sharpen(self, goal: int, target: float, budget: Budget) -> None:
-        """Dissects each subset that is in some deal under `target`. The small ones raise the bar for the rest."""
-        book, model, subsets = self._book, self._book.model, self._book.subsets
-        parts = subsets.parts[subsets.starts[goal] : subsets.starts[goal + 1]]
-        sizes = subsets.counts[parts].sum(axis=1)
-        views = sorted((slab for slab in book.slabs.values() if slab.view.recovery), key=lambda slab: model.room[slab.view.line])
-        for size in range(1, sizes.max() + 1):
-            for slab in views:
-                bounds, chosen = self.bounds[slab.index], parts[(sizes == size) & (slab.thinner[parts] == 0)]
-                if budget.over or not np.isfinite(bounds[chosen]).any():
+    slabs = [slab for slab in book.slabs.values() if slab.view.recovery]
+    for aim in (least + share * (cost * (1 - tuning.CLOSED_GAP) - least) for share in tuning.DEEPENING):
+        # Small slabs and subsets are quick, and raise the bar for the rest.
+        for slab in sorted(slabs, key=lambda slab: model.room[slab.view.line]):
+            bounds = book.bounds[slab.index]
+            for size in range(1, sizes.max() + 1):
+                chosen = parts[(sizes == size) & (slab.thinner[parts] == 0) & np.isfinite(bounds[parts])]
+                if budget.over or not len(chosen) or not (searched := dissection(slab)):
                     continue
-                others = Deal(model, subsets, self.bounds, model.supply - (model.lines == slab.view.line)).costs
-                budget.spend(len(subsets.parts) * len(book.slabs))
-                allowed = target - others[goal - chosen]
-                for subset, most in sorted(zip(chosen.tolist(), allowed.tolist(), strict=True), key=lambda one: -one[1]):
-                    if bounds[subset] < most and (dissection := self._dissection(slab.index)):
-                        gain = dissection.best_gain(subset, slab.bare[subset] - most, budget)
-                        bounds[subset] = max(bounds[subset], slab.bare[subset] - gain)
-                        if slab.bare[subset] - most < gain < math.inf:
-                            self._gains[slab.index, subset] = gain
+                others = Deal(model, subsets, book.bounds, model.supply - (model.lines == slab.view.line))
+                budget.spend(len(subsets.parts) * len(book.slabs) / 4)
+                for subset in chosen[bounds[chosen] + others.costs[goal - chosen] < aim].tolist():
+                    gain = searched.best_gain(
+                        subset, slab.bare[subset] + others.costs[goal - subset] - aim, budget
+                    )
+                    bounds[subset] = max(bounds[subset], slab.bare[subset] - gain)
+        deal = book.deal()
+        if beaten := deal.costs[goal] < aim * (1 - 1e-9):
+            saws = [
+                (_sawn(book, *part, cost, aim - deal.costs[goal], budget), 1) for part in deal.parts(goal)
+            ]
+            incumbent.search.offer(plan_of_sawn(model, saws))
+        book.prove(incumbent)
+        if budget.over or (beaten and incumbent.search.best.status == "optimal"):
+            return
 
-    def offer(self, parts: list[tuple[int, int]], incumbent: Incumbent, budget: Budget) -> None:
-        """The plan of a deal, with each slab as it was dissected."""
-        book, saws = self._book, []
-        for view, subset in parts:
-            saw, gain = book.model.sawn(book.pattern(view, subset))[0], self._gains.get((view, subset))
-            dissection = gain is not None and self._dissection(view)
-            if dissection and gain is not None and dissection.best_gain(subset, gain - 1e-6 * abs(gain) - 1e-12, budget) < math.inf:
-                saw = dissection.sawn(subset)
-            saws.append((saw, 1))
-        incumbent.search.offer(plan_of_sawn(book.model, saws))
 
-    def _dissection(self, view: int) -> Dissection | None:
-        if view not in self._dissections:
-            fronts = (slab := self._book.slabs[view]).stages(with_widths=True)
-            self._dissections[view] = Dissection(slab, fronts, self._unit, slack=self._slack) if fronts else None
-        return self._dissections[view]
+def _sawn(book: SmallBook, view: int, subset: int, cost: float, margin: float, budget: Budget) -> Saw:
+    """Dissected, if that comes within `margin` of its bound."""
+    slab = book.slabs[view]
+    if (
+        slab.view.recovery
+        and not slab.thinner[subset]
+        and (dissection := _dissection(slab, cost, strict=True))
+    ):
+        for share in tuning.MARGINS:
+            floor = slab.bare[subset] - book.bounds[view][subset] - share * margin
+            if floor < dissection.best_gain(subset, floor, budget) < math.inf:
+                return dissection.sawn(subset)
+    return book.model.sawn(book.pattern(view, subset))[0]
+
+
+def _dissection(slab: SingleSlab, cost: float, *, strict: bool) -> Dissection | None:
+    """None if its tables would be too large, or a leftover may be of no width."""
+    model, view, shapes = slab.model, slab.view, 2 * slab.subsets.orders
+    sides = np.r_[model.along[shapes], model.across[shapes], view.length, view.depth].astype(np.int64)
+    unit = math.gcd(*sides.tolist(), round(view.least_along), round(view.least_across))
+    longest = max(view.length, view.depth)
+    if longest > tuning.LONGEST_DISSECTED or longest / unit * len(slab.bare) > tuning.MOST_DISSECTION_CELLS:
+        return None
+    fronts = min(view.least_along, view.least_across) >= 1 and slab.stages(with_widths=True)
+    return Dissection(slab, fronts, unit, tuning.SPAN_GAP * cost, strict=strict) if fronts else None

@@ -24,7 +24,9 @@ def recombine(
     deadline, scale = search.deadline.share(tuning.SCIP_SHARE), money_scale(relaxation)
     if model.counts_remnants:  # Pricing a pattern then takes time for each of its pieces.
         annealed = annealed[: tuning.MOST_VALUED_PIECES * best.total() // (1 + model.made(best).sum())]
-    annealed = list(takewhile(lambda pattern: model.cost(pattern) < float("inf") and not deadline.expired(), annealed))
+    annealed = list(
+        takewhile(lambda pattern: model.cost(pattern) < float("inf") and not deadline.expired(), annealed)
+    )
     patterns = [*generated, *annealed]
     if len(patterns) > tuning.MOST_COLUMNS:
         program = PatternProgram(relaxation, [*best, *generated])
@@ -32,7 +34,9 @@ def recombine(
     scip = new_model(search.seed)
     scip.setSeparating(SCIP_PARAMSETTING.FAST)
     scip.setPresolve(SCIP_PARAMSETTING.FAST)
-    counts = {one: scip.addVar(vtype="I", obj=model.cost(one) / scale) for one in dict.fromkeys([*best, *patterns])}
+    counts = {
+        one: scip.addVar(vtype="I", obj=model.cost(one) / scale) for one in dict.fromkeys([*best, *patterns])
+    }
     by_order, by_line = defaultdict(list), defaultdict(list)
     for pattern, count in counts.items():
         by_line[pattern.view // model.ways].append(count)
@@ -52,6 +56,8 @@ def recombine(
         scip.addCons(quicksum(used) >= least if covering else (least <= (quicksum(used) <= most)))
     warm_start(scip, start)
     if optimise(scip, deadline, gap=1e-7, nodes=int(tuning.NODES_A_SECOND * search.time_limit)).found:
-        wishes = sorted(((one, round(scip.getVal(count))) for one, count in counts.items()), key=lambda wish: -wish[1])
+        wishes = sorted(
+            ((one, round(scip.getVal(count))) for one, count in counts.items()), key=lambda wish: -wish[1]
+        )
         incumbent.offer(complete(model, model.take_up(wishes, Counter()), Budget(search.deadline)))
     return not deadline.expired()

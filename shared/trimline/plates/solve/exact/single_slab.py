@@ -29,8 +29,10 @@ class SingleSlab:
         self.model, self.subsets, self.index, self.view = model, subsets, index, model.view(index)
         orders, costs = subsets.orders, model.shape_costs(self.view, subsets.orders)
         usable = np.flatnonzero(np.isfinite(costs))
-        self._shapes, self._costs = 2 * orders[usable // 2] + usable % 2, costs[usable]
-        self._pieces = Members(subsets.weights[usable // 2], model.along[self._shapes], model.across[self._shapes])
+        self.shapes, self._costs = 2 * orders[usable // 2] + usable % 2, costs[usable]
+        self._pieces = Members(
+            subsets.weights[usable // 2], model.along[self.shapes], model.across[self.shapes]
+        )
         self.bare: Floats = self.view.fixed_cost + subsets.counts @ model.piece_costs(self.view, orders)
         self.thinner: Ints = subsets.counts @ (model.thickness_on(self.view, orders) < self.view.thickness)
         self.legal = subsets.counts @ ~model.optional[orders] > 0
@@ -45,7 +47,9 @@ class SingleSlab:
             if not stage and not with_widths:
                 members = members._replace(other=0 * members.other)
             room = view.length if stage == 1 else view.depth
-            if not (front := front_of(self.subsets, members, room, adding=False, work=tuning.MOST_FRONT_WORK)):
+            if not (
+                front := front_of(self.subsets, members, room, adding=False, work=tuning.MOST_FRONT_WORK)
+            ):
                 return None
             fronts, members = [front, *fronts], front.as_members()
         return fronts
@@ -57,13 +61,16 @@ class SingleSlab:
         slabs, shelves, *stacks = fronts
 
         def stack(member: int) -> list[int]:
-            return list(self._shapes[stacks[0].members(member + 1) if stacks else [member]].tolist())
+            return list(self.shapes[stacks[0].members(member + 1) if stacks else [member]].tolist())
 
         def trace(subset: int) -> Pattern:
             rows = slabs.members(slabs.starts[subset])
             return pattern_of(self.index, [map(stack, shelves.members(shelf + 1)) for shelf in rows])
 
-        cuts = self.view.cut_cost * (1 + 2 * self.subsets.counts.sum(axis=1)) + self.view.face_cost * self.thinner
+        cuts = (
+            self.view.cut_cost * (1 + 2 * self.subsets.counts.sum(axis=1))
+            + self.view.face_cost * self.thinner
+        )
         return Packings(np.where((np.diff(slabs.starts) > 0) & self.legal, self.bare + cuts, math.inf), trace)
 
     def cheapest(self, work: float) -> Packings | None:
@@ -78,7 +85,9 @@ class SingleSlab:
         def trace(subset: int) -> Pattern:
             first, end = slabs.starts[subset : subset + 2]
             rows = slabs.members(int(first + totals[first:end].argmin()))
-            return pattern_of(self.index, [self._shapes.repeat(counts[shelf])[:, None].tolist() for shelf in rows])
+            return pattern_of(
+                self.index, [self.shapes.repeat(counts[shelf])[:, None].tolist() for shelf in rows]
+            )
 
         return Packings(np.where(self.legal, costs, math.inf), trace)
 
@@ -87,17 +96,21 @@ class SingleSlab:
         model, view, orders, counts = self.model, self.view, self.subsets.orders, self.subsets.counts
         free = view.length * view.depth * view.thickness - counts @ spoilt_volumes(model, view, orders)
         length, depth = view.length - view.kerf, view.depth - view.kerf
-        beside = np.maximum(1 - model.along / length, 1 - model.across / depth).reshape(-1, 2).max(axis=1)[orders]
+        beside = (
+            np.maximum(1 - model.along / length, 1 - model.across / depth).reshape(-1, 2).max(axis=1)[orders]
+        )
         share = np.maximum(beside, 1 - (model.thickness_on(view, orders) + view.kerf) / view.thickness)
         roomiest = np.where(counts > 0, share, 1.0).min(axis=1) * length * depth * view.thickness
         # Parting n pieces takes n - 1 cuts, and one more unless they fill the slab.
         unfilled = counts @ model.area[orders] < view.length * view.depth * (1 - 1e-9)
         cuts = view.cut_cost * unfilled + view.face_cost * (self.thinner > 0)
-        return np.asarray(self.bare + cuts - np.maximum(free, 0) * recovery_rate(view, np.minimum(free, roomiest)))
+        return np.asarray(
+            self.bare + cuts - np.maximum(free, 0) * recovery_rate(view, np.minimum(free, roomiest))
+        )
 
     def _all_shelves(self) -> tuple[Ints, Members]:
         """The cheapest shelf for each subset and height: its count of each shape, and its height and cost."""
-        view, orders, (pieces, along, across) = self.view, self._shapes // 2, self._pieces
+        view, orders, (pieces, along, across) = self.view, self.shapes // 2, self._pieces
         counts, used = np.zeros((1, len(orders)), np.int16), np.zeros(1)
         for shape, order in enumerate(orders.tolist()):
             spare = self.model.demand[order] - counts[:, orders == order].sum(axis=1)
@@ -111,4 +124,6 @@ class SingleSlab:
         costs = np.einsum("ij,ij->i", counts, each[level]) - gains(view, view.length - used, heights[level])
         ranking = np.lexsort((costs, key := counts @ pieces * len(heights) + level))
         best = ranking[np.unique(key[ranking], return_index=True)[1]]
-        return counts[best].astype(np.int64), Members(counts[best] @ pieces, heights[level[best]], costs[best])
+        return counts[best].astype(np.int64), Members(
+            counts[best] @ pieces, heights[level[best]], costs[best]
+        )

@@ -92,7 +92,9 @@ def front_of(subsets: Subsets, members: Members, room: float, *, adding: bool, w
     count = len(subsets.counts)
     table, starts = new_table(_Row, min(256 * count, tuning.MOST_ROWS)), np.zeros(count + 1, np.int64)
     members = members._replace(subset=np.searchsorted(members.subset, np.arange(count + 1)))
-    built = _build(subsets.leading_starts, subsets.leading_parts, *members, room, adding, int(work), table, starts)
+    built = _build(
+        subsets.leading_starts, subsets.leading_parts, *members, room, adding, int(work), table, starts
+    )
     return Front(table, starts) if built else None
 
 

@@ -78,7 +78,9 @@ class Model:
             for classes, chosen in zip(self._classes, (orders, lines), strict=True)
         )
         allows, stands_in, asked = self._rules.allows, self._rules.is_substitute, orders[wishes].tolist()
-        table = [[allows(one, at) and 1 + stands_in(one, at) for one in asked] for at in lines[steels].tolist()]
+        table = [
+            [allows(one, at) and 1 + stands_in(one, at) for one in asked] for at in lines[steels].tolist()
+        ]
         return np.array(table, np.int64).reshape(len(steels), len(wishes))[np.ix_(by_steel, by_wish)]
 
     def fits(self, orders: Ints, lines: Ints) -> Flags:

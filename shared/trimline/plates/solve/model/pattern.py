@@ -1,6 +1,6 @@
 """A pattern says which shapes share a stack, a shelf and a slab. Positions follow from it.
 
-A *shape* is an order lying one way: `2 * order` has its width along the shelf, and `2 * order + 1` its height.
+A *shape* is an order lying one way: `2 * order` has its width along the shelf, `2 * order + 1` its height.
 """
 
 from collections import Counter

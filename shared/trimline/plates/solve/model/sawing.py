@@ -42,7 +42,10 @@ class Saw:
     def put_aside(self, part: Part) -> None:
         """Keeps a remnant, unless it is scrap."""
         along, across, upwards = part.sides
-        if upwards > self.view.kerf and (kept := worth(self.view, along, across, upwards - self.view.kerf)) >= 0:
+        if (
+            upwards > self.view.kerf
+            and (kept := worth(self.view, along, across, upwards - self.view.kerf)) >= 0
+        ):
             self.leftovers.append(part)
             self.cost -= kept
 

@@ -28,6 +28,8 @@ class View(Record):
 
     line: int
     turned: int
+    step: int
+    """In millionths of a millimetre."""
     length: float
     depth: float
     thickness: float
@@ -51,7 +53,9 @@ def view_of(settings: PlatesSettings, grid: Grid, slab: Slab, gauge: float, line
     """`gauge` is the slab's thickness in steps, and 0 for a sheet, which weighs nothing."""
 
     def term(*names: str) -> Any:
-        return next(one for at in (slab, settings) for name in names if (one := getattr(at, name)) is not None)
+        return next(
+            one for at in (slab, settings) for name in names if (one := getattr(at, name)) is not None
+        )
 
     kerf, trim = grid.steps(settings.kerf_mm), grid.steps(settings.edge_trim_mm)
     sides, thickness = (grid.steps(slab.width_mm), grid.steps(slab.height_mm)), float(gauge or grid.steps(1))
@@ -75,6 +79,7 @@ def view_of(settings: PlatesSettings, grid: Grid, slab: Slab, gauge: float, line
     return View(
         line=line,
         turned=turned,
+        step=grid.millionths,
         length=float(sides[turned] - 2 * trim + kerf),
         depth=float(sides[1 - turned] - 2 * trim + kerf),
         thickness=thickness,
@@ -115,7 +120,9 @@ def worths(view: View, along: Floats | float, across: Floats | float, thickness:
     """`worth` for arrays, and 0 for scrap."""
     kept = (along >= view.least_along) & (across >= view.least_across) & (thickness >= view.least_thickness)
     volume = np.where(kept, (along - view.kerf) * (across - view.kerf) * thickness, 0.0)
-    return np.asarray(volume * np.maximum(view.rates, 0.0)[np.searchsorted(np.negative(view.volumes), -volume)])
+    return np.asarray(
+        volume * np.maximum(view.rates, 0.0)[np.searchsorted(np.negative(view.volumes), -volume)]
+    )
 
 
 def gains(view: View, along: Floats | float, across: Floats | float) -> Floats:

@@ -18,7 +18,17 @@ from trimline.plates.solve.model import SUBSTITUTE, Model
 from trimline.plates.solve.model.pattern import Pattern, Solution, pattern_of, without_surplus
 from trimline.plates.solve.model.view import View
 from trimline.plates.solve.search.chain import run
-from trimline.plates.solve.search.records import NEW_SHELF, NEW_STACK, ON_STACK, Chain, Shape, Slab, Stair, State, Stock
+from trimline.plates.solve.search.records import (
+    NEW_SHELF,
+    NEW_STACK,
+    ON_STACK,
+    Chain,
+    Shape,
+    Slab,
+    Stair,
+    State,
+    Stock,
+)
 from trimline.plates.solve.tuning import PACK, REFINE, SQUEEZE, TIDY, Method
 
 
@@ -34,7 +44,9 @@ class Annealer:
         self._supply = left + model.supply - model.left(start)
         self._lines = lines = self._choose_lines(source)
         self._views = (lines[:, None] * model.ways + np.arange(model.ways)).ravel()
-        self._shape_at = {shape: at for at, shape in enumerate((2 * orders[:, None] + (0, 1)).ravel().tolist())}
+        self._shape_at = {
+            shape: at for at, shape in enumerate((2 * orders[:, None] + (0, 1)).ravel().tolist())
+        }
         self._view_at = {view: at for at, view in enumerate(self._views.tolist())}
         fits = model.fits(orders, lines).T
         ranked = np.argsort(~fits, axis=1, kind="stable")[:, : tuning.MOST_CANDIDATES]
@@ -44,7 +56,10 @@ class Annealer:
         self._tiers = np.unique(model.tiers[orders], return_inverse=True)[1]
         for name, sizes in (("along", model.along), ("across", model.across)):
             column(self._shapes, name)[:] = sizes[list(self._shape_at)]
-        column(self._shapes, "urge")[:], column(self._shapes, "tier")[:] = urge.repeat(2), self._tiers.repeat(2)
+        column(self._shapes, "urge")[:], column(self._shapes, "tier")[:] = (
+            urge.repeat(2),
+            self._tiers.repeat(2),
+        )
         self._fill_stock()
         counts = self.pieces[orders] * (urge > 0)
         self._piece_urge = float(counts @ urge / counts.sum())
@@ -80,8 +95,12 @@ class Annealer:
         self._areas, reluctance = model.room[self._lines].repeat(model.ways), column(stock, "reluctance")
         self._recoverable = column(stock, "recovery") * self._areas * column(stock, "thickness")
         fixed = column(stock, "fixed_cost")
-        self._money = np.maximum(fixed, 1e-3 * fixed.max()) if fixed.max() > 0 else reluctance / reluctance.max()
-        self._used = [self._view_at[pattern.view] for pattern in self._start.elements()] or list(range(len(views)))
+        self._money = (
+            np.maximum(fixed, 1e-3 * fixed.max()) if fixed.max() > 0 else reluctance / reluctance.max()
+        )
+        self._used = [self._view_at[pattern.view] for pattern in self._start.elements()] or list(
+            range(len(views))
+        )
         fixed += tuning.OPENING_TRACE * reluctance * np.median(self._money / reluctance)
         column(stock, "money")[:], column(stock, "merges")[:] = self._money, model.settings.merge_leftovers
         column(stock, "counts_remnants")[:] = (self._recoverable > 0) | (column(stock, "cut_cost") > 0)
@@ -96,7 +115,9 @@ class Annealer:
             return [REFINE]
         return [SQUEEZE] * (self._start.total() > 1) + [PACK] + [REFINE] * bool(recovered)
 
-    def anneal(self, method: Method, work: float, seed: int, deadline: Deadline) -> tuple[Solution, list[Pattern]]:
+    def anneal(
+        self, method: Method, work: float, seed: int, deadline: Deadline
+    ) -> tuple[Solution, list[Pattern]]:
         """The best solution of a chain, and the last patterns that it came by.
 
         Optional pieces would be in the way of packing, so they are left out of that, and tidied in after it.
@@ -141,14 +162,24 @@ class Annealer:
         state.budget, state.ways, state.stacking = math.inf, model.ways, model.settings.stages == 3
         if method is SQUEEZE:
             emptiest = min(start, key=lambda pattern: float(model.urge[pattern.orders()].sum()))
-            start, state.budget = start - Counter([emptiest]), model.view(emptiest.view).filled_cost * (1 - 1e-6) - 1e-12
+            start, state.budget = (
+                start - Counter([emptiest]),
+                model.view(emptiest.view).filled_cost * (1 - 1e-6) - 1e-12,
+            )
         credits = method.guide * self._money
         if method is REFINE:
-            credits = np.where(self._recoverable > 0, method.guide * self._recoverable, PACK.guide * self._money)
+            credits = np.where(
+                self._recoverable > 0, method.guide * self._recoverable, PACK.guide * self._money
+            )
         column(stock, "guide")[:] = credits / self._areas**2
-        state.dice[:], state.fuss = new_dice(source), method.guide * (method is not PACK and method is not SQUEEZE)
+        state.dice[:], state.fuss = (
+            new_dice(source),
+            method.guide * (method is not PACK and method is not SQUEEZE),
+        )
         smallest_first = np.sort(np.repeat(model.area, pieces)).cumsum()
-        places = min(int(np.searchsorted(smallest_first, self._areas.max(), "right")) + 1, tuning.MOST_PIECES_ON_A_SLAB)
+        places = min(
+            int(np.searchsorted(smallest_first, self._areas.max(), "right")) + 1, tuning.MOST_PIECES_ON_A_SLAB
+        )
         most_slabs = min(total, 4 * start.total() + 200) + tuning.MOST_DRAWN
         slabs, rows = new_table(Slab, most_slabs), np.zeros((most_slabs, places), np.int64)
         for index, pattern in enumerate(start.elements()):
@@ -184,7 +215,9 @@ class Annealer:
         )
 
     def _best_of(self, chain: Chain) -> Solution:
-        return Counter(map(self._pattern, _rows(chain.best_slabs, chain.best_rows, chain.state[0].best_slabs)))
+        return Counter(
+            map(self._pattern, _rows(chain.best_slabs, chain.best_rows, chain.state[0].best_slabs))
+        )
 
     def _pattern(self, row: tuple[int, ...]) -> Pattern:
         shelves: list[list[list[int]]] = []

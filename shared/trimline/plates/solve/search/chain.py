@@ -113,12 +113,16 @@ def run(chain: Chain, work: int, temperature: float, tolerance: float) -> None:
     state, shapes, shortfall = chain.state[0], chain.shapes, chain.shortfall
     for index in range(0 if state.work else state.slabs):
         slab, row = chain.slabs[index], chain.rows[index]
-        score(shapes, chain.stock[slab.source], chain.charges[slab.source], state.fuss, slab, row, chain.stairs)
+        score(
+            shapes, chain.stock[slab.source], chain.charges[slab.source], state.fuss, slab, row, chain.stairs
+        )
     end = state.work + work
     while state.work < end:
         ruin(chain)
         retried = _retry_loose(state, chain.loose, chain.taken)
-        queue(state, shapes, chain.taken, chain.keys, retried > 0 and uniform(state.dice) < tuning.URGENT_CHANCE)
+        queue(
+            state, shapes, chain.taken, chain.keys, retried > 0 and uniform(state.dice) < tuning.URGENT_CHANCE
+        )
         placed, luck, missing = recreate(chain, retried > 0), tolerated(state.dice, 1.0), 0.0
         if retried:
             _copy(shortfall[_NOW], shortfall[_TRIAL])
@@ -126,7 +130,11 @@ def run(chain: Chain, work: int, temperature: float, tolerance: float) -> None:
             _count_missing(shapes, chain.taken[: state.unplaced], 1, shortfall[_TRIAL])
             missing = _more_missing(shortfall[_TRIAL], shortfall[_NOW])
             state.work += 15 * state.taken + shortfall.shape[1] // 4
-        if not placed or missing > luck * tolerance or (_energy_change(chain) > luck * temperature and not missing):
+        if (
+            not placed
+            or missing > luck * tolerance
+            or (_energy_change(chain) > luck * temperature and not missing)
+        ):
             _reject(chain)
             continue
         _accept(chain)

@@ -4,8 +4,17 @@ from trimline.optimise.arrays import Floats, Ints, Table
 from trimline.optimise.compiled import routine, subroutine
 from trimline.optimise.dice import below, uniform
 from trimline.plates.solve import tuning
-from trimline.plates.solve.search.records import NEW_SHELF, NEW_STACK, ON_STACK, Shape, Slab, Stair, State, Stock
 from trimline.plates.solve.model.view import gain
+from trimline.plates.solve.search.records import (
+    NEW_SHELF,
+    NEW_STACK,
+    ON_STACK,
+    Shape,
+    Slab,
+    Stair,
+    State,
+    Stock,
+)
 
 NOWHERE = 1e300
 
@@ -21,7 +30,7 @@ def sift(
     chance: float,
     taken: Ints,
 ) -> None:
-    """Takes each piece by `chance`, sometimes a whole shelf, all that does not fit, and optional ones alone."""
+    """Takes pieces by `chance`, at times a shelf, all that does not fit, and optional ones left alone."""
     doomed = below(state.dice, slab.pieces) if uniform(state.dice) < tuning.SHELF_CHANCE else -1
     while doomed > 0 and row[doomed] & 3 != NEW_SHELF:
         doomed -= 1

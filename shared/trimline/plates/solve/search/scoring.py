@@ -55,7 +55,13 @@ def _staircase(stock: Stock, stairs: Table[Stair], start: int, end: int, length:
 
 @routine
 def score(
-    shapes: Table[Shape], stock: Stock, charges: Floats, fuss: float, slab: Slab, row: Ints, stairs: Table[Stair]
+    shapes: Table[Shape],
+    stock: Stock,
+    charges: Floats,
+    fuss: float,
+    slab: Slab,
+    row: Ints,
+    stairs: Table[Stair],
 ) -> None:
     """Sets its cost, energy and free area. Shelves use the first half of `stairs`, and stacks the second."""
     cost, top, whole = stock.fixed_cost, stock.depth, stock.length * stock.depth

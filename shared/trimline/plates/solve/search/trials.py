@@ -74,7 +74,9 @@ def ruin(chain: Chain) -> None:
         if not slab.changed:
             continue
         fate = uniform(state.dice) if slab.pieces <= tuning.MOST_TAKEN else 1.0
-        chance = 1.0 if fate < tuning.EMPTYING_CHANCE else (0.5 + 3 * uniform(state.dice)) / max(slab.pieces, 4)
+        chance = (
+            1.0 if fate < tuning.EMPTYING_CHANCE else (0.5 + 3 * uniform(state.dice)) / max(slab.pieces, 4)
+        )
         old = stock[slab.source]
         draw_stock(state, left, old, -1)
         if 1 - tuning.MOVING_CHANCE < fate < 1:
@@ -89,7 +91,7 @@ def ruin(chain: Chain) -> None:
 
 @subroutine
 def queue(state: State, shapes: Table[Shape], taken: Ints, keys: Floats, by_urgency: bool) -> None:
-    """Sorts the pieces for their return: roughly by area, by one side, or at random. Optional ones go last."""
+    """Sorts the pieces for their return: roughly by area, by a side, or at random; optional ones last."""
     by, noise = below(state.dice, 7), uniform(state.dice) * uniform(state.dice)
     for index in range(state.taken):
         order = taken[index]
@@ -114,7 +116,9 @@ def recreate(chain: Chain, may_fail: bool) -> bool:
         order, chosen, opened = chain.taken[index], -1, -1
         area, required = shapes[2 * order].along * shapes[2 * order].across, shapes[2 * order].urge > 0
         state.place_change = NOWHERE / 2 if required else 0.0
-        may_open = required and state.drawn < tuning.MOST_DRAWN and state.slabs + state.opened < len(chain.slabs)
+        may_open = (
+            required and state.drawn < tuning.MOST_DRAWN and state.slabs + state.opened < len(chain.slabs)
+        )
         for option in range(state.drawn if on_new_slab and index == 0 else 0, state.drawn + tries * may_open):
             target = min(option, state.drawn)
             slab = chain.trial_slabs[target]
@@ -126,7 +130,9 @@ def recreate(chain: Chain, may_fail: bool) -> bool:
             elif not 0 < slab.pieces < rows.shape[1] or slab.free_area < area:
                 continue
             charges = chain.charges[slab.source]
-            if find_place(state, shapes, stock[slab.source], charges, slab, rows[target], order, chain.stairs):
+            if find_place(
+                state, shapes, stock[slab.source], charges, slab, rows[target], order, chain.stairs
+            ):
                 chosen, opened = target, slab.source if target == state.drawn else -1
         if chosen < 0:
             chain.taken[state.unplaced] = order

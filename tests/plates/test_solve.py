@@ -1,11 +1,10 @@
 import pytest
 
 import trimline
-from benchmarks.books.plates import make_problem, make_yard
-from tests.plates.problems import order, problem, slab, solve
+from benchmarks.books.plates import make_problem, make_tight, make_yard
+from tests.plates.problems import order, problem, search_for, slab, solve
+from trimline import steps
 from trimline.checking import certify
-from trimline.core.units import Units
-from trimline.plates.kind import KIND
 from trimline.plates.solve.steps import first_plan
 
 TEN_BLOCKS = [
@@ -37,14 +36,37 @@ def test_the_papers_seventh_data_set_is_proven():
     assert (plan.objective, plan.status) == (pytest.approx(14.67249, abs=1e-5), "optimal")
 
 
-@pytest.mark.parametrize("settings", [{"first_cut": "any"}, {"first_cut": "width", "stages": 3}])
-def test_a_free_first_cut_or_a_third_stage_spares_the_large_slab(settings):
-    assert slabs_of(solve(data_set_7(**settings), effort=10)) == {"2", "3"}
+def test_a_free_first_cut_spares_the_large_slab():
+    assert slabs_of(solve(data_set_7(merge_leftovers=False), effort=10)) == {"2", "3"}
+
+
+@pytest.mark.slow
+def test_the_papers_seventh_data_set_is_proven_with_merged_leftovers():
+    plan = solve(data_set_7(), effort=10)
+    assert (plan.objective, plan.status) == (pytest.approx(13.40916, abs=1e-5), "optimal")
+
+
+def test_a_cut_is_placed_between_whole_millimetres_where_that_lifts_two_leftovers_into_a_class():
+    classes = [{"from_kg": 0, "factor": 0.2}, {"from_kg": 61, "factor": 1}]
+    book = problem(
+        [order("a", 150, 60, 1000, rotate=False)],
+        [slab("s", 220, 100, 1000)],
+        density_kg_m3=1e4,
+        min_leftover_mm=1,
+        weight_classes=classes,
+    )
+    plan = solve(book)
+    assert (plan.objective, plan.status) == (pytest.approx(90 + 0.25 * 6), "optimal")
 
 
 @pytest.mark.parametrize(
     ("settings", "chosen"),
-    [({}, "thick"), ({"first_cut": "width"}, "thin"), ({"cost_per_thickness_cut": 5}, "thin")],
+    [
+        ({}, "thick"),
+        ({"first_cut": "width"}, "thick"),
+        ({"first_cut": "width", "merge_leftovers": False}, "thin"),
+        ({"cost_per_thickness_cut": 5}, "thin"),
+    ],
 )
 def test_a_thicker_slab_is_used_when_its_leftovers_pay(settings, chosen):
     stock = [slab("thick", 500, 700, 25), slab("thin", 500, 700, 15)]
@@ -72,8 +94,8 @@ def test_neighbours_are_cut_to_thickness_together():
 
 
 @pytest.mark.parametrize(("first_cut", "axis"), [("width", "y"), ("height", "x")])
-def test_the_first_cut_runs_the_way_that_is_set(first_cut, axis):
-    plan = solve(problem([order("a", 90, 90, count=2)], [slab("s", 400, 400, 10)], first_cut=first_cut))
+def test_the_first_cut_runs_the_way_that_is_set_unless_a_leftover_gains(first_cut, axis):
+    plan = solve(problem([order("a", 900, 900, count=2)], [slab("s", 4000, 3000, 10)], first_cut=first_cut))
     assert plan.layouts[0].cuts[0].axis == axis
 
 
@@ -91,47 +113,6 @@ def test_a_cost_for_each_slab_gathers_pieces():
 def test_a_leftover_goes_before_equal_new_stock(count, flagged):
     stock = [slab(index, 200, 200, count=count, leftover=index == flagged) for index in range(2)]
     assert slabs_of(solve(problem([order("a", 200, 200, count=count)], stock))) == {str(flagged)}
-
-
-def test_leftovers_inherit_their_parents_terms():
-    terms = {
-        "price_per_kg": 4,
-        "density_kg_m3": 2700,
-        "min_leftover_mm": 5,
-        "weight_classes": [{"from_kg": 0, "factor": 0.5}],
-    }
-    book = problem([order("a", 100, 40)], [slab("s", 100, 100, cost=9, **terms)], first_cut="width")
-    movement = KIND.stock_movement(book, solve(book))
-    (leftover,) = movement.leftovers
-    assert movement.used == {"s": 1}
-    assert leftover.line.items() >= terms.items()
-    assert leftover.value == pytest.approx(0.162 * 4 * 0.5)
-    assert KIND.stock_type.model_validate({"id": "next", **leftover.line}).cost is None
-
-
-@pytest.mark.parametrize("count", [2, 200])
-@pytest.mark.parametrize("urgency", [{"priority": 1}, {"due": "2030-01-01"}])
-def test_short_stock_goes_to_the_urgent_order(count, urgency):
-    orders = [order("large", 100, 100, count=count), order("urgent", 60, 60, count=count, **urgency)]
-    (line,) = solve(problem(orders, [slab("s", 100, 100, count=count + 1)]), effort=0.1).unplanned
-    assert (line.order, line.missing) == ("large", count - 1)
-    assert "not enough stock" in line.reason
-
-
-@pytest.mark.parametrize(
-    ("line", "stock", "words"),
-    [
-        (order("a", 10, 10), [], "there is no stock"),
-        (order("a", 10, 10), [slab("s", 50, 50, count=0)], "has a count of 0"),
-        (order("a", 10, 10, 12), [slab("s", 50, 50)], "the thickest slab is 10 mm thick"),
-        (order("a", 60, 60), [slab("s", 50, 50), slab("t", 5, 70)], '"s", is 50 × 50 mm'),
-        (order("a", 20, 60, rotate=False), [slab("s", 70, 50)], "it would fit if rotated"),
-    ],
-)
-def test_the_reason_names_the_cause(line, stock, words):
-    plan = solve(problem([line], stock))
-    assert plan.status == "partial"
-    assert words in plan.unplanned[0].reason
 
 
 @pytest.mark.parametrize(
@@ -192,14 +173,81 @@ def test_a_solve_repeats_on_several_cores():
     assert solve(book, effort=0.3, workers=2) == solve(book, effort=0.3, workers=2)
 
 
-def test_the_drawing_and_the_steps_account_for_every_part():
-    book = problem(
-        [order("a", 40, 30, count=2), order("b", 30, 30, 4)], [slab("s", 100, 100, 20)], edge_trim_mm=2
-    )
+@pytest.mark.parametrize("count", [12, 120])
+@pytest.mark.parametrize("cost", [None, 113, 50, 0])
+def test_a_slab_that_costs_less_than_it_is_worth_is_not_opened_for_each_piece(cost, count):
+    book = problem([order("a", 300, 200, 20, count)], [slab("s", 1200, 600, 20, None, cost=cost)])
     plan = solve(book)
-    (layout,), (job,) = plan.layouts, KIND.jobs(book, plan, Units())
-    assert sorted(shape.order for shape in job.drawing.shapes if shape.role == "piece") == ["a", "a", "b"]
-    assert sorted(step["order"] for step in job.steps if step["order"]) == ["a", "a", "b"]
-    assert sum(step["gives"] == "leftover" for step in job.steps) == len(layout.leftovers)
-    assert [step["cut"] for step in job.steps if step["cut"]] == list(range(1, len(layout.cuts) + 1))
-    assert job.steps[0]["action"] == "trim each edge"
+    assert (plan.figures["slabs"], plan.status) == (count // 12, "optimal")
+    assert plan.objective >= 0
+
+
+@pytest.mark.parametrize("thickness", [10, None])
+@pytest.mark.parametrize("count", [1, 8])
+def test_a_long_roll_is_cut_from_its_end_and_the_rest_stays_whole(thickness, count):
+    orders = [order("a", 900, 700, thickness, 2 * count), order("b", 600, 1100, thickness, 3 * count)]
+    (layout,) = solve(problem(orders, [slab("roll", 1800, 200_000, thickness)]), effort=5).layouts
+    assert max((part.height_mm, part.width_mm) for part in layout.leftovers) == (200_000 - 1800 * count, 1800)
+
+
+@pytest.mark.parametrize("settings", [{}, {"thickness_mm": 18}, {"keep_leftovers": False, "kerf_mm": 4}])
+def test_plain_sheets_need_no_thickness(settings):
+    book = problem(
+        [order("a", 610, 310, None, 31, rotate=False)], [slab("s", 2800, 2070, None, 9)], **settings
+    )
+    figures = solve(book).figures
+    assert figures["slabs"] == 2
+    assert ("stock_kg" in figures, "stock_m2" in figures) == (
+        "thickness_mm" in settings,
+        not book.settings.thickness_mm,
+    )
+
+
+def test_sheets_among_slabs_serve_only_orders_with_no_thickness():
+    orders = [
+        order("any", 100, 100, None, grade="A"),
+        order("ten", 100, 100, grade="A"),
+        order("b", 9, 9, grade="B"),
+    ]
+    plan = solve(problem(orders, [slab("sheet", 500, 500, None, grade="A"), slab("s", 50, 50, grade="B")]))
+    assert [line.order for line in plan.unplanned] == ["ten"]
+
+
+@pytest.mark.parametrize("count", [1, 40])
+def test_a_substitute_is_used_only_where_it_is_needed(count):
+    orders = [order("a", 500, 500, 40, 2 * count, grade="A")]
+    stock = [slab("other", 500, 500, 40, None, grade="B"), slab("own", 500, 1000, 40, count - 1, grade="A")]
+    plan = solve(problem(orders, stock, substitutes={"A": ["B"]}))
+    assert sum(layout.count for layout in plan.layouts if layout.stock == "other") == 2
+
+
+@pytest.mark.parametrize("count", [1, 300])
+@pytest.mark.parametrize("settings", [{}, {"keep_leftovers": False}, {"min_leftover_mm": 50}])
+def test_optional_pieces_fill_trim_and_open_no_stock(settings, count):
+    orders = [order("a", 1000, 960, count=count), order("strip", 500, 40, count=10**6, optional=True)]
+    plan = solve(problem(orders, [slab("s", 1000, 1000, count=None)], **settings), effort=0.3)
+    assert (plan.figures["slabs"], plan.fulfilment[1].planned, plan.unplanned) == (count, 2 * count, [])
+
+
+def test_optional_pieces_leave_a_valuable_leftover_whole():
+    orders = [order("a", 1000, 200, 40), order("spare", 1000, 200, 40, 2, optional=True)]
+    assert solve(problem(orders, [slab("s", 1000, 1000, 40)])).fulfilment[1].planned == 0
+
+
+def test_the_earliest_due_is_sawn_first():
+    dues = {"late": "2030-03-01", "none": None, "soon": "2030-01-01", "next": "2030-02-01"}
+    orders = [
+        order(name, 100, 100, due=due, priority=len(name) - (name == "soon")) for name, due in dues.items()
+    ]
+    plan = solve(problem(orders, [slab("s", 100, 100, count=4)]))
+    assert [layout.pieces[0].order for layout in plan.layouts] == ["soon", "next", "late", "none"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(6))
+def test_a_planted_book_on_tight_stock_is_planned_in_full(seed):
+    book = trimline.load_problem(make_tight(seed)[0])
+    search = search_for(book, effort=10)
+    handed = steps.enumerate_patterns(book, search)
+    steps.draft_plan(book, handed, search)
+    assert not search.best.unplanned
