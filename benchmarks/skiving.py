@@ -1,4 +1,4 @@
-"""Measures skiving: the paper's cases, its recipe under three methods, splices, and large books."""
+"""Measures skiving: the paper's cases, its recipe under three methods, splices, large and tight books."""
 
 import argparse
 import csv
@@ -8,12 +8,14 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
-from benchmarks.books.skiving import make_problem, paper_problem
-from benchmarks.harness import hardware, print_header, print_row, solve_by_command
+from benchmarks.books.skiving import make_problem, paper_problem, planted_problem
+from benchmarks.harness import CASES, hardware, print_full_plans, print_header, print_row, solve_by_command
 from trimline import Plan, solve, steps
 
 METHODS = ("sequential", "value-correction", "default")
 RECIPE_SEEDS = range(1, 21)
+PLANTED_SEEDS = range(5000, 5200)
+"""The solver was tuned on seeds below 2,000."""
 
 
 def _with(problem: dict[str, Any], **settings: object) -> dict[str, Any]:
@@ -117,21 +119,24 @@ def scale(arguments: argparse.Namespace) -> None:
         print_row((*sizes, *found, f"{run.seconds:.1f}", f"{run.peak_mb:.0f}"))
 
 
+def planted(arguments: argparse.Namespace) -> None:
+    """Tight stock, for which a full plan exists, with a third of the limit."""
+    print_full_plans((planted_problem(seed)[0] for seed in PLANTED_SEEDS), arguments.time_limit / 3)
+
+
 SUITES: dict[str, Callable[[argparse.Namespace], None]] = {
-    suite.__name__: suite for suite in (cases, recipe, whole, splices, scale)
+    suite.__name__: suite for suite in (cases, recipe, whole, splices, scale, planted)
 }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cases", type=Path, help="the folder with targets.csv and the papers' cases")
+    parser.add_argument("--cases", type=Path, default=CASES, help="the folder with targets.csv and the papers' cases")
     parser.add_argument("--data", type=Path, help="not needed: skiving has no public benchmark data")
     parser.add_argument("--suite", nargs="+", action="extend", choices=SUITES, help="default: all")
     parser.add_argument("--time-limit", type=float, default=30.0)
     arguments = parser.parse_args()
     chosen = arguments.suite or list(SUITES)
-    if "cases" in chosen and arguments.cases is None:
-        parser.error("the cases suite needs --cases")
     steps.warm_up(["skiving"])
     print(hardware())
     for name in chosen:

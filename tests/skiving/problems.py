@@ -69,12 +69,21 @@ def industrial_case(**settings):
     )
 
 
-def tiny_case(seed, *, reels=5, priorities=False, **settings):
-    """Up to five rolls, with lengths so small that brute force can try every metre."""
+def tiny_case(seed, *, reels=5, priorities=False, tied=False, optional=False, **settings):
+    """Up to five rolls, with lengths so small that brute force can try every metre.
+
+    With `tied`, all orders but the first are each barred from one stock line.
+    """
     draw = random.Random(seed)
     orders = [
         (draw.randint(15, 60), draw.choice((2, 3)), count, {"priority": draw.randint(0, 2 * priorities)})
         for count in draw.choice(((2, 2, 1), (1, 1, 2), (3, 1), (1, 1, 1, 1)))
     ]
     stock = [(draw.randint(40, 120), draw.randint(1, 4), 1 + (index == 0)) for index in range(reels - 1)]
+    if optional:
+        orders.append(
+            (draw.randint(8, 30), orders[0][1], 2 - (sum(it[2] for it in orders) > 4), {"optional": True})
+        )
+    for order in orders[1:] if tied else ():
+        order[3]["only_stock"] = [f"r{line}" for line in draw.sample(range(1, reels), reels - 2)]
     return problem(orders, stock, edge_trim_mm=1, **settings)

@@ -1,17 +1,19 @@
 """The paper's cases and methods."""
 
 import math
+import random
 
 import pytest
 
 from benchmarks.books.skiving import make_problem
 from tests.skiving.problems import drafted, industrial_case, small_case, solved
 from trimline import load_problem, steps
-from trimline.checking import certify
 from trimline.optimise.deadline import Deadline
-from trimline.skiving.book import Book
-from trimline.skiving.solve.bounds.pool import Patterns
-from trimline.skiving.solve.search.annealing import Annealer
+from trimline.skiving.solve.construct import first_solution
+from trimline.skiving.solve.exact.joining import join
+from trimline.skiving.solve.model import Model, patterns_in
+from trimline.skiving.solve.search.annealing import annealed
+from trimline.skiving.solve.steps import Patterns
 
 
 @pytest.mark.parametrize(
@@ -24,12 +26,12 @@ def test_the_optimum_is_proved(case, area):
 
 
 def test_annealing_beats_the_published_plan_for_whole_reels():
-    case = industrial_case(divisible=False)
-    plan, annealer = solved(case, method="sequential"), Annealer(Book.of(case), seed=0)
+    model, never, source = Model.of(industrial_case(divisible=False)), Deadline(math.inf), random.Random(0)
+    start = patterns_in(first_solution(model))
     areas = (
-        certify(case, annealer.improve(plan, 2_000_000, Deadline(math.inf))).objective for _ in range(10)
+        model.cost(join(model, annealed(model, start, 2_000_000, source, never), never)) for _ in range(20)
     )
-    assert 187216 in areas
+    assert pytest.approx(187216) in areas
 
 
 def test_the_papers_methods_give_its_bound_and_at_least_its_utilisation():

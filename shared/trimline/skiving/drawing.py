@@ -192,12 +192,12 @@ def _steps(bar: _Bar) -> Iterator[Row]:
         return {
             "action": action,
             "order": line.id if isinstance(line, RollOrder) else None,
-            "reel": reel and reel.id,
-            "width_mm": line and line.width_mm,
+            "reel": reel.id if reel else None,
+            "width_mm": line.width_mm if line else None,
             **{name: sizes.get(name) for name in ("length_m", "at_m", "on_reel_m")},
-            "weight_kg": line and bar.weight_kg(line.width_mm, sizes["length_m"], line.grammage_g_m2),
-            "heat": reel and reel.heat,
-            "location": reel and reel.location,
+            "weight_kg": bar.weight_kg(line.width_mm, sizes["length_m"], line.grammage_g_m2) if line else None,
+            "heat": reel.heat if reel else None,
+            "location": reel.location if reel else None,
         }
 
     different = min(bar.web.count, bar.web.period) if _uneven(bar) else 1

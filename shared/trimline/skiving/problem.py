@@ -1,13 +1,15 @@
 """A skiving problem: rolls to make, and the odd reels to make them from."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, PrivateAttr, model_validator
 
 from trimline.core.fields import Count, CountOrZero, Flag, NonNegative, Size, SizeOrZero, exact, omitted_at
+from trimline.core.plan import Plan
 from trimline.core.problem import Order, Problem, Settings, Stock
 from trimline.core.units import listed
+from trimline.skiving.plan import RollBar
 
 
 class RollOrder(Order):
@@ -47,6 +49,7 @@ class SkivingProblem(Problem):
     orders: Sequence[RollOrder]
     stock: Sequence[ReelStock]
     settings: SkivingSettings = SkivingSettings()
+    _follows: bool = PrivateAttr(False)
 
     @model_validator(mode="after")
     def _grammage_is_clear(self) -> Self:
@@ -58,6 +61,21 @@ class SkivingProblem(Problem):
                 f"{listed(blank)}; give each stock line its grammage, or give one for all in the settings"
             )
         return self
+
+    @property
+    def follows_kept_layouts(self) -> bool:
+        """If so, a line may go on from a part reel that they leave, so its splices cannot be foretold."""
+        return self._follows
+
+    def after(self, plan: Plan, used: Mapping[str, int]) -> Self:
+        """Also leaves out the lines that `plan` unwinds in another way than the solver would."""
+        by_reel = self.settings.splice_cost_m2 > 0 or self.settings.max_splices is not None
+        pieces = (piece for layout in plan.layouts if isinstance(layout, RollBar) for piece in layout.reels)
+        barred = {piece.stock for piece in pieces if (piece.from_reel_m is not None) != by_reel}
+        rest = super().after(plan, used)
+        rest = rest.with_lines(rest.orders, [line for line in rest.stock if line.id not in barred])
+        rest._follows = True
+        return rest
 
     def has_grammage(self, order: RollOrder, stock: ReelStock) -> bool:
         """Whether the reels are of the order's grammage, as far as both name one."""

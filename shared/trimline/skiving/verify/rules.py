@@ -8,7 +8,7 @@ from itertools import accumulate
 
 from trimline.core.units import number
 from trimline.core.verdict import Verdict, overdrawn_stock
-from trimline.skiving.plan import RollBar, SkivingPlan
+from trimline.skiving.plan import PartReel, RollBar, SkivingPlan
 from trimline.skiving.problem import ReelStock, RollOrder, SkivingProblem
 from trimline.skiving.verify.figures import measure
 from trimline.skiving.verify.unwinding import MILLION, Unwinding, Web, millionths
@@ -43,7 +43,11 @@ def verify(problem: SkivingProblem, plan: SkivingPlan) -> Verdict:
         for line in verdict.fulfilment
         if orders[line.order].optional and line.planned > line.ordered
     )
-    return replace(verdict, violations=violations)
+    leftovers = [
+        PartReel(stock=name, length_m=length / MILLION, count=count)
+        for (name, length), count in unwinding.leftovers().items()
+    ]
+    return replace(verdict, violations=violations, restated={"leftovers": leftovers})
 
 
 def _shown(size: int) -> str:

@@ -1,23 +1,20 @@
-"""The most valuable roll-bar of one length, for every class of reel at once.
+"""The most valuable roll-bar of one group, for every class of reel at once.
 
-It uses NumPy alone, so that the first plan and small solves never wait for a compiler.
+It uses NumPy alone, so that small solves never wait for Numba to load.
 """
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
-from trimline.skiving.book import MOST_ROLLS_ACROSS, Bar, Book
-
-Floats = NDArray[np.float64]
-
-_MOST_CELLS = 16_000
+from trimline.optimise.arrays import Floats
+from trimline.skiving.solve import tuning
+from trimline.skiving.solve.model import Group, Model, Pattern
 
 
-def cell_width(book: Book) -> int:
+def cell_width(model: Model) -> int:
     """Steps of width in one cell of a table: 1, unless the sizes are very fine."""
-    return -(-book.rooms[-1] // _MOST_CELLS)
+    return -(-model.rooms[-1] // tuning.KNAPSACK_CELLS)
 
 
 def bundles(limit: int) -> Iterator[int]:
@@ -28,10 +25,11 @@ def bundles(limit: int) -> Iterator[int]:
         limit, size = limit - size, 2 * size
 
 
-def knapsack_work(book: Book) -> float:
-    """Rough microseconds to fill the tables of all lengths once, from which work is budgeted."""
-    count = sum(min(item.demand, book.rooms[-1] // item.width).bit_length() for item in book.items)
-    return count * (5 + book.rooms[-1] / cell_width(book) / 500)
+def knapsack_work(model: Model) -> float:
+    """Rough microseconds to fill the tables of all groups once."""
+    items, widest = (item for group in model.groups for item in group.items), model.rooms[-1]
+    count = sum(min(model.demand[item], widest // model.items[item].width).bit_length() for item in items)
+    return count * (5 + widest / cell_width(model) / 500)
 
 
 class BarTable:
@@ -42,19 +40,18 @@ class BarTable:
     """
 
     def __init__(
-        self, book: Book, length: int, values: Floats, limits: Sequence[int], *, optimistic: bool = False
+        self, model: Model, group: Group, values: Floats, limits: Sequence[int], *, optimistic: bool = False
     ) -> None:
-        self._book = book
-        cell = cell_width(book)
-        self._rooms = [room // cell for room in book.rooms]
+        self._model, cell = model, cell_width(model)
+        self._rooms = [room // cell for room in model.rooms]
         cells = self._rooms[-1] + 1
         best = np.zeros(cells)
         self._choices = []
-        for item in book.groups[length]:
+        for item in group.items:
             if limits[item] <= 0 or (value := float(values[item])) <= 0:
                 continue
-            width = book.items[item].width
-            for copies in bundles(min(limits[item], book.rooms[-1] // width, MOST_ROLLS_ACROSS)):
+            width = model.items[item].width
+            for copies in bundles(min(limits[item], model.rooms[-1] // width)):
                 size = copies * width // cell if optimistic else -(-copies * width // cell)
                 if size < cells:
                     gained = best[: cells - size] + copies * value
@@ -62,7 +59,7 @@ class BarTable:
                     np.maximum(best[size:], gained, out=best[size:])
         self.best: Floats = best[self._rooms]
 
-    def bar(self, reel_class: int) -> Bar:
+    def pattern(self, reel_class: int) -> Pattern:
         """The bar that reaches `best[reel_class]`, which must be above zero."""
         room = self._rooms[reel_class]
         chosen: dict[int, int] = {}
@@ -70,4 +67,4 @@ class BarTable:
             if room >= size and taken[room - size]:
                 chosen[item] = chosen.get(item, 0) + copies
                 room -= size
-        return self._book.bar(chosen)
+        return self._model.pattern(chosen)

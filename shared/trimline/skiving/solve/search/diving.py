@@ -2,66 +2,72 @@
 
 import math
 from collections import Counter
+from itertools import accumulate
 
+from trimline.optimise.budget import Budget
 from trimline.optimise.deadline import Deadline
-from trimline.skiving.book import Bar, Bars, Book
-from trimline.skiving.joining import covers, lengths_needed
-from trimline.skiving.rack import Rack, bars_in, supply
-from trimline.skiving.solve.bounds.generation import Relaxation
-from trimline.skiving.solve.search.greedy import greedy_runs
-
-_PRICING_ROUNDS = 8
-_ROUNDED_SHARE = 0.1
+from trimline.optimise.diving import WHOLE, dive
+from trimline.skiving.solve import tuning
+from trimline.skiving.solve.bounds.generation import Column, Relaxation
+from trimline.skiving.solve.construct import topped_up
+from trimline.skiving.solve.model import Model, PatternCounts, patterns_in
+from trimline.skiving.solve.model.rack import Rack
 
 
-def dive(relaxation: Relaxation, deadline: Deadline) -> Bars:
-    """Bars for the book's demand, or as much of it as the reels allow. Leaves the relaxation as it was."""
-    book = relaxation.book
-    fixed: Bars = Counter()
-    left = list(book.demand)
-    while any(left) and (used := relaxation.solve(deadline, _PRICING_ROUNDS, left)):
-        open_bars = {bar: times - fixed[bar] for bar, times in used.items() if times - fixed[bar] > 1e-6}
-        if not (chosen := _round(book, open_bars, fixed, left)):
-            break
-        for bar in chosen:
-            relaxation.require(bar, fixed[bar])
-    for bar in fixed:
-        relaxation.require(bar, 0)
-    rack = Rack(book)
-    bars = bars_in(supply(rack, book.without_surplus(fixed)))
-    left = [wanted - made for wanted, made in zip(book.demand, book.made_by(bars), strict=True)]
-    return bars + bars_in(greedy_runs(book, rack, left))
+def dived(relaxation: Relaxation, deadline: Deadline) -> PatternCounts:
+    """Bars for the model's demand, or as much of it as the reels allow. Leaves the relaxation as it was."""
+    model = relaxation.model
+    required: Counter[Column] = Counter()
+
+    def branch(fixed: Counter[Column], _: int) -> list[Counter[Column]]:
+        for column in fixed - required:
+            required[column] = fixed[column]
+            relaxation.require(column, fixed[column])
+        made = model.made_by(_patterns(fixed))
+        left = [max(0, wanted - count) for wanted, count in zip(model.demand, made, strict=True)]
+        used = relaxation.generate(deadline, left) if any(map(int.__lt__, made, model.required)) else {}
+        unfixed = {
+            column: times - fixed[column] for column, times in used.items() if times - fixed[column] > WHOLE
+        }
+        whole = Counter({it: math.floor(times + WHOLE) for it, times in unfixed.items() if times > 1 - WHOLE})
+        chosen = whole or _nearest(model, unfixed, fixed, left)
+        return [fixed + chosen] if chosen else []
+
+    fixed = next(dive(Counter[Column](), branch, Budget(deadline)))
+    for column in required:
+        relaxation.require(column, 0)
+    solution = Rack(model).supply(model.without_surplus(_patterns(fixed)))
+    return patterns_in(topped_up(model, solution, Rack(model)))
 
 
-def _round(book: Book, open_bars: dict[Bar, float], fixed: Bars, left: list[int]) -> list[Bar]:
-    """Fixes the whole bars, or failing that the nearest to whole. Updates `fixed` and `left`."""
-    chosen = {bar: math.floor(times + 1e-6) for bar, times in open_bars.items() if times > 1 - 1e-6}
-    if not chosen:
-        chosen = _nearest(book, open_bars, fixed, left)
-    for bar, count in chosen.items():
-        fixed[bar] += count
-        for item, copies in bar.rolls:
-            left[item] = max(0, left[item] - copies * count)
-    return list(chosen)
+def _patterns(columns: Counter[Column]) -> PatternCounts:
+    patterns: PatternCounts = Counter()
+    for (pattern, _), count in columns.items():
+        patterns[pattern] += count
+    return patterns
 
 
-def _nearest(book: Book, open_bars: dict[Bar, float], fixed: Bars, left: list[int]) -> dict[Bar, int]:
-    def surplus(bar: Bar) -> int:
-        return sum(max(0, copies - left[item]) for item, copies in bar.rolls)
-
-    chosen: Bars = Counter()
+def _nearest(
+    model: Model, unfixed: dict[Column, float], fixed: Counter[Column], left: list[int]
+) -> Counter[Column]:
+    """One each of the most used columns that share no item, and for which there are reels."""
+    chosen: Counter[Column] = Counter()
     touched: set[int] = set()
-    for bar in sorted(open_bars, key=lambda bar: (surplus(bar) > 0, -open_bars[bar])):
-        items = {item for item, _ in bar.rolls}
-        if items & touched or not any(left[item] for item in items):
-            continue
-        if _enough_reels(book, fixed + chosen + Counter([bar])):
-            chosen[bar] = 1
+    for column in sorted(unfixed, key=lambda it: (any(n > left[i] for i, n in it[0].rolls), -unfixed[it])):
+        items = {item for item, _ in column[0].rolls}
+        wanted = any(left[item] and not model.items[item].optional for item in items)
+        if wanted and not items & touched and _enough_reels(model, fixed + chosen + Counter([column])):
+            chosen[column] = 1
             touched |= items
-        if len(chosen) >= max(1, _ROUNDED_SHARE * sum(open_bars.values())):
+        if len(chosen) >= max(1, tuning.ROUNDED_SHARE * sum(unfixed.values())):
             break
     return chosen
 
 
-def _enough_reels(book: Book, bars: Bars) -> bool:
-    return covers(book, lengths_needed(book, bars), [reel.count for reel in book.reels])
+def _enough_reels(model: Model, columns: Counter[Column]) -> bool:
+    spare = [reel.length * reel.count for reel in model.reels]
+    for (pattern, lot), count in columns.items():
+        spare[model.first_reels[lot, model.class_of(pattern.width)]] -= pattern.length * count
+    return all(
+        total >= 0 for lot in model.lots for total in accumulate(spare[reel] for reel in reversed(lot))
+    )

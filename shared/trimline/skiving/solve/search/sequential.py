@@ -4,100 +4,92 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from trimline.optimise.arrays import Floats
 from trimline.optimise.deadline import Deadline
-from trimline.skiving.book import Book
-from trimline.skiving.rack import Rack, Run, new_rack
-from trimline.skiving.solve.bounds.knapsack import BarTable, Floats, knapsack_work
-from trimline.skiving.solve.search.greedy import greedy_runs
-
-_CORRECTION = 0.3
-_WIDTH_EXPONENT = 1.03
-"""The paper's sigma and p."""
-_CLASSES_TRIED = 4
+from trimline.skiving.solve import tuning
+from trimline.skiving.solve.bounds.knapsack import BarTable, knapsack_work
+from trimline.skiving.solve.construct import topped_up
+from trimline.skiving.solve.model import Model, Run, Solution
+from trimline.skiving.solve.model.rack import Rack, new_rack
 
 
-def sequential_work(book: Book) -> float:
+def sequential_work(model: Model) -> float:
     """Rough microseconds for one plan."""
-    if not book.items:
-        return 0.0
-    each = knapsack_work(book) / len(book.groups) + 100 + len(book.groups) * (8 + len(book.reels) / 30)
-    return book.expected_runs * (each + (1000 if book.splices_matter else 0))
+    groups, lots = len(model.groups), len(model.lots)
+    each = knapsack_work(model) * lots / groups + 100 * lots + groups * (8 + len(model.reels) / 30)
+    return model.expected_runs * (each + (1000 if model.splices_matter else 0))
 
 
-def sequential_runs(book: Book, deadline: Deadline) -> list[Run]:
-    """One plan, with each roll valued at its area."""
-    return _one_plan(book, _areas(book), 0.0, deadline)
+def sequential_solutions(model: Model, correction: float, deadline: Deadline) -> Iterator[Solution]:
+    """Plan after plan, each with the values that the ones before it have corrected.
 
-
-def corrected_runs(book: Book, deadline: Deadline) -> Iterator[list[Run]]:
-    """Plan after plan, each with the values that the ones before it have corrected."""
-    values = _areas(book)
-    while not deadline.expired():
-        yield _one_plan(book, values, _CORRECTION, deadline)
-
-
-def _areas(book: Book) -> Floats:
-    """The paper values a roll at its width and compares bars per metre, which comes to the same."""
-    return np.array([item.area_m2 for item in book.items])
-
-
-def _one_plan(book: Book, values: Floats, correction: float, deadline: Deadline) -> list[Run]:
-    rack, left, runs = new_rack(book), list(book.demand), []
-    tables = {length: BarTable(book, length, values, left) for length in book.groups}
-    strips = _Strips(book)
-    while any(left) and not deadline.expired() and (run := _best_run(rack, strips, tables, left)):
-        runs.append(run)
-        used = sum(book.items[item].area_m2 * copies for item, copies in run.bar.rolls) / rack.cost(
-            run.pieces
-        )
-        for item, copies in run.bar.rolls:
-            left[item] -= copies * run.times
-            roll = book.items[item]
-            weight = correction * copies * run.times / roll.demand
-            deserved = roll.area_m2 * roll.claims[0].order.width_mm ** (_WIDTH_EXPONENT - 1) / used
-            values[item] += weight * (deserved - values[item])
-        strips.use(run)
-        tables[run.bar.length] = BarTable(book, run.bar.length, values, left)
-    return runs + greedy_runs(book, rack, left)
+    The paper values a roll at its width and compares bars per metre, which comes to the same as its area.
+    """
+    values = np.array([item.area_m2 for item in model.items])
+    while True:
+        rack, left, runs = new_rack(model), list(model.required), []
+        tables, strips = [BarTable(model, group, values, left) for group in model.groups], _Strips(model)
+        while any(left) and not deadline.expired() and (run := _best_run(rack, strips, tables, left)):
+            runs.append(run)
+            used = sum(model.items[item].area_m2 * copies for item, copies in run.pattern.rolls) / rack.cost(
+                run.pieces
+            )
+            for item, copies in run.pattern.rolls:
+                left[item] -= copies * run.times
+                roll = model.items[item]
+                deserved = roll.area_m2 * roll.claims[0].order.width_mm ** (tuning.WIDTH_EXPONENT - 1) / used
+                values[item] += (
+                    correction * copies * run.times / model.demand[item] * (deserved - values[item])
+                )
+            strips.use(run)
+            for at, group in enumerate(model.groups):
+                if group.length == run.pattern.length:
+                    tables[at] = BarTable(model, group, values, left)
+        yield topped_up(model, runs)
+        if deadline.expired():
+            return
 
 
 class _Strips:
-    """The cost of the cheapest strip-bar of each length and class, from running totals of the reels left."""
+    """The cost of the cheapest strip-bar of each group and class, from running totals of the reels left."""
 
-    def __init__(self, book: Book) -> None:
-        total = sum(item.demand * item.length for item in book.items)
-        self._left = np.array([0.0, *(float(min(reel.supply, total)) for reel in book.reels)])
-        self._prices = np.array([0.0, *(reel.price for reel in book.reels)])
-        self._first = np.array(book.first_reels)
-        self._lengths = np.array(list(book.groups), float)[:, None]
+    def __init__(self, model: Model) -> None:
+        self._model, self._left = model, model.supplies.copy()
+        self._prices = np.array([reel.price for reel in model.reels])
+        self._lots = np.array([reel.lot for reel in model.reels])
+        self._group_lots = np.array([group.lot for group in model.groups])
+        self._lengths = np.array([float(group.length) for group in model.groups])[:, None]
 
     def use(self, run: Run) -> None:
         for piece in run.pieces:
-            self._left[piece.reel + 1] -= piece.length * run.times
+            self._left[piece.reel] -= piece.length * run.times
 
     def costs(self) -> Floats:
-        left = np.clip(self._left, 0, self._lengths.max())
-        lengths, costs = np.cumsum(left), np.cumsum(left * self._prices)
-        ends = np.interp(lengths[self._first] + self._lengths, lengths, costs, right=np.inf)
-        return np.asarray(np.maximum(ends - costs[self._first], 1e-300))
+        costs = np.empty((len(self._lengths), len(self._model.rooms)))
+        for lot, first in enumerate(self._model.first_reels):
+            left, groups = (
+                np.clip(self._left, 0, self._model.longest) * (self._lots == lot),
+                self._group_lots == lot,
+            )
+            lengths, areas = np.append(0, np.cumsum(left)), np.append(0, np.cumsum(left * self._prices))
+            ends = np.interp(lengths[first] + self._lengths[groups], lengths, areas, right=np.inf)
+            costs[groups] = np.maximum(ends - areas[first], 1e-300)
+        return costs
 
 
-def _best_run(rack: Rack, strips: _Strips, tables: dict[int, BarTable], left: list[int]) -> Run | None:
+def _best_run(rack: Rack, strips: _Strips, tables: list[BarTable], left: list[int]) -> Run | None:
     """The bar with most value for its cost. Where splices matter, the leading few are costed reel by reel."""
-    book, by_length = rack.book, list(tables.values())
-    best_values = np.array([table.best for table in by_length])
+    best_values = np.array([table.best for table in tables])
     outputs = best_values / strips.costs()
-    chosen, chosen_output, tried = None, 0.0, 0
+    chosen, chosen_output, trials = None, 0.0, tuning.CLASSES_TRIED if rack.model.splices_matter else 1
     for position in np.argsort(-outputs, axis=None, kind="stable"):
-        group, reel_class = divmod(int(position), len(book.rooms))
-        if outputs[group, reel_class] <= chosen_output or tried == _CLASSES_TRIED:
+        group, reel_class = divmod(int(position), outputs.shape[1])
+        if outputs[group, reel_class] <= chosen_output or not trials:
             break
-        bar = by_length[group].bar(reel_class)
-        wanted = min(left[item] // copies for item, copies in bar.rolls)
-        if pieces := rack.pick(bar.width, bar.length, wanted):
-            tried += 1
+        pattern = tables[group].pattern(reel_class)
+        wanted = min(left[item] // copies for item, copies in pattern.rolls)
+        if pieces := rack.pick(pattern, wanted):
+            trials -= 1
             if (output := best_values[group, reel_class] / rack.cost(pieces)) > chosen_output:
-                chosen, chosen_output = Run(bar, wanted, pieces), output
-            if not book.splices_matter:
-                break
-    return chosen._replace(times=rack.take(chosen.pieces, chosen.times)) if chosen else None
+                chosen, chosen_output = Run(pattern, wanted, pieces), output
+    return rack.take(chosen.pattern, chosen.pieces, chosen.times) if chosen else None

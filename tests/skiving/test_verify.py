@@ -30,6 +30,23 @@ def test_a_started_reel_counts_whole_and_a_splice_costs():
     assert result.plan.objective == 732 + 105 + 7
 
 
+@pytest.mark.parametrize(("cost", "objective", "kept"), [(121, 715 + 121, 1), (122, 715 + 122, 0)])
+def test_an_end_is_kept_only_if_it_is_worth_more_than_dividing_costs(cost, objective, kept):
+    result = checked(bar("AA", ("r1", 1000)), LAST, settings={"divide_cost_m2": cost}).plan
+    assert (result.objective, result.figures["reels_divided"], len(result.leftovers)) == (
+        objective,
+        kept,
+        kept,
+    )
+
+
+def test_scrap_is_weighed_apart_from_leftovers():
+    figures = checked(bar("AA", ("r1", 1000)), LAST, settings={"grammage_g_m2": 100}).plan.figures
+    weights = [figures[f"{name}_kg"] for name in ("stock", "product", "leftover", "scrap")]
+    assert weights == pytest.approx([83.7, 70, 12.2, 1.5])
+    assert figures["scrap_ratio"] == pytest.approx(1.5 / 71.5)
+
+
 def test_the_papers_plan_for_its_small_case_passes():
     figure_5 = plan(
         bar("AABB", ("r1", 4000), ("r2", 3000), ("r3", 3000)),

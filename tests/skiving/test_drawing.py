@@ -1,11 +1,10 @@
-"""Drawings, steps and stock movements."""
+"""Drawings and steps."""
 
 import pytest
 
 from tests.skiving.problems import problem, small_case, solved
 from trimline.core.units import Units
 from trimline.skiving.kind import KIND
-from trimline.skiving.problem import ReelStock
 
 
 @pytest.mark.parametrize("settings", [{}, {"divisible": False}, {"max_splices": 2}], ids=str)
@@ -40,18 +39,12 @@ def test_the_steps_join_slit_and_clear_away(divisible, fate):
     ]
 
 
-def test_a_part_reel_goes_back_as_a_stock_line():
-    case = problem([(500, 100, 1)], [(500, 70, 5)])
-    movement = KIND.stock_movement(case, solved(case))
-    (leftover,) = movement.leftovers
-    assert movement.used == {"r1": 2}
-    assert (leftover.parent, leftover.count, leftover.value) == ("r1", 1, 20)
-    assert ReelStock(id="part", **leftover.line).length_m == 40
-
-
-def test_the_end_of_a_whole_reel_is_not_kept():
-    case = problem([(500, 100, 1)], [(500, 70, 5)], divisible=False)
-    assert KIND.stock_movement(case, solved(case)).leftovers == []
+def test_weights_heat_and_labels_are_given():
+    case = problem([(250, 100, 2)], [(500, 70, 2, {"heat": "H7"})], grammage_g_m2=80)
+    (job,) = KIND.jobs(case, solved(case), Units())
+    assert job.description.startswith("2 rolls of 100 m (4 kg)")
+    assert [(step["weight_kg"], step["heat"]) for step in job.steps[1:3]] == [(1.2, "H7"), (2, None)]
+    assert [(it.order, it.count, it.weight_kg) for it in job.products] == [("A", 2, 2)]
 
 
 def test_a_very_long_run_has_few_steps():
