@@ -131,7 +131,9 @@ SUITES: dict[str, Callable[[argparse.Namespace], None]] = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cases", type=Path, default=CASES, help="the folder with targets.csv and the papers' cases")
+    parser.add_argument(
+        "--cases", type=Path, default=CASES, help="the folder with targets.csv and the papers' cases"
+    )
     parser.add_argument("--data", type=Path, help="not needed: skiving has no public benchmark data")
     parser.add_argument("--suite", nargs="+", action="extend", choices=SUITES, help="default: all")
     parser.add_argument("--time-limit", type=float, default=30.0)

@@ -195,7 +195,9 @@ def _steps(bar: _Bar) -> Iterator[Row]:
             "reel": reel.id if reel else None,
             "width_mm": line.width_mm if line else None,
             **{name: sizes.get(name) for name in ("length_m", "at_m", "on_reel_m")},
-            "weight_kg": bar.weight_kg(line.width_mm, sizes["length_m"], line.grammage_g_m2) if line else None,
+            "weight_kg": bar.weight_kg(line.width_mm, sizes["length_m"], line.grammage_g_m2)
+            if line
+            else None,
             "heat": reel.heat if reel else None,
             "location": reel.location if reel else None,
         }

@@ -66,7 +66,7 @@ class _Waiting:
         """`copies`, and the widest rolls that fit `room` and may use all the `lots`."""
         sizes, items, copies = self.model.items, self._by_length[length], dict(copies)
         end = len(items)
-        while end := bisect_left(items, room + 1, hi=end, key=lambda item: sizes[item].width):
+        while end := bisect_left(items, room + 1, hi=end, key=self.model.widths.__getitem__):
             end -= 1
             item, there = items[end], copies.get(items[end], 0)
             more = min(room // sizes[item].width, min(self.left[item], tuning.MOST_ROLLS_ACROSS) - there)

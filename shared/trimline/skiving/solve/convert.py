@@ -55,8 +55,9 @@ def new_incumbent(
 def plan_of(model: Model, solution: Solution, shortage: Shortage | None = None) -> SkivingPlan:
     """In running order. The verifier adds the figures and the leftovers."""
     solution, size = running_order(model, solution), model.lengths.size
-    queues = [[name for _, _, name in reversed(granted)] for granted in shares(model, solution)]
-    planned = {name: rolls for granted in shares(model, solution) for _, rolls, name in granted}
+    by_item = shares(model, solution)
+    queues = [[name for _, _, name in reversed(granted)] for granted in by_item]
+    planned = {name: rolls for granted in by_item for _, rolls, name in granted}
     owed, unwound, layouts = dict(planned), Counter[int](), []
     for run in solution:
         reels = [

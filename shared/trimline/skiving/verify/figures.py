@@ -16,13 +16,14 @@ def measure(problem: SkivingProblem, plan: SkivingPlan, unwinding: Unwinding) ->
     made: Counter[str] = Counter()
     sold, optional, product_kg = 0, 0, 0.0
     for layout, web in zip(plan.layouts, unwinding.webs, strict=True):
+        grammage = mean_grammage(unwinding, web) or 0
         for name, copies in Counter(layout.rolls).items():
             order = orders[name]
             wanted = max(0, min(copies * layout.count, order.count - made[name]))
             area = wanted * millionths(order.width_mm) * millionths(order.length_m)
             made[name] += copies * layout.count
             sold, optional = sold + area, optional + area * order.optional
-            product_kg += area / SQUARE_METRE * (mean_grammage(unwinding, web) or 0) / 1000
+            product_kg += area / SQUARE_METRE * grammage / 1000
     used = {name: use.started for name, use in unwinding.uses.items()}
     opened = {(name, millionths(unwinding.stock[name].length_m)): count for name, count in used.items()}
     kept, splices = unwinding.leftovers(), sum(web.splices for web in unwinding.webs)

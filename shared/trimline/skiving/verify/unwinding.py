@@ -3,8 +3,9 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 from trimline.core.fields import SIZE_DECIMALS, exact
 from trimline.skiving.plan import ReelLength, RollBar, SkivingPlan
@@ -14,14 +15,13 @@ MILLION: int = 10**SIZE_DECIMALS
 SQUARE_METRE = 1000 * MILLION**2
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=1 << 16)
 def millionths(size: float) -> int:
     """A size as a whole number, so that sums are compared exactly."""
     return round(exact(size) * MILLION)
 
 
-@dataclass(frozen=True)
-class Segment:
+class Segment(NamedTuple):
     """An unbroken length in one bar, from a reel that had `on_reel` on it."""
 
     stock: ReelStock
@@ -29,19 +29,15 @@ class Segment:
     on_reel: int
 
 
-@dataclass(frozen=True)
-class Draw:
+class Draw(NamedTuple):
     """A length that begins `start` into a stock line's reels, and `step` later in each next bar."""
 
     stock: ReelStock
     length: int
     start: int
     step: int
-
-    @property
-    def reel(self) -> int:
-        """The length of a new reel."""
-        return millionths(self.stock.length_m)
+    reel: int
+    """The length of a new reel."""
 
     def splices_in(self, bar: int) -> int:
         """How often a reel runs out within this length of one bar."""
@@ -49,6 +45,8 @@ class Draw:
 
     def splices_over(self, bars: int) -> int:
         """The same for the first `bars` together."""
+        if bars == 1:
+            return self.splices_in(0)
         last = _sum_of_floors(bars, self.step, self.start + self.length - 1, self.reel)
         return last - _sum_of_floors(bars, self.step, self.start, self.reel)
 
@@ -72,7 +70,7 @@ class Web:
         """After this many bars the splices fall in the same places again."""
         return math.lcm(*(draw.reel // math.gcd(draw.reel, draw.step) for draw in self.draws))
 
-    @property
+    @cached_property
     def splices(self) -> int:
         """In all the bars together."""
         return self.count * (len(self.draws) - 1) + sum(draw.splices_over(self.count) for draw in self.draws)
@@ -150,16 +148,16 @@ class Unwinding:
         for index, piece in enumerate(layout.reels):
             stock, length = self.stock[piece.stock], millionths(piece.length_m)
             self._take(piece, layout.count, f"{place}.reels[{index}]")
+            reel = millionths(stock.length_m)
             if piece.from_reel_m is not None:
-                draws.append(
-                    Draw(stock, length, millionths(stock.length_m) - millionths(piece.from_reel_m), 0)
-                )
+                draws.append(Draw(stock, length, reel - millionths(piece.from_reel_m), 0, reel))
             elif draws and draws[-1].stock is stock:
-                draws[-1] = replace(draws[-1], length=draws[-1].length + length)
+                draws[-1] = draws[-1]._replace(length=draws[-1].length + length)
             else:
-                draws.append(Draw(stock, length, position[stock.id], per_bar[stock.id]))
+                draws.append(Draw(stock, length, position[stock.id], per_bar[stock.id], reel))
             position[stock.id] += length
-        self._move_part_reels(layout, place)
+        if any(piece.from_reel_m for piece in layout.reels):
+            self._move_part_reels(layout, place)
         return Web(layout.count, draws)
 
     def _take(self, piece: ReelLength, times: int, place: str) -> None:

@@ -128,9 +128,7 @@ class Model:
             if self.mixed
             else first.lots
         )
-        return Pattern(
-            sum(self.items[item].width * count for item, count in rolls), first.length, rolls, lots
-        )
+        return Pattern(sum(self.widths[item] * count for item, count in rolls), first.length, rolls, lots)
 
     def is_legal(self, pattern: Pattern) -> bool:
         """Whether some lot suits all its rolls, and they are not all optional."""
@@ -277,6 +275,11 @@ class Model:
     def mixed(self) -> bool:
         """Whether some orders are barred from some reels."""
         return len(self.lots) > 1
+
+    @cached_property
+    def widths(self) -> list[int]:
+        """Of the items."""
+        return [item.width for item in self.items]
 
     @cached_property
     def rooms(self) -> list[int]:

@@ -17,11 +17,12 @@ class Rack:
         """It holds these `lengths` of the model's reels, or else all."""
         self.model = model
         self.left = list(lengths or (reel.length * reel.count for reel in model.reels))
+        self._rooms = [reel.room for reel in model.reels]
         self.stocked = [reel for reel, length in enumerate(self.left) if length]
 
     def first_fit(self, width: int) -> int:
         """The position in `stocked` of the narrowest reel that is wide enough."""
-        return bisect_left(self.stocked, width, key=lambda reel: self.model.reels[reel].room)
+        return bisect_left(self.stocked, bisect_left(self._rooms, width))
 
     def suited(self, pattern: Pattern) -> Iterator[int]:
         """The reels with any length left that the pattern may use, in the order in which to take them."""
