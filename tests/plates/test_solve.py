@@ -56,7 +56,7 @@ def test_a_cut_is_placed_between_whole_millimetres_where_that_lifts_two_leftover
         weight_classes=classes,
     )
     plan = solve(book)
-    assert (plan.objective, plan.status) == (pytest.approx(90 + 0.25 * 6), "optimal")
+    assert (plan.objective, plan.status) == (pytest.approx(90 + 0.8 * 0.25 * 6), "optimal")
 
 
 @pytest.mark.parametrize(
