@@ -217,3 +217,24 @@ def test_kept_layouts_no_longer_read_as_short_once_the_rest_is_planned(mill):
     assert mill.get("plans/1")["status"] == "partial"
     mill.finish(run)
     assert (mill.get("plans/1")["status"], mill.state_of("B")) == ("feasible", "planned")
+
+
+def test_a_what_if_replaces_only_the_rest_of_a_plan_that_is_partly_cut(mill, plan):
+    mill.confirm(plan, 0)
+    (trial,) = mill.run(what_if={"orders": [order("rush", 400)]})
+    assert (pieces_planned([trial]), mill.get("plans/1")["state"]) == ({"B": 2, "rush": 2}, "proposed")
+    mill.post(f"plans/{trial['id']}/adopt")
+    assert [mill.state_of(name) for name in ("A", "B", "rush")] == ["cut", "planned", "planned"]
+    assert mill.get("ledger/balance")["balanced"]
+
+
+@on_sqlite
+def test_a_plan_may_keep_but_not_raise_its_share_of_an_order_that_others_meet(mill):
+    mill.post("orders", [order("T", 100, 10, tolerance=0.2)])
+    layout = {"stock": "jumbo", "count": 1, "pieces": ["B", "T"]}
+    mill.by_hand([layout])
+    mill.by_hand([{"stock": "jumbo", "count": 1, "pieces": ["T"] * 8}])
+    status, found = try_layouts(mill, [layout])
+    assert (status, [line["order"] for line in found["plan"]["unplanned"]]) == (200, ["A", "B"])
+    more = [layout | {"pieces": ["B", "T", "T"]}]
+    assert "met by other plans" in mill.refused(422, "PUT", "plans/1/layouts", more)[0]

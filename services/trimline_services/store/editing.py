@@ -6,16 +6,20 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, select
 
 from trimline import InputError, Plan, Problem, load_plan
 from trimline.checking import certifier_of
 from trimline.core.plan import Layout
+from trimline.core.problem import Order
+from trimline.core.validation import validate
 from trimline_services.store import history, plan_closing, plan_queries, proposals, reservations
 from trimline_services.store.errors import ConflictError, quoted
 from trimline_services.store.problems import Problems
-from trimline_services.store.rows import Row
-from trimline_services.store.tables import plans
+from trimline_services.store.rows import Row, among
+from trimline_services.store.tables import orders, plans
+
+_ROUNDING = 1e-3
 
 
 @dataclass(frozen=True)
@@ -57,11 +61,16 @@ def draft(
     """The layouts may name any open order and any free stock. Changes nothing. `quick` leaves out `parts`."""
     if not isinstance(layouts, list):
         raise InputError("layouts: must be a JSON list")
-    books, earlier = Problems(connection, plan.material, plan.id), json.loads(plan.plan)
+    books, earlier = (
+        Problems(connection, plan.material, plan.id if plan.state == "proposed" else ""),
+        json.loads(plan.plan),
+    )
     read = load_plan({"kind": plan.kind, "layouts": [_sized(books, one) for one in layouts]}).layouts
     named = dict.fromkeys(name for layout in read for name in layout.order_ids())
     others = [line["order"] for line in earlier["fulfilment"]] if with_unplanned else []
     demanded = books.orders({*named, *others})
+    surplus = _surplus(connection, plan, books, named.keys() - demanded.keys())
+    demanded |= _as_optional(surplus, demanded, read)
     unsuited = books.unsuited(list(demanded.values()))
     lines = {name for layout in read for name in layout.stock_ids()}
     supply = books.stock({*lines, *books.held} if all(layout.stock_ids() for layout in read) else None)
@@ -81,7 +90,39 @@ def draft(
     found = certifier.appraise(
         certifier.kind.plan_of(read, unplanned=earlier["unplanned"]), by_parts=not quick
     )
-    return Draft(books, problem, read, found.plan, found.violations)
+    made = {line["order"]: line["planned"] for line in earlier["fulfilment"]}
+    faults = [
+        f"the order {quoted(line.order)} is met by other plans, so this one cannot make more of it"
+        for line in (found.plan.fulfilment if found.plan else ())
+        if line.order in surplus and line.planned > made[line.order] + _ROUNDING
+    ]
+    return Draft(books, problem, read, found.plan, found.violations + faults)
+
+
+def _surplus(connection: Connection, plan: Row, books: Problems, names: set[str]) -> dict[str, Order]:
+    """Orders that other plans now meet within tolerance, of which this one may still make its share."""
+    if not names:
+        return {}
+    met = select(orders.c.id).where(
+        orders.c.material == plan.material, orders.c.state.in_(["open", "planned", "cut"])
+    )
+    unchanged = {
+        row.id for row in among(connection, met, orders.c.id, names - set(json.loads(plan.changed_orders)))
+    }
+    lines = (line for line in json.loads(plan.problem)["orders"] if line["id"] in unchanged)
+    return {line["id"]: validate(books.material.kind.order_type, line) for line in lines}
+
+
+def _as_optional(
+    surplus: dict[str, Order], demanded: dict[str, Order], layouts: Sequence[Layout]
+) -> dict[str, Order]:
+    """Nothing is short of such an order. But no layout may hold optional orders alone."""
+    wanted = {name for name, order in demanded.items() if not order.optional}
+    alone = {name for one in layouts if wanted.isdisjoint(one.order_ids()) for name in one.order_ids()}
+    return {
+        name: order if name in alone else order.model_copy(update={"optional": True})
+        for name, order in surplus.items()
+    }
 
 
 def replace_layouts(connection: Connection, plan: Row, edited: Draft, action: str = "edited") -> None:
@@ -120,7 +161,7 @@ def keep_only(connection: Connection, name: str, keep: Collection[int], why: str
         replace_layouts(connection, plan, draft(connection, plan, kept, with_unplanned=False), "partly kept")
         return str(plan.id)
     new = f"p-{secrets.token_hex(8)}"
-    rest = draft(connection, _Successor(new, plan.material, plan.kind), kept)
+    rest = draft(connection, plan_queries.row_of(connection, plan.id), kept, with_unplanned=False)
     placing = {"run": plan.run, "material": plan.material, "note": f"kept from plan {plan.number}"}
     proposals.insert(connection, new, rest.problem, rest.verified(), state="proposed", **placing)
     proposals.take_hold(connection, new, rest.problem, rest.verified())
@@ -136,16 +177,6 @@ def restate(connection: Connection, plan: Row) -> None:
         columns = proposals.columns_of(again.problem, again.plan)
         connection.execute(plans.update().where(plans.c.id == plan.id), columns)
         plan_queries.announce(connection, plan.id)
-
-
-@dataclass(frozen=True)
-class _Successor:
-    """What `draft` reads of a plan, for one that is not yet on the books."""
-
-    id: str
-    material: str
-    kind: str
-    plan: str = '{"fulfilment": [], "unplanned": []}'
 
 
 def _proposed(connection: Connection, name: str) -> Row:

@@ -34,7 +34,7 @@ _Lines = Annotated[list[dict[str, Any]], Field(max_length=10_000)]
 class WhatIf(Document):
     """Settings to lay over the material's, and orders and stock lines to add or replace.
 
-    The trial plans afresh all that the material's proposed plans hold, but for those partly cut or in `keep`.
+    The trial plans afresh all that the material's proposed plans have still to cut, but for those in `keep`.
     """
 
     settings: dict[str, Any] = {}  # noqa: RUF012 - pydantic copies defaults
@@ -90,7 +90,7 @@ def tentatively(connection: Connection) -> Iterator[None]:
 def suppose(connection: Connection, run: Row, material: str) -> list[str]:
     """Makes the run's changes to one material, and cancels the plans that it replaces. Gives those."""
     what_if = WhatIf.model_validate_json(run.what_if)
-    query = select(plans.c.id).where(*matching(plans, state="proposed", material=material, cut_counts="[]"))
+    query = select(plans.c.id).where(*matching(plans, state="proposed", material=material))
     if run.chosen:
         chosen = select(run_orders.c.order_id).where(run_orders.c.run == run.id)
         query = query.where(
@@ -140,8 +140,8 @@ def _refuse_if(changes: list[str]) -> None:
 def _overtaken(connection: Connection, what_if: WhatIf, trial: Row, run: Row) -> Iterator[str]:
     """What has happened since the trial that adopting it would undo."""
     for row in among(connection, select(plans), plans.c.id, json.loads(trial.replaces)):
-        if row.state == "cut" or row.cut_counts != "[]":
-            yield f"some of {plan_queries.called(row)}, which it replaces, has been cut"
+        if row.state != "cancelled" and row.changed_at > run.requested_at:
+            yield f"{plan_queries.called(row)}, which it replaces, has been cut or changed"
     tried = {str(line["id"]): line for line in what_if.orders if line["material"] == trial.material}
     newer = select(orders).where(orders.c.changed_at > run.requested_at)
     if rows := list(among(connection, newer, orders.c.id, tried)):
