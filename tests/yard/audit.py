@@ -71,7 +71,11 @@ def check_orders(site, yard, plans, *, all_planned=False):
         assert line["width_mm"] == order.width_mm, told
         assert line["cut"] == pytest.approx(order.made, abs=0.01), told
         met = order.is_met_by(order.made + planned[name])
-        assert line["state"] == ("open" if not met else "planned" if planned[name] else "cut"), told
+        # A snapshot leaves out a finished order, and so withdraws it if it overtakes the last confirmation.
+        overtaken = line["state"] == "withdrawn" and not order.is_open
+        assert overtaken or line["state"] == ("open" if not met else "planned" if planned[name] else "cut"), (
+            told
+        )
         if "count" in line:
             assert order.made + planned[name] <= order.amount, f"it is planned twice: {told}"
         if all_planned:
