@@ -28,21 +28,25 @@ MOST_ORDERS_RETRIED = 2000
 class Effort(NamedTuple):
     """How finely pricing works: buckets of length, cells of width, steps of a search, and exact repeats.
 
-    A bucket gets the steps of a hundred searches.
+    A bucket gets the steps of a hundred searches. Above so many `columns` for each order, deleting half of
+    them saves more than finding some again.
     """
 
     buckets: int
     cells: int
     steps: int
     repeats: int
+    columns: int
 
 
-LINEAR = Effort(buckets=12, cells=16_000, steps=20_000, repeats=1)
+LINEAR = Effort(buckets=12, cells=16_000, steps=20_000, repeats=1, columns=6)
 """Its bound decides days with cheap knives, so it resolves a tenth of a millimetre."""
-WHOLE_COILS = Effort(buckets=16, cells=1700, steps=20_000, repeats=8)
+WHOLE_COILS = Effort(buckets=16, cells=1700, steps=20_000, repeats=8, columns=20)
 """More buckets cost more in tables than they save in searches."""
-DIVING = Effort(buckets=6, cells=1700, steps=1000, repeats=8)
+DIVING = Effort(buckets=6, cells=1700, steps=1000, repeats=8, columns=8)
 """A dive needs good columns, and no proof."""
+BLOCK = 30
+"""Orders that are priced together for varied columns, besides all at once."""
 MOST_PRICING_STEPS = 200_000
 """Searches are made longer, up to this, while only they keep a bound from closing."""
 TABLE_ENTRIES, MOST_COUNTED_STRIPS = 3_000_000, 21
@@ -66,8 +70,6 @@ CHEAP_KNIVES_GAP = 0.001
 """Without scatter it adds little to a linear bound that is this near, as a share of the steel's cost."""
 SHARED_ROWS, MOST_BANDS = 400, 40
 """Bands times orders where scatter is charged, and bands where it is not, which take few rows."""
-COLUMNS_PER_ROW = 3
-"""Above this, deleting columns saves more than finding some of them again."""
 CUT_RATE, ROOT_CUT_PASSES, NODE_CUT_PASSES = 0.1, 40, 1
 """Cuts found while sections still gain more than this share of their cost are soon slack."""
 TAILING_OFF = 0.04

@@ -64,8 +64,9 @@ def _solve_node(
                 and last.optimum.objective < cutoff
             ):
                 break
-            if passes > 0 and program.rate < tuning.CUT_RATE and program.separate(last.optimum):
-                passes -= 1
+            # The new columns are pivoted in first, so that the dual method can take up the cuts.
+            if passes > 0 and program.rate < tuning.CUT_RATE and (optimum := program.solve(question.budget)):
+                passes -= bool(program.separate(optimum))
         if last is None or question.budget.over or (optimum := program.solve(question.budget)) is None:
             return floor, None
         if last.converged and program.doubt > 1e-6 and program.pricer.most_steps < tuning.MOST_PRICING_STEPS:
@@ -81,7 +82,6 @@ def _children(
 ) -> list[Sides]:
     """Strong branching without pricing, on the broken sums that have paid best so far."""
     totals = program.master.activities()
-    program.thin_out()
     broken = [row for row in program.sums if 1e-4 < totals[row] % 1 < 1 - 1e-4]
     best: tuple[float, list[Sides]] = -1.0, []
     for row in sorted(broken, key=lambda row: -gains[row] * (totals[row] % 1) * (-totals[row] % 1))[

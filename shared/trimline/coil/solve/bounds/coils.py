@@ -230,19 +230,11 @@ class CoilProgram(Program):
             self._add_cut(order, cut)
         return len(found)
 
-    def thin_out(self) -> None:
-        """Every pivot pays for every column, so a crowded program loses the less promising half of them."""
-        if len(self.columns) < tuning.COLUMNS_PER_ROW * self.rows + 300:
-            return
-        costs = self.master.reduced_costs()
-        indices = np.array(list(self.columns.values()))
-        kept = np.ones(self.width, bool)
-        kept[indices[costs[indices] > max(np.median(costs[indices]), 1e-3)]] = False
-        self.master.delete_columns(np.flatnonzero(~kept).tolist())
-        moved, stays, self.width = (np.cumsum(kept) - 1).tolist(), kept.tolist(), int(kept.sum())
-        self.columns = {column: moved[at] for column, at in self.columns.items() if stays[at]}
+    def renumber(self, moved: dict[int, int]) -> None:
+        """Also the columns that make pieces."""
+        super().renumber(moved)
         for demand in self._demands:
-            demand.pieces = {moved[at]: piece for at, piece in demand.pieces.items() if stays[at]}
+            demand.pieces = {moved[at]: piece for at, piece in demand.pieces.items() if at in moved}
 
     def branch_to(self, sides: dict[int, tuple[float, float]]) -> None:
         """Holds these sums within their sides, and frees the others."""

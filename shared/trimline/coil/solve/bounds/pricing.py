@@ -78,12 +78,21 @@ class Pricer:
             items = self._generator.permutation(group.items)
             for name, values in worth[group.band].items():
                 items[name] = values[items["order"]]
-            found, grid = group.search(items, credits, costs, self.most_steps), group.grid
-            budget.spend(tuning.PRICING_STEP_SECONDS * grid["work"][0] + 3e-4)
-            rate, doubt = max(rate, grid["rate"][0]), max(doubt, grid["doubt"][0])
-            for _, place, load, width, repeats, count, orders, strips in found[found["count"] > 0].tolist():
-                pattern = tuple(sorted(zip(orders[:count].tolist(), strips[:count].tolist(), strict=True)))
-                columns.append(Column(place, load, width, repeats, pattern))
+            # Among all orders, every anchor picks the same few partners. Blocks of them give more variety.
+            blocks = (
+                np.array_split(items, len(items) // tuning.BLOCK) if len(items) >= 2 * tuning.BLOCK else []
+            )
+            for block in (*blocks, items):
+                found = group.search(block, credits, costs, self.most_steps)
+                budget.spend(tuning.PRICING_STEP_SECONDS * group.grid["work"][0] + 1e-4)
+                for _, place, load, width, repeats, count, orders, strips in found[
+                    found["count"] > 0
+                ].tolist():
+                    pattern = tuple(
+                        sorted(zip(orders[:count].tolist(), strips[:count].tolist(), strict=True))
+                    )
+                    columns.append(Column(place, load, width, repeats, pattern))
+            rate, doubt = max(rate, group.grid["rate"][0]), max(doubt, group.grid["doubt"][0])
         return columns, float(rate), float(max(rate, doubt))
 
 
@@ -113,7 +122,7 @@ class _Group:
         layers, exact = first.most_strips + 1 if counted else 1, math.gcd(*items["width"].tolist())
         cells = min(max(tuning.TABLE_ENTRIES // (layers * len(orders)), 200), effort.cells)
         cell = exact if usable // exact <= cells else usable // cells
-        self.shape = len(orders) + 1, layers, usable // cell + 1
+        self.shape = layers, usable // cell + 1
         slack, play = first.most_trim - first.edges, first.widest - first.narrowest
         blur = 0 if cell == exact else min(first.most_strips, len(orders), usable // narrowest)
         self.grid = grid = np.zeros(1, dtype_of(Grid))
@@ -138,8 +147,10 @@ class _Group:
             np.array([[low, high]]) if proportional and items["limit"].min() >= NO_LIMIT else self.buckets
         )
         found: Any = np.zeros(len(items) + len(beds), dtype_of(Found))
-        best_sections(grid, items, credits, beds, buckets, np.empty(self.shape), options, found)
-        return np.asarray(found)
+        best_sections(
+            grid, items, credits, beds, buckets, np.empty((len(items) + 1, *self.shape)), options, found
+        )
+        return np.asarray(found if len(items) == len(self.items) else found[: len(items)])
 
 
 def _bed(model: Model, index: int, place: Place) -> tuple[object, ...]:
@@ -153,9 +164,13 @@ def _bed(model: Model, index: int, place: Place) -> tuple[object, ...]:
 
 
 def _buckets(least: Floats, most: Floats, count: int) -> Floats:
-    """Ranges that cover the beds' loads: even ones, or as narrow as can be if each bed has a single load."""
+    """Ranges that cover the beds' loads: narrower at the short end, where values change fastest."""
     if (least == most).all():
         loads = np.unique(most)
         return np.array([(run[0], run[-1]) for run in np.array_split(loads, min(count, len(loads)))])
-    edges = np.linspace(least.min(), most.max(), count + 1)
+    edges = (
+        least.min()
+        + (most.max() - least.min()) * np.r_[0, (np.arange(count) / (count - 1) * 0.97 + 0.03) ** 1.6]
+    )
+    edges[-1] = most.max()
     return np.column_stack((edges[:-1], edges[1:]))

@@ -61,6 +61,7 @@ class Program:
         self.penalties: dict[int, float] = {}
         self.limits = model.order_table["limit"]
         self.rate = self.doubt = math.inf
+        self._crowded: float = effort.columns * len(required) + 300
         self.money, self.moved = model.unit / 1e4, False
         self.add_row(-math.inf, math.inf)
         self.balances = np.array([self.add_row(0.0, 0.0) for _ in model.orders])
@@ -262,8 +263,11 @@ class Program:
     def solve(self, budget: Budget) -> LpSolution | None:
         """The optimum over the columns so far."""
         optimum, self.moved = self.master.solve(budget.deadline, dual=self.moved), False
-        size = self.rows + self.width / 10
-        budget.spend(tuning.PIVOT_SECONDS * size * (self.master.iterations + 20))
+        pivots = self.master.iterations
+        if optimum and len(self.columns) > self._crowded:
+            self._thin_out()
+            optimum = self.master.solve(budget.deadline)
+        budget.spend(tuning.PIVOT_SECONDS * (self.rows + self.width / 10) * (pivots + 20))
         if optimum is None:
             return None
         duals = optimum.duals * self.money
@@ -306,3 +310,18 @@ class Program:
                 ):
                     self.columns[column] = self.add_variable(cost, entries)
         return len(self.columns) - known
+
+    def _thin_out(self) -> None:
+        """Every pivot pays for every column, so a crowded program loses the less promising half of them."""
+        costs, indices = self.master.reduced_costs(), np.array(list(self.columns.values()))
+        kept = np.ones(self.width, bool)
+        kept[indices[costs[indices] > max(float(np.median(costs[indices])), 1e-3)]] = False
+        self.master.delete_columns(np.flatnonzero(~kept).tolist())
+        self.renumber({old: new for new, old in enumerate(np.flatnonzero(kept).tolist())})
+        # Growing a little each time rules out cycling.
+        self._crowded = max(self._crowded * 1.01, 1.3 * len(self.columns))
+
+    def renumber(self, moved: dict[int, int]) -> None:
+        """Follows the columns that are left to their new indices."""
+        self.columns = {column: moved[at] for column, at in self.columns.items() if at in moved}
+        self.width = len(moved)
