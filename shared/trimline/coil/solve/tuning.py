@@ -68,13 +68,13 @@ SQUARED_ORDERS_PER_SECOND = 1500
 """It is not begun where it could only take time from the search."""
 CHEAP_KNIVES_GAP = 0.001
 """Without scatter it adds little to a linear bound that is this near, as a share of the steel's cost."""
-SHARED_ROWS, MOST_BANDS = 400, 40
+SHARED_ROWS, MOST_BANDS = 600, 40
 """Bands times orders where scatter is charged, and bands where it is not, which take few rows."""
 CUT_RATE, ROOT_CUT_PASSES, NODE_CUT_PASSES = 0.1, 40, 1
 """Cuts found while sections still gain more than this share of their cost are soon slack."""
 TAILING_OFF = 0.04
 """A node is left once its bound can rise by no more than this share of its gap."""
-MOST_ORDERS_BRANCHED, BRANCHES_TRIED = 60, 5
+MOST_ORDERS_BRANCHED, NEW_BRANCHES_TRIED, BRANCHES_TRIED = 35, 4, 2
 """With more orders, one branch moves the bound too little to pay for the rows of the sums."""
 
 # The dive

@@ -84,9 +84,9 @@ def _children(
     totals = program.master.activities()
     broken = [row for row in program.sums if 1e-4 < totals[row] % 1 < 1 - 1e-4]
     best: tuple[float, list[Sides]] = -1.0, []
-    for row in sorted(broken, key=lambda row: -gains[row] * (totals[row] % 1) * (-totals[row] % 1))[
-        : tuning.BRANCHES_TRIED
-    ]:
+    broken.sort(key=lambda row: -gains[row] * (totals[row] % 1) * (-totals[row] % 1))
+    untried = sum(gains[row] == math.inf for row in broken)
+    for row in broken[: min(untried, tuning.NEW_BRANCHES_TRIED)] + broken[untried:][: tuning.BRANCHES_TRIED]:
         lower, upper = sides.get(row, ANY_COUNT)
         pair = [
             sides | {row: (lower, math.floor(totals[row]))},

@@ -44,11 +44,12 @@ class Item(Record):
 
 
 class Credit(Record):
-    """A rounding cut, and what it pays for each kilogram of credit."""
+    """A rounding cut, and what it pays for each kilogram of credit to a piece, and to a shared section."""
 
     step: float
     rest: float
     price: float
+    shared_price: float
 
 
 class Bed(Record):
@@ -124,6 +125,7 @@ class Grid(Record):
     drift: float
     rate: float
     doubt: float
+    doubtful_load: float
     work: float
     levels: Annotated[Table[Level], DEEPEST]
     best: Found
@@ -168,21 +170,25 @@ def best_sections(
 
 
 @routine
-def _shared_value(item: Item, weight: float, load: float) -> float:
-    return item.shared_price * weight + item.shared_load * load - item.shared_charge
+def _values(item: Item, credits: Table[Credit], strips: int, load: float) -> tuple[float, float]:
+    """Of the strips as a piece, and as part of a shared one."""
+    weight = strips * item.width / NANOMETRES * load
+    if load * _HAIR < item.shortest or weight > item.limit * _HAIR:
+        return _OUT, _OUT
+    alone = item.price * weight - item.charge
+    shared = item.shared_price * weight + item.shared_load * load - item.shared_charge
+    for index in range(item.first_cut, item.last_cut):
+        cut = credits[index]
+        steps = math.floor(weight / cut.step)
+        credit = steps * cut.rest + min(weight - steps * cut.step, cut.rest)
+        alone, shared = alone + cut.price * credit, shared + cut.shared_price * credit
+    return alone, shared
 
 
 @routine
 def _value(item: Item, credits: Table[Credit], strips: int, load: float) -> float:
-    weight = strips * item.width / NANOMETRES * load
-    if load * _HAIR < item.shortest or weight > item.limit * _HAIR:
-        return _OUT
-    value = item.price * weight - item.charge
-    for index in range(item.first_cut, item.last_cut):
-        cut = credits[index]
-        steps = math.floor(weight / cut.step)
-        value += cut.price * (steps * cut.rest + min(weight - steps * cut.step, cut.rest))
-    return max(value, _shared_value(item, weight, load))
+    alone, shared = _values(item, credits, strips, load)
+    return max(alone, shared)
 
 
 @routine
@@ -303,21 +309,21 @@ def _try(
     top += grid.drift * root.room - bed.repeat * _repeats(grid, load, item.longest)
     if top <= need:
         return
-    if grid.work > grid.most_work:
-        grid.doubt = max(grid.doubt, (top - cost) / size)
-        return
     start, beyond = 0, grid.live
     while start < beyond:
         middle = (start + beyond) // 2
         start, beyond = (middle + 1, beyond) if options[middle].stage < above else (start, middle)
     grid.best.orders[0], grid.best.strips[0], grid.best.count = stage, strips, 0
+    ceiling = top
     # Aiming high first keeps the search from climbing through many poor patterns.
     for share in (0.02, 0.2, 1.0):
         root.next = start
-        value = _search(grid, items, credits, tables, options, bed, load, top - share * (top - need))
-        if value == -_OUT:
-            grid.doubt = max(grid.doubt, (top - cost) / size)
-        if value == -_OUT or grid.best.count:
+        aim = top - share * (top - need)
+        ended = grid.work < grid.most_work and _search(grid, items, credits, tables, options, bed, load, aim)
+        if not ended and ceiling - cost > grid.doubt * size:
+            grid.doubt, grid.doubtful_load = (ceiling - cost) / size, load
+        ceiling = aim
+        if not ended or grid.best.count:
             break
     if grid.best.count:
         rate = (grid.best.rate - cost) / size
@@ -335,8 +341,8 @@ def _search(
     bed: Bed,
     load: float,
     need: float,
-) -> float:
-    """Leaves in `grid.best` the best pattern worth over `need`. Gives `-_OUT` if it ran out of steps."""
+) -> bool:
+    """Leaves in `grid.best` the best pattern worth over `need`. False if it ran out of steps."""
     best, depth, steps, fresh, last_layer = grid.best, 0, 0, True, tables.shape[1] - 1
     saving = max(bed.terms[2] + bed.terms[3] * load, 0.0) / NANOMETRES
     while depth >= 0:
@@ -369,7 +375,7 @@ def _search(
             if rest + option.hope > lacking:
                 if depth + 1 == DEEPEST or steps > grid.most_steps:
                     grid.work += steps
-                    return -_OUT
+                    return False
                 item, child, steps = items[option.stage], grid.levels[depth + 1], steps + 5
                 gain = _value(item, credits, option.strips, load)
                 fresh = rest + (gain - grid.drift * option.width) / grid.scale > lacking
@@ -378,7 +384,7 @@ def _search(
                 child.knives, child.longest = level.knives - option.strips, min(level.longest, item.longest)
         depth += 1 if fresh else -1
     grid.work += steps
-    return need
+    return True
 
 
 @inlined
@@ -389,6 +395,5 @@ def _keep(
     kept.count, kept.width, kept.repeats = best.count, best.width, best.repeats
     for index in range(best.count):
         item, strips = items[best.orders[index]], best.strips[index]
-        shared = _shared_value(item, strips * item.width / NANOMETRES * load, load)
-        kept.orders[index] = item.order
-        kept.strips[index] = -strips if shared >= _value(item, credits, strips, load) else strips
+        alone, shared = _values(item, credits, strips, load)
+        kept.orders[index], kept.strips[index] = item.order, -strips if shared > alone else strips

@@ -23,7 +23,7 @@ class Place:
     """A way for a section of `least` to `most` metres to lie on a mother.
 
     Its `cost` and its `entries` in the rows are linear forms: they multiply 1, the load, the coil's width in
-    metres, and the product of those two. With a `band`, its orders may be shared with other sections there.
+    metres, and the product of those two. Places of one `sort` earn alike for their orders.
     """
 
     position: int
@@ -32,7 +32,7 @@ class Place:
     most: float
     cost: Floats
     entries: dict[int, Floats] = field(default_factory=dict)
-    band: int = -1
+    sort: int = -1
 
 
 class Column(NamedTuple):
@@ -58,7 +58,7 @@ class Pricer:
                 mother.most_strips,
                 mother.most_trim - mother.edges if mother.most_trim < mother.widest else -1,
             )
-            members[place.band, model.access(mother), rules, mother.widest - mother.narrowest].append(index)
+            members[place.sort, model.access(mother), rules, mother.widest - mother.narrowest].append(index)
         groups = (_Group(model, places, own, wanted, effort) for own in members.values())
         self._groups = [group for group in groups if len(group.items)]
         self._generator = np.random.default_rng(random.Random(seed).getrandbits(62))
@@ -69,14 +69,14 @@ class Pricer:
     ) -> tuple[list[Column], float, float]:
         """The best columns, the most that one of them gains for its size, and the most that any may.
 
-        `costs` are those of the places, net of the duals. `worth` has the fields of the items for each band.
+        `costs` are those of the places, net of the duals. `worth` has the fields of the items for each sort.
         """
         columns, rate, doubt = [], 0.0, 0.0
         for group in self._groups:
             if budget.deadline.expired():
                 return columns, rate, math.inf
             items = self._generator.permutation(group.items)
-            for name, values in worth[group.band].items():
+            for name, values in worth[group.sort].items():
                 items[name] = values[items["order"]]
             # Among all orders, every anchor picks the same few partners. Blocks of them give more variety.
             blocks = (
@@ -92,6 +92,7 @@ class Pricer:
                         sorted(zip(orders[:count].tolist(), strips[:count].tolist(), strict=True))
                     )
                     columns.append(Column(place, load, width, repeats, pattern))
+            group.refine()
             rate, doubt = max(rate, group.grid["rate"][0]), max(doubt, group.grid["doubt"][0])
         return columns, float(rate), float(max(rate, doubt))
 
@@ -102,7 +103,7 @@ class _Group:
     def __init__(
         self, model: Model, places: Sequence[Place], members: list[int], wanted: Flags, effort: tuning.Effort
     ) -> None:
-        mothers, self.band = [places[index].mother for index in members], places[members[0]].band
+        mothers, self.sort = [places[index].mother for index in members], places[members[0]].sort
         first, widths = mothers[0], model.order_table["width"]
         sizes = {(id(model.takes(one)), one.widest - one.edges): one for one in mothers}.values()
         strips = np.max([model.most_strips(one) for one in sizes], axis=0)
@@ -117,6 +118,7 @@ class _Group:
         self.options = new_table(Option, int(strips[orders].sum()))
         self.beds = np.array([_bed(model, index, places[index]) for index in members], dtype_of(Bed))
         self.buckets = _buckets(self.beds["least"], self.beds["most"], effort.buckets)
+        self._most_buckets = 3 * effort.buckets if effort.steps > tuning.DIVING.steps else 0
         usable, narrowest = int(self.beds["usable"].max()), int(items["width"].min())
         counted = first.most_strips < min(usable // narrowest, tuning.MOST_COUNTED_STRIPS)
         layers, exact = first.most_strips + 1 if counted else 1, math.gcd(*items["width"].tolist())
@@ -137,7 +139,12 @@ class _Group:
         beds: Any = self.beds
         beds["terms"] = terms = costs[beds["place"]]
         (low, high), options = self.buckets.ravel()[[0, -1]], self.options
-        charged = items["charge"].any() or len(credits) or self.band >= 0 or grid["play"][0]
+        charged = (
+            items["charge"].any()
+            or len(credits)
+            or (items["shared_charge"] < NO_LIMIT).any()
+            or grid["play"][0]
+        )
         grid["proportional"] = proportional = not charged and low > 0.01 * high
         typical = np.median(terms[:, 3] + terms[:, 1] / beds["widest"] * NANOMETRES)
         grid["typical_price"] = 0.0 if proportional else max(typical, 0.0)
@@ -151,6 +158,16 @@ class _Group:
             grid, items, credits, beds, buckets, np.empty((len(items) + 1, *self.shape)), options, found
         )
         return np.asarray(found if len(items) == len(self.items) else found[: len(items)])
+
+    def refine(self) -> None:
+        """Where a search that was cut off spoils the bound, its load gets a bucket of its own."""
+        load, spoilt = self.grid["doubtful_load"][0], self.grid["doubt"][0] > 1.5 * self.grid["rate"][0]
+        if spoilt and len(self.buckets) < self._most_buckets:
+            low, high = self.buckets[at := int(np.searchsorted(self.buckets[:, 1], load))]
+            parts = (low, load * (1 - 1e-9)), (load, load), (load * (1 + 1e-9), high)
+            self.buckets = np.vstack(
+                (self.buckets[:at], [one for one in parts if one[0] <= one[1]], self.buckets[at + 1 :])
+            )
 
 
 def _bed(model: Model, index: int, place: Place) -> tuple[object, ...]:

@@ -254,7 +254,7 @@ class Program:
         return Pricer(self.model, self.places, self.limits > 0, self.effort, self.seed)
 
     def worth(self, duals: Floats) -> tuple[dict[int, dict[str, Any]], NDArray[Any]]:
-        """What pieces of each order earn under these duals, by band, and the cuts that pay them."""
+        """What pieces of each order earn under these duals, by sort of place, and the cuts that pay them."""
         none = np.zeros(len(self.balances))
         fields = {"price": duals[self.balances] / self.model.coil_kg, "limit": self.limits}
         fields |= {"charge": none + self.model.mothers[0].scatter, "shared_charge": none + 1e35}
@@ -300,7 +300,7 @@ class Program:
 
     def add(self, columns: Sequence[Column], optimum: LpSolution | None = None) -> int:
         """Adds those that are new and, if an optimum is given, would improve it. Gives how many."""
-        duals, known = optimum.duals.tolist() if optimum else None, len(self.columns)
+        duals, known = [*optimum.duals.tolist(), 0.0] if optimum else None, len(self.columns)
         for column in columns:
             if column not in self.columns:
                 cost, entries = self.terms(column)

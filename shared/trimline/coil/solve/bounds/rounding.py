@@ -59,10 +59,12 @@ def violated_roundings(
     least: float, most: float, sold: float, shares: Sequence[tuple[float, float]], largest_piece: float
 ) -> list[Rounding]:
     """The most violated cut of each sort, given each piece in use and its share. One of them is the step."""
-    steps, found = sorted({piece for piece, _ in shares if piece > largest_piece / 8}), []
+    steps, found = sorted({piece for piece, _ in shares if most > piece > largest_piece / 8}), []
     for amount, wanted, limits_sales in ((least, least, False), (most, sold, True)):
         worst, best = _LEAST_VIOLATION, None
-        for cut in (Rounding(step, amount, limits_sales) for step in steps if step < amount):
+        for cut in (
+            Rounding(step, amount, limits_sales) for step in (*steps, largest_piece * (1 + 1e-9)) if amount
+        ):
             lacking = wanted - cut.allowance - sum(cut.credit(piece) * share for piece, share in shares)
             if (violation := lacking / (cut.rest + 0.05 * cut.step)) > worst:
                 worst, best = violation, cut
