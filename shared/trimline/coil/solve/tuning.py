@@ -80,8 +80,10 @@ MOST_ORDERS_BRANCHED, NEW_BRANCHES_TRIED, BRANCHES_TRIED = 35, 4, 2
 # The dive
 DIVE_FIRST_ROUNDS, DIVE_ROUNDS, DIVE_SHARE = 8, 3, 0.2
 """Rounds of pricing before each fixing, and the share of the sections in use that is fixed at once."""
-DIVE_ENDS, END_RISK = 30, 0.1
-"""The longest ends that are offered as places, and the share of a whole end's loss that a new one bears."""
+LEAST_FIXED, DIVE_ENDS = 0.4, 30
+"""A section used less is fixed only if no other can be; and so many of the longest ends are offered."""
+FINISHING_BONUSES = [0.45, 0.25]
+"""Shares of a section's charges, for orders that need one more coil and two. They gain 0.7% of sales."""
 LEAST_FILLER = 0.005
 """In coils: an order that is met takes no further part once less than this of it would sell."""
 

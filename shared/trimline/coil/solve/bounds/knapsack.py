@@ -25,7 +25,8 @@ _HAIR = 1 + 1e-11
 class Item(Record):
     """An order. A piece of it earns `price` a kilogram and its credit in the cuts, less `charge`.
 
-    If it may be shared with other sections of its coil, it can earn by the three `shared_` terms instead.
+    One of `goal` kilograms or more earns a `bonus`. If the order may be shared with other sections of its
+    coil, it can earn by the three `shared_` terms instead.
     """
 
     order: int
@@ -36,6 +37,8 @@ class Item(Record):
     limit: float
     price: float
     charge: float
+    goal: float
+    bonus: float
     shared_price: float
     shared_load: float
     shared_charge: float
@@ -175,7 +178,7 @@ def _values(item: Item, credits: Table[Credit], strips: int, load: float) -> tup
     weight = strips * item.width / NANOMETRES * load
     if load * _HAIR < item.shortest or weight > item.limit * _HAIR:
         return _OUT, _OUT
-    alone = item.price * weight - item.charge
+    alone = item.price * weight - item.charge + (item.bonus if weight * _HAIR >= item.goal else 0.0)
     shared = item.shared_price * weight + item.shared_load * load - item.shared_charge
     for index in range(item.first_cut, item.last_cut):
         cut = credits[index]
@@ -200,6 +203,8 @@ def _next_bend(grid: Grid, item: Item, credits: Table[Credit], strips: int, load
     bend = item.limit / width
     if load >= bend:
         return -_OUT
+    if load * width < item.goal:
+        bend = min(bend, item.goal / width)
     if load < grid.exact_repeats * item.longest:
         bend = min(bend, (math.floor(load / item.longest) + 1) * item.longest)
     for index in range(item.first_cut, item.last_cut):

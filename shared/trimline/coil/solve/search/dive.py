@@ -8,16 +8,20 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from trimline.coil.solve import tuning
+from trimline.coil.solve.bounds.areas import least_touches
 from trimline.coil.solve.bounds.pricing import Column, Place
-from trimline.coil.solve.bounds.program import ONE, Program, area_of, run_of
+from trimline.coil.solve.bounds.program import ONE, Entries, Program, area_of, run_of
 from trimline.coil.solve.construct import Builder, completed
 from trimline.coil.solve.model.records import LEAST_END, NANOMETRES, Coil, Pattern
 from trimline.coil.solve.model.rules import Model
 from trimline.coil.solve.model.solution import Solution
+from trimline.optimise.arrays import Floats
 from trimline.optimise.budget import Budget
 from trimline.optimise.columns import generate_columns, last_round
 from trimline.optimise.diving import dive
@@ -74,7 +78,7 @@ def _fix(builder: Builder, program: "_Remainder", running: list[tuple[Column, fl
             *(one for one in builder.started if one.mother == place.position),
         ]
         has_room = any(host and builder.room(host) >= length - 1e-6 for host in hosts)
-        if quota and count and has_room and (times > 0.4 or builder.tally.sections == before):
+        if quota and count and has_room and (times > tuning.LEAST_FIXED or builder.tally.sections == before):
             whole = length > place.mother.longest - place.mother.lost - LEAST_END
             builder.place(place.position, column.pattern, length * (count if whole else 1))
             quota -= 1
@@ -88,6 +92,10 @@ class _Remainder(Program):
         super().__init__(model, required, builder.tally, tuning.DIVING, seed)
         open_kg = orders["most"] - made
         self.limits = np.where((required > 0) | (open_kg > tuning.LEAST_FILLER * model.coil_kg), open_kg, 0.0)
+        largest = np.maximum(model.largest_pieces, 1e-9)
+        touches, charges = least_touches(model, required), model.mothers[0].scatter + model.mothers[0].knife
+        self._goals = required - np.maximum(touches - 1, 0) * largest
+        self._bonuses = charges * np.select([touches == 1, touches == 2], tuning.FINISHING_BONUSES)
         weights = model.urgencies(tuning.MOST_PROGRAM_URGENCY)
         for order in np.flatnonzero(required).tolist():
             self.add_shortfall(order, 2 * weights[order])
@@ -114,20 +122,26 @@ class _Remainder(Program):
                 ):
                     self.add([column])
 
+    def piece_terms(self, position: int, weight: float) -> tuple[float, Entries]:
+        """With a bonus if the rest of the order then needs a coil less, which a program cannot see."""
+        cost, entries = super().piece_terms(position, weight)
+        return cost - self._bonuses.item(position) * (
+            weight * (1 + 1e-9) >= self._goals.item(position)
+        ), entries
+
+    def worth(self, duals: Floats) -> tuple[dict[int, dict[str, Any]], NDArray[Any]]:
+        """With that bonus."""
+        worth, credits = super().worth(duals)
+        return {-1: worth[-1] | {"goal": self._goals, "bonus": self._bonuses}}, credits
+
     def _new_coil(self, position: int) -> list[Place]:
-        """A section that leaves an end bears a part of the end's cost, since it may never be used."""
+        """A section that leaves an end bears its charge, and half the setting that may follow."""
         mother = self.model.mothers[position]
         run = mother.longest - mother.lost
         if mother.most_sections == 1:
             return self.whole_places(position)
         part = self.shared_place(position, 0.0, run - mother.least_section)
-        idle = (
-            (mother.material - mother.end_price)
-            * mother.narrowest
-            / NANOMETRES
-            * (mother.shortest - mother.lost)
-        )
-        part.cost += (tuning.END_RISK * max(idle, 0.0) + mother.end_charge + mother.knife / 2) * ONE
+        part.cost += (mother.end_charge + mother.knife / 2) * ONE
         return [place for place in (*self.whole_places(position)[:1], part) if place.least <= place.most]
 
     def _end_of(self, coil: Coil, room: float) -> list[Place]:
