@@ -88,12 +88,12 @@ LEAST_FILLER = 0.005
 """In coils: an order that is met takes no further part once less than this of it would sell."""
 
 # Annealing
-NEIGHBOURHOOD_SIZES = (4, 5, 6, 7, 8, 9)
+NEIGHBOURHOOD_SIZES = (5, 6, 7, 8, 9, 11)
 """Orders laid out afresh at once; more where coils carry many. Larger parts do not settle in the steps."""
-STEPS_PER_ORDER, FIRST_STEPS_PER_ORDER, POLISH_STEPS = 1000, 300, 1500
-STEP_SECONDS = 1e-6
+STEPS_PER_ORDER, FIRST_STEPS_PER_ORDER, POLISH_STEPS = 1000, 200, 1500
+STEP_SECONDS = 7e-7
 """For each step and order."""
-HEATS, COLD, TRIM_HEAT = (0.15, 0.27, 0.38), 0.03, 0.005
+HEATS, COLD, TRIM_HEAT = (0.08, 0.16, 0.27, 0.36), 0.03, 0.005
 """Temperatures are shares of a section's charges, plus this share of a coil's cost for trim."""
 DEAR_SCATTER, MIXING = 0.02, 0.4
 """Where scatter is under this share of a coil's cost, so many edits fill a gap with any orders that fit."""

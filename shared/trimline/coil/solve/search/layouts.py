@@ -44,20 +44,21 @@ class LayoutSearch:
         return self._hopeful or self.incumbent.best
 
     def task(self) -> Task:
-        """Anneals a neighbourhood. The first sweep over the orders is hasty, since it has most to gain."""
+        """Anneals a neighbourhood. The first sweeps over the orders are short and cool: gains come easily."""
         generator, model = self._generator, self.model
         self.tasks += 1
         base = self.leading if self.tasks % 4 else self.incumbent.best
         size = generator.choice(tuning.NEIGHBOURHOOD_SIZES)
-        steps = (
-            tuning.STEPS_PER_ORDER if self.tasks * size > len(self._orders) else tuning.FIRST_STEPS_PER_ORDER
-        )
+        sweeps = self.tasks * 7 // len(self._orders)
+        steps = min(tuning.FIRST_STEPS_PER_ORDER * (1 + sweeps // 2), tuning.STEPS_PER_ORDER)
         mixed = sum(len(coil.orders) for coil in base.coils[:50]) / max(len(base.coils[:50]), 1)
         most = round(size * max(1.0, mixed / 2))
         taken = set(+self._busy) if len(self._orders) > 2 * len(+self._busy) + most else set()
         around = Neighbourhood(base.coils, taken, generator)
         around.grow(self._seeds(base), self._orders, self.partners, most)
-        hot = generator.choice(tuning.HEATS) * (self._charges + tuning.TRIM_HEAT * model.unit)
+        hot = generator.choice(tuning.HEATS[: 2 + sweeps // 3]) * (
+            self._charges + tuning.TRIM_HEAT * model.unit
+        )
         cold = tuning.COLD * (self._charges + 0.1 * tuning.TRIM_HEAT * model.unit)
         cap_first = base.within_cap and not base.complete
         schedule = Schedule(
