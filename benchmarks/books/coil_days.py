@@ -138,8 +138,9 @@ class _Book:
         )
         planted: list[_Coil] = []
         for position in range(coils):
-            while not (coil := self._slit(steel, mothers, slitters, first, newcomers[position], planted)):
-                pass
+            tries = (self._slit(steel, mothers, slitters, first, newcomers[position], planted) for _ in range(10**5))
+            if (coil := next(filter(None, tries), None)) is None:
+                raise ValueError("no strips of this shape fill a coil")
             planted.append(coil)
         spare = [self._line(steel, mothers) for _ in range(round(self._shape.spare_coils * coils))]
         self.stock += [coil.line for coil in planted] + spare
