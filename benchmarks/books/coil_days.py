@@ -138,7 +138,10 @@ class _Book:
         )
         planted: list[_Coil] = []
         for position in range(coils):
-            tries = (self._slit(steel, mothers, slitters, first, newcomers[position], planted) for _ in range(10**5))
+            tries = (
+                self._slit(steel, mothers, slitters, first, newcomers[position], planted)
+                for _ in range(10**5)
+            )
             if (coil := next(filter(None, tries), None)) is None:
                 raise ValueError("no strips of this shape fill a coil")
             planted.append(coil)

@@ -130,3 +130,90 @@ def test_a_breach_of_each_rule_is_rejected(message):
 def test_widths_are_exact_decimals():
     document = problem([order("a", 33.3, 99.9)], [coil("s", 99.9, 100)])
     assert checked(document, plan(layout("s", 99.9, 100, ("aaa", 100, 1)))).figures["trim_ratio"] == 0
+
+
+def test_the_least_loss_is_trim_head_tail_and_overproduction_with_the_charges():
+    document, answer = sample()
+    document["settings"] |= {"goal": "least_loss", "head_loss_m": 3, "tail_loss_m": 2}
+    document["orders"][0]["over_tolerance"] = 0
+    result = checked(document, answer)
+    trim, surplus = 120 + 150 + 50, 450
+    assert (result.objective_name, result.objective) == (
+        "loss_kg",
+        pytest.approx(trim + surplus + 2 * 5 + 10),
+    )
+    weights = [
+        result.figures[f"{name}_kg"] for name in ("stock", "slit", "product", "leftover", "scrap", "lost")
+    ]
+    assert weights == pytest.approx([10_000, 7550, 7230, 2450, trim, trim + surplus])
+    assert result.figures["scrap_ratio"] == pytest.approx(trim / 7550)
+    assert (result.layouts[0].scrap_kg, result.layouts[0].sections[0].strip_weights_kg) == (
+        trim,
+        [1800, 1800, 2280],
+    )
+    document["settings"]["min_leftover_length_m"] = 246
+    assert checked(document, answer).objective == pytest.approx(trim + surplus + 2450 + 2 * 5)
+
+
+def test_a_stock_line_has_its_own_prices():
+    document, answer = sample()
+    document["stock"][0] |= {"price_per_kg": 0.5, "knife_change_price": 100, "repeat_price": 0}
+    assert checked(document, answer).objective == pytest.approx(SAMPLE_PROFIT - 1000 + 2 * 200 + 3 * 40)
+
+
+def test_optional_strip_earns_what_its_steel_costs():
+    document, answer = sample()
+    document["orders"][1]["optional"] = True
+    assert checked(document, answer).objective == pytest.approx(SAMPLE_PROFIT - (8 - 4) * 228)
+
+
+def test_a_plan_says_when_it_rests_on_default_prices():
+    document, answer = sample()
+    assert not checked(document, answer).notes
+    del document["settings"]["prices"]["scatter"]
+    stored = trimline.load_problem(document).to_dict()
+    for one in (document, stored):
+        (note,) = checked(one, answer).notes
+        assert "default prices for orders on a coil, which are those of one stainless mill in 2011" in note
+    document["settings"]["goal"] = "least_loss"
+    assert not checked(document, answer).notes
+
+
+def timed(*strips):
+    """Coils that take 100 minutes each and 30 for a set-up, on a line that works four hours a day."""
+    line = {"id": "L", "speed_m_min": 10, "setup_minutes": 30, "hours_per_day": 4}
+    orders = [order(name, width, 1, due="2027-03-01") for name, width in (("a", 500), ("b", 500), ("c", 300))]
+    document = problem(orders, [coil("s", 1000, 1000, count=9)], lines=[line], start="2027-03-01")
+    return checked(
+        document, plan(*(layout("s", 1000, 1000, (one, 1000, 1)) | {"line": "L"} for one in strips))
+    )
+
+
+def test_coils_that_follow_each_other_with_the_same_knives_are_one_set_up():
+    together, apart = timed("aa", "bb", "c"), timed("aa", "c", "bb")
+    assert [(one.start_minute, one.end_minute) for one in together.layouts] == [
+        (0, 130),
+        (130, 230),
+        (230, 360),
+    ]
+    assert [one.figures["knife_settings"] for one in (together, apart)] == [2, 3]
+    assert together.figures["knife_changes"] == 3
+
+
+def test_orders_that_are_finished_after_their_day_are_late():
+    result = timed("aa", "bb", "c")
+    assert [(late.order, str(late.ready)) for late in result.late] == [("c", "2027-03-02")]
+    assert any('will be late: "c"' in note for note in result.notes)
+
+
+def test_neighbouring_sections_with_the_same_strips_are_one_setting():
+    document = problem([order("a", 500, 1)], [coil("s", 1000, 1000)], max_sections=1, min_section_m=900)
+    result = checked(document, plan(layout("s", 1000, 1000, ("aa", 500, 1), ("aa", 500, 2))))
+    assert result.figures["knife_settings"] == 1
+
+
+def test_weights_that_a_plan_states_are_worked_out_anew():
+    document, answer = sample()
+    answer["layouts"][0] |= {"scrap_kg": 0, "end_minute": 5}
+    (restated,) = checked(document, answer).layouts
+    assert (restated.scrap_kg, restated.end_minute) == (270, None)
