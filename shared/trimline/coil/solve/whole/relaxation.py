@@ -138,10 +138,7 @@ class Relaxation:
         """Generates columns from the `known` ones, until the bound is `enough` or can rise no more."""
         self._add(known, None)
         if self.bound.duals is None:
-            # With every kilogram at its full worth, the bound is that of the least trim.
-            duals = np.zeros(len(self._sides))
-            for extra in self._extras:
-                duals[extra.row] = max(0.0, -extra.cost)
+            duals = self._first_duals()
             first = self.price(duals, Budget(deadline))
             self.bound = Bound(first.bound, duals)
             self._add(first.columns, None)
@@ -152,6 +149,15 @@ class Relaxation:
             if self.bound.value >= min(enough, state.optimum.objective - close * (not small)):
                 break
         return self.bound.value
+
+    def _first_duals(self) -> Floats:
+        """Every kilogram at the least that one can cost, which gives the bound of the edge trim at once."""
+        orders, ways = self.model.tables[:2]
+        price = (self._way_costs / column(ways, "room") / column(ways, "kg_per_width")).min()
+        sold = np.minimum(price, column(orders, "value") - column(orders, "over_value"))
+        duals = np.zeros(len(self._sides) + 1)
+        duals[self._rows[_SOLD]], duals[self._rows[_NEEDED]] = sold, price - sold
+        return duals[:-1]
 
     def solve(self, budget: Budget) -> LpSolution | None:
         """The optimum over the columns so far."""
