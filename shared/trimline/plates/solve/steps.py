@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Callable
-from itertools import accumulate
+from itertools import accumulate, cycle
 
 import numpy as np
 from pydantic import Field
@@ -82,6 +82,7 @@ def patterns(problem: PlatesProblem, search: Search[PlatesPlan]) -> PlatesPatter
     from trimline.optimise.columns import generate_columns, last_round
     from trimline.plates.solve.bounds.generation import BoundProgram, PatternProgram
     from trimline.plates.solve.exact.dealing import SmallBook
+    from trimline.plates.solve.exact.shelving import TightPacker
 
     if search.deadline.expired():
         return PlatesPatterns()
@@ -97,6 +98,10 @@ def patterns(problem: PlatesProblem, search: Search[PlatesPlan]) -> PlatesPatter
         book.solve(incumbent)
     elif step.relaxation and step.partial:
         step.relaxation.find_shortages(model.missing(incumbent.best))
+        packer, budget = TightPacker(model, incumbent, "first fit"), step.seconds(1, tuning.TIGHT_SHARE)
+        for work in tuning.TIGHT_WORK:
+            if step.programmable and step.unexplained and not budget.over:
+                packer.attempt(alike=True, work=work, budget=budget)
     if not book and quick and (relaxation := step.programmable) and not step.over():
         repeats = model.required.sum() / np.count_nonzero(model.required)
         if not model.counts_remnants or repeats >= tuning.LEAST_REPEATS or step.unexplained:
@@ -143,6 +148,7 @@ def milp(problem: PlatesProblem, handed: PlatesPatterns, search: Search[PlatesPl
     from trimline.plates.solve.exact.dealing import SmallBook
     from trimline.plates.solve.exact.merging import close_gap
     from trimline.plates.solve.exact.selection import recombine
+    from trimline.plates.solve.exact.shelving import TightPacker
     from trimline.plates.solve.search.rounds import Rounds
 
     if search.deadline.expired():
@@ -164,10 +170,15 @@ def milp(problem: PlatesProblem, handed: PlatesPatterns, search: Search[PlatesPl
         or step.over()
         or recombine(relaxation, incumbent, handed.patterns, [])
     )
+    packer, alike = TightPacker(model, incumbent, "fit"), cycle((True, False, True))
     # A solve that ends early must be repeatable, which it is not once the clock has cut SCIP short.
     while not step.over() and rounds.work < tuning.MOST_WORK * search.time_limit:
         if unhurried and rounds.exhausted(1) and not step.unexplained:
             break
+        if relaxation and step.unexplained:
+            packer.attempt(
+                alike=next(alike), work=tuning.TIGHT_WORK[-1], budget=step.seconds(1, tuning.TIGHT_SHARE)
+            )
         rounds.run(work_a_piece, tuning.RECOMBINED_SHARE if relaxation else tuning.ROUND_SHARE)
         work_a_piece = min(tuning.WORK_GROWTH * work_a_piece, tuning.LAST_WORK)
         due = rounds.work - recombined_at > tuning.WORK_A_SECOND and incumbent.best.total() > 3
@@ -190,7 +201,7 @@ def warm_up(new_search: Callable[[PlatesProblem], Search[PlatesPlan]]) -> None:
     search = new_search(problem := PlatesProblem.model_validate({"orders": lines, "stock": lines}))
     search.offer(first_plan(problem))
     model, budget = Model(problem), Budget(search.deadline)
-    slab, pricer = SingleSlab(model, Subsets(model.demand), 0), Pricer(model, 0)
+    slab, pricer = SingleSlab(model, Subsets(model.demand), 0), Pricer(model, 0, model.demand)
     Dissection(slab, slab.stages(with_widths=True) or [], 1, 0.0, strict=True).best_gain(1, -1.0, budget)
     pricer.most_profit(model.area, budget)
     pricer.pattern(model.area, model.demand, budget)

@@ -78,6 +78,7 @@ class Method(NamedTuple):
 
 REFINE = Method(0.001, 0.01, 0.0)  # For more valuable leftovers.
 PACK = Method(0.5, 0.1, 0.1)  # For fewer and cheaper slabs, and room for what is unplanned.
+FIT = Method(0.5, 0.1, 0.35)  # Ends once all is placed. Small packings gain from swapping more freely.
 SQUEEZE = Method(0.5, 0.05, 0.05)  # Gives up a slab, and seeks room for its pieces, over and over.
 TIDY = Method(0.1, 0.05, 0.0)  # For the ties, at no more cost.
 COLD, STAGES, STAGE_WORK = 0.04, 40, 4e6  # The last temperature over the first; a stage takes 50 ms at most.
@@ -128,3 +129,10 @@ BLINK, NEW_SHELF_BLINK = (
     0.3,
     0.2,
 )  # Overlooking places varies the result, after Christiaens and Vanden Berghe.
+
+# Tight stock.
+MOST_TIGHT_PIECES, MOST_TIGHT_SLABS = 300, 10  # In a packing that is annealed, and in one for SCIP.
+TIGHT_WORK = 3e5, 1e6, 2e6, 2e6  # For each piece, attempt by attempt: most packings are found at once.
+TIGHT_SHARE = 0.4  # Of the time that is left, since the other methods need some too.
+SHELVING_TURNS, SHELVING_NOISE = 12, 0.004  # Prices are shaken by up to 5%, which is about a shelf's trim.
+SHELVES_AN_ORDER, SHELVING_NODES = 30, 300  # SCIP then answers within a second.

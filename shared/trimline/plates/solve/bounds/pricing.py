@@ -1,5 +1,6 @@
 """Prices one view after Gilmore and Gomory: one knapsack fills shelves, and a second fills the slab."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -16,10 +17,10 @@ from trimline.plates.solve.model.pattern import Pattern, Shelf, Stack, pattern_o
 class Pricer:
     """It spends nominal seconds, counted from the steps that it takes."""
 
-    def __init__(self, model: Model, view: int) -> None:
-        self._model, self._index, self._view = model, view, model.view(view)
+    def __init__(self, model: Model, view: int, demand: Ints) -> None:
+        self._model, self._index, self._view, self._demand = model, view, model.view(view), demand
         self._costs = model.shape_costs(self._view, model.orders)
-        shapes = np.flatnonzero(np.isfinite(self._costs) & (model.demand > 0).repeat(2))
+        shapes = np.flatnonzero(np.isfinite(self._costs) & (self._demand > 0).repeat(2))
         self._shapes: Ints = shapes[np.argsort(model.across[shapes], kind="stable")]
 
     def most_profit(self, profits: Floats, budget: Budget) -> tuple[float, Floats]:
@@ -28,7 +29,7 @@ class Pricer:
         if not len(shapes := self._shapes[profits[self._shapes // 2] > 0]):
             return 0.0, load
         values, along, heights = profits[shapes // 2], model.along[shapes], np.unique(model.across[shapes])
-        table = _knapsack(values, along, model.demand[shapes // 2], self._view.length)
+        table = _knapsack(values, along, self._demand[shapes // 2], self._view.length)
         lower = np.searchsorted(model.across[shapes], heights, side="right").tolist()
         shelves = np.array([table.packing(len(table.best) - 1, items) for items in lower])
         earned = shelves @ values  # A taller shelf is of use only if it earns more.
@@ -41,31 +42,31 @@ class Pricer:
     def pattern(self, prices: Floats, wanted: Ints, budget: Budget) -> Pattern | None:
         """A good pattern within `wanted`. Where the best shelves share pieces, the rest is filled anew."""
         view, wanted, depth = self._view, wanted.copy(), self._view.depth
-        stacks, _, heights, _, _ = self._stacks
         chosen: list[Shelf] = []
         places = tuning.MOST_PIECES_ON_A_SLAB
         for _ in range(tuning.MOST_REFILLS):
-            shelves = self.shelves(prices, wanted, depth, budget)
-            tall = heights[shelves.members[:, 0]]
+            shelf_at, tall, shelves = self.shelves(prices, wanted, depth, budget)
             values = shelves.values - tuning.GAP_LOSS * view.recovery * view.thickness * view.length * tall
             slabs = best_rows(tall, 1 + 0 * tall, values, shelves.loads, depth, wanted, tuning.SLAB_ANCHORS)
             budget.spend(tuning.SECONDS_A_STEP * slabs.steps)
             if not len(slabs.values) or slabs.loads[best := int(slabs.values.argmax())].sum() > places:
                 break
-            chosen += [tuple(stacks[stack] for stack in shelves.of(shelf)) for shelf in slabs.of(best)]
+            chosen += map(shelf_at, slabs.of(best))
             wanted, places = wanted - slabs.loads[best], places - slabs.loads[best].sum()
-            if (depth := depth - tall[slabs.of(best)].sum()) < heights.min():
+            if (depth := depth - tall[slabs.of(best)].sum()) < tall.min():
                 break
         pattern = pattern_of(self._index, chosen)
         return pattern if self._model.opens(pattern) else None
 
-    def shelves(self, prices: Floats, wanted: Ints, depth: float, budget: Budget) -> Rows:
-        """The best shelf for each of the most promising stacks as its tallest."""
-        view, (_, widths, heights, loads, costs) = self._view, self._stacks
+    def shelves(
+        self, prices: Floats, wanted: Ints, depth: float, budget: Budget
+    ) -> tuple[Callable[[int], Shelf], Floats, Rows]:
+        """The best shelf with each promising stack as its tallest: a way to spell it, its height and row."""
+        view, (stacks, widths, heights, loads, costs) = self._view, self._stacks
         values = np.where(heights <= depth, loads @ prices - costs, 0.0)
         rows = best_rows(widths, heights, values, loads, view.length, wanted, tuning.SHELF_ANCHORS)
         budget.spend(4e-4 + tuning.SECONDS_A_STEP * (rows.steps + loads.size))
-        return rows
+        return lambda row: tuple(stacks[stack] for stack in rows.of(row)), heights[rows.members[:, 0]], rows
 
     @cached_property
     def _stacks(self) -> tuple[list[Stack], Floats, Floats, Ints, Floats]:
@@ -80,7 +81,7 @@ class Pricer:
             filled = (
                 ((along * across)[under].sum(axis=1)[:, None] + along * across) / along[under[:, :1]] / tall
             )
-            spare = (orders[under][:, :, None] == orders).sum(axis=1) < model.demand[orders]
+            spare = (orders[under][:, :, None] == orders).sum(axis=1) < self._demand[orders]
             filled *= spare & (tall <= view.depth) & (np.arange(len(shapes)) >= under[:, -1:])
             best = np.argsort(-filled, axis=None, kind="stable")[: tuning.STACKS_A_LAYER]
             base, top = np.unravel_index(best[filled.ravel()[best] > tuning.LEAST_STACK_FILL], filled.shape)

@@ -29,7 +29,7 @@ from trimline.plates.solve.search.records import (
     State,
     Stock,
 )
-from trimline.plates.solve.tuning import PACK, REFINE, SQUEEZE, TIDY, Method
+from trimline.plates.solve.tuning import FIT, PACK, REFINE, SQUEEZE, TIDY, Method
 
 
 class Annealer:
@@ -110,7 +110,7 @@ class Annealer:
         """Those that suit the batch: packing pays where leftovers bring back little of a slab's cost."""
         recovered = np.minimum(self._recoverable / self._money, 1)[self._used].mean()
         if ((self.pieces > self._model.made(self._start)) & ~self._model.optional).any():
-            return [PACK]
+            return [PACK, FIT]
         if recovered > tuning.MOSTLY_RECOVERED:
             return [REFINE]
         return [SQUEEZE] * (self._start.total() > 1) + [PACK] + [REFINE] * bool(recovered)
@@ -151,6 +151,8 @@ class Annealer:
         for heat, share in cooling(1, tuning.COLD, work, deadline, stage_work=stage_work):
             run(chain, share, heat * method.heat * money, heat * method.tolerance * self._piece_urge)
             seen.update(dict.fromkeys(_rows(chain.slabs, chain.rows, chain.state[0].slabs)))
+            if method is FIT and not chain.state[0].loose:
+                break
             if method is SQUEEZE and not chain.state[0].loose:
                 chain = self._new_chain(method, best := self._best_of(chain), pieces, source)
         return best if method is SQUEEZE else self._best_of(chain)
@@ -174,7 +176,7 @@ class Annealer:
         column(stock, "guide")[:] = credits / self._areas**2
         state.dice[:], state.fuss = (
             new_dice(source),
-            method.guide * (method is not PACK and method is not SQUEEZE),
+            method.guide * (method in (REFINE, TIDY)),
         )
         smallest_first = np.sort(np.repeat(model.area, pieces)).cumsum()
         places = min(
