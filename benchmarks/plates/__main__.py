@@ -3,17 +3,29 @@
 import argparse
 from pathlib import Path
 
-from benchmarks.harness import hardware
+from benchmarks.harness import CASES, DATA, hardware
 from benchmarks.plates import instances, suites
 from trimline import steps
 
-_FOLDERS = {"paper": "cases", "cintra": "data", "macedo": "data", "leftovers": "data", "yard": None}
+_FOLDERS = {
+    "paper": "cases",
+    "cintra": "data",
+    "macedo": "data",
+    "leftovers": "data",
+    "yard": None,
+    "tight": None,
+    "sizes": None,
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.plates", description=__doc__)
-    parser.add_argument("--cases", type=Path, help="the folder with plates-*.json and targets.csv")
-    parser.add_argument("--data", type=Path, help="the folder with the 2d_* sets of public instances")
+    parser.add_argument(
+        "--cases", type=Path, default=CASES, help="the folder with plates-*.json and targets.csv"
+    )
+    parser.add_argument(
+        "--data", type=Path, default=DATA, help="the folder with the 2d_* sets of public instances"
+    )
     parser.add_argument("--suite", nargs="+", action="extend", choices=_FOLDERS, help="default: all")
     parser.add_argument("--peer-python", help="an interpreter that has packingsolver")
     parser.add_argument("--only", choices=("trimline", "peer"), help="run one side alone")
@@ -26,8 +38,8 @@ def main() -> None:
         name for name in arguments.suite or _FOLDERS if arguments.only != "peer" or _FOLDERS[name] == "data"
     ]
     for name in names:
-        if (folder := _FOLDERS[name]) and getattr(arguments, folder) is None:
-            parser.error(f"the {name} suite needs --{folder}")
+        if (folder := _FOLDERS[name]) and not getattr(arguments, folder).is_dir():
+            parser.error(f"the {name} suite needs --{folder}; python -m benchmarks.download fetches the data")
     peer_python = None if arguments.only == "trimline" else arguments.peer_python
     sides = suites.Sides(arguments.time_limit, arguments.only != "peer", peer_python)
     if sides.trimline:
@@ -51,7 +63,7 @@ def _run(name: str, arguments: argparse.Namespace, sides: suites.Sides) -> None:
     elif name == "leftovers":
         suites.leftovers(instances.leftover_instances(arguments.data), sides)
     else:
-        suites.yard(sides)
+        {"yard": suites.yard, "tight": suites.tight, "sizes": suites.sizes}[name](sides)
 
 
 if __name__ == "__main__":

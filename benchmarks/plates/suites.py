@@ -2,17 +2,21 @@
 
 import json
 import tempfile
+import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from benchmarks.books.plates import make_yard
+import trimline
+from benchmarks.books.plates import make_tight, make_yard
 from benchmarks.harness import measure, print_header, print_row, solve_by_command
 from benchmarks.plates.instances import Case
 
 _PUBLISHED_ROUNDING = 5e-6
 """The targets of the paper's cases are given to five decimals."""
+_TIGHT_SEEDS = range(1000, 1200)
+"""The solver was tuned on seeds under 200."""
 
 
 @dataclass(frozen=True)
@@ -37,16 +41,18 @@ class Result:
 def paper(cases: Iterable[Case], sides: Sides) -> None:
     """PackingSolver has no thickness and no weight classes, so it sits these out."""
     print_header("case", "target", "Trimline", "bound", "status", "seconds", "without merging", "its status")
-    reached = []
+    reached, proven = [], 0
     for case in cases:
         plan, run = solve_by_command(case.problem, sides.time_limit)
         settings = case.problem["settings"] | {"merge_leftovers": False}
         unmerged, _ = solve_by_command(case.problem | {"settings": settings}, sides.time_limit)
         objective, target = plan.objective or 0, case.best_known or 0
         reached.append(not plan.unplanned and objective <= target + _PUBLISHED_ROUNDING)
+        proven += plan.status == "optimal"
         found = f"{objective:.5f}", f"{plan.bound:.5f}", plan.status, f"{run.seconds:.1f}"
         print_row([case.name, target, *found, f"{unmerged.objective:.5f}", unmerged.status])
     print(f"\nTrimline: {sum(reached)} of {len(reached)} at the target or better (target: all).")
+    print(f"Proven optimal with merged leftovers: {proven} (target: 11).")
 
 
 def against_best_known(cases: Iterable[Case], sides: Sides, tolerance: float) -> None:
@@ -120,6 +126,38 @@ def yard(sides: Sides) -> None:
         f"\nTrimline: {complete} of {len(variants)} complete and verified, "
         f"in {peak:.0f} MB (target: all, under 1 GB)."
     )
+
+
+def tight(sides: Sides) -> None:
+    """Planted books on their own stock, in a running process. Each solve is stopped at its first full plan."""
+
+    def stop_when_full(plan: trimline.Plan) -> None:
+        if not plan.unplanned:
+            raise KeyboardInterrupt
+
+    seconds, failed = [], []
+    for seed in _TIGHT_SEEDS:
+        started = time.monotonic()
+        plan = trimline.solve(make_tight(seed)[0], time_limit=sides.time_limit, on_progress=stop_when_full)
+        seconds.append(time.monotonic() - started)
+        if plan.unplanned:
+            failed.append(seed)
+            print(f"seed {seed}: {plan.unplanned[0].reason}", flush=True)
+    quick = sum(one < 1 for one in seconds)
+    print(
+        f"{len(seconds) - len(failed)} of {len(seconds)} planned in full (target: 198), {quick} within 1 s."
+    )
+
+
+def sizes(sides: Sides) -> None:
+    """Whether the limit holds, on books in which every order is one piece of its own size."""
+    print_header("orders", "stock lines", "pieces planned", "seconds", "peak MB")
+    for orders, lines in ((500, 500), (5000, 2000), (100_000, 500), (1000, 100_000)):
+        problem = make_yard(orders, orders, orders, lines)
+        for line in problem["stock"]:
+            line["count"] = 1 + orders // lines * 5
+        plan, run = solve_by_command(problem, sides.time_limit)
+        print_row([orders, lines, orders - len(plan.unplanned), f"{run.seconds:.1f}", f"{run.peak_mb:.0f}"])
 
 
 def _solvers(sides: Sides) -> list[str]:

@@ -183,11 +183,11 @@ def test_a_slab_that_costs_less_than_it_is_worth_is_not_opened_for_each_piece(co
 
 
 @pytest.mark.parametrize("thickness", [10, None])
-@pytest.mark.parametrize("count", [1, 8])
-def test_a_long_roll_is_cut_from_its_end_and_the_rest_stays_whole(thickness, count):
+@pytest.mark.parametrize(("count", "length"), [(1, 200_000), (8, 200_000), (4, 30_000)])
+def test_a_long_roll_is_cut_from_its_end_and_the_rest_stays_whole(thickness, count, length):
     orders = [order("a", 900, 700, thickness, 2 * count), order("b", 600, 1100, thickness, 3 * count)]
-    (layout,) = solve(problem(orders, [slab("roll", 1800, 200_000, thickness)]), effort=5).layouts
-    assert max((part.height_mm, part.width_mm) for part in layout.leftovers) == (200_000 - 1800 * count, 1800)
+    (layout,) = solve(problem(orders, [slab("roll", 1800, length, thickness)]), effort=1).layouts
+    assert max((part.height_mm, part.width_mm) for part in layout.leftovers) == (length - 1800 * count, 1800)
 
 
 @pytest.mark.parametrize("settings", [{}, {"thickness_mm": 18}, {"keep_leftovers": False, "kerf_mm": 4}])
@@ -244,7 +244,7 @@ def test_the_earliest_due_is_sawn_first():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_planted_book_on_tight_stock_is_planned_in_full(seed):
     book = trimline.load_problem(make_tight(seed)[0])
     search = search_for(book, effort=10)

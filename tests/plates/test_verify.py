@@ -141,6 +141,14 @@ def test_cutting_never_gains_value(terms):
     assert plan.objective == pytest.approx(0.2 * plan.figures["slab_cost"])
 
 
+@pytest.mark.parametrize(("length", "share"), [(49_999, 1), (50_000, 0.5)])
+def test_an_offcut_of_a_roll_is_worth_half(length, share):
+    book = problem([order("a", 500, 1000)], [slab("s", 1000, length)])
+    leftovers = [part(500, 0, 500, 1000), part(0, 1000, 1000, length - 1000)]
+    plan = check_layout(book, [piece("a", 0, 0, 500, 1000)], leftovers).plan
+    assert plan.objective == pytest.approx(KG * 5e6 * (2 - share))
+
+
 def test_scrap_is_shown_apart_from_what_goes_back_to_stock():
     figures = check_layout(problem(PAIR, SLAB), SHELF, [part(0, 30, 100, 70)]).plan.figures
     shares = [figures[f"{name}_kg"] / KG / 1000 for name in ("stock", "product", "leftover", "scrap")]

@@ -19,6 +19,8 @@ from trimline.core.problem import Order, Problem, Settings, Stock
 from trimline.core.units import listed, number
 
 MAX_WEIGHT_CLASSES = 20
+MOST_PIECES_ON_A_SLAB = 10_000
+"""In the solver's layouts, since a larger one takes seconds to verify."""
 
 
 class WeightClass(Document):

@@ -30,8 +30,9 @@ def stock_movement(problem: PlatesProblem, plan: PlatesPlan) -> StockMovement:
         line.update(width_mm=width, height_mm=height)
         value = terms.cost * box.volume / terms.box.volume
         if terms.thickness_mm:
-            line["thickness_mm"], value = thickness, terms.value(box.volume)
-        if terms.discount < 1 or (terms.slab.cost is not None and not terms.thickness_mm):
+            line["thickness_mm"], value = thickness, terms.value(box)
+        cheaper = terms.discount < 1 or terms.is_offcut(box)
+        if cheaper if terms.thickness_mm else terms.slab.cost is not None:
             line["cost"] = value
         leftovers.append(Leftover(parent, count, line, value))
     return StockMovement(dict(used), leftovers)

@@ -8,6 +8,7 @@ import numpy as np
 from trimline.optimise.arrays import Ints
 from trimline.optimise.budget import Budget
 from trimline.optimise.search import comes_before
+from trimline.plates.problem import MOST_PIECES_ON_A_SLAB
 from trimline.plates.solve import tuning
 from trimline.plates.solve.model import OWN_GRADE, Model
 from trimline.plates.solve.model.pattern import Pattern, Solution, book, pattern_of
@@ -15,7 +16,7 @@ from trimline.plates.solve.model.pattern import Pattern, Solution, book, pattern
 
 def complete(model: Model, start: Solution, budget: Budget) -> Solution:
     """`start`, more slabs for as much as possible of what it leaves open, and optional pieces in the trim."""
-    hurried = np.count_nonzero(model.required) > tuning.MOST_UNHURRIED_ORDERS
+    hurried = int(np.count_nonzero(model.required)) > tuning.MOST_UNHURRIED_ORDERS
     best = start + _Builder(model, start, crowded=False, urgent_first=hurried).build(budget)
     for urgent_first in (True, False) if model.tiers.any() else (False,):
         if model.missing(best).any() and not budget.over:
@@ -120,7 +121,7 @@ def _fill(
     ends = [view.length - sum(max(sides[shape][0] for shape in one) for one in shelf) for shelf in shelves]
     top, places = (
         (view.depth - sum(heights)) * (not closed),
-        tuning.MOST_PIECES_ON_A_SLAB - len(start.orders()),
+        MOST_PIECES_ON_A_SLAB - len(start.orders()),
     )
     largest_gap = view.length * view.depth
 

@@ -10,8 +10,8 @@ from trimline.core.plan import Unplanned
 from trimline.optimise import incumbent
 from trimline.optimise.search import Search
 from trimline.plates.plan import Layout, PlatesPlan
-from trimline.plates.reasons import reason
-from trimline.plates.solve.model import Model
+from trimline.plates.reasons import no_fit, no_room
+from trimline.plates.solve.model import BARRED, Model
 from trimline.plates.solve.model.pattern import Pattern, Solution, pattern_of
 from trimline.plates.solve.model.sawing import UP, Part, Saw
 from trimline.plates.solve.sequence import running_order
@@ -43,11 +43,20 @@ def plan_of_sawn(model: Model, slabs: Iterable[tuple[Saw, int]]) -> PlatesPlan:
         look = frozenset(tuple(part.values()) for part in layout["pieces"] + layout["leftovers"])
         alike.setdefault((saw.view.line, look), layout)["count"] += count
     unplanned = [
-        Unplanned(order=model.problem.orders[order].id, reason=reason(model, order, int(made[order])))
+        Unplanned(order=model.problem.orders[order].id, reason=_reason(model, order, int(made[order])))
         for order in np.flatnonzero((made < model.ordered) & ~model.optional).tolist()
     ]
     layouts = running_order(model.problem, map(Layout.model_validate, alike.values()))
     return PlatesPlan(layouts=layouts, unplanned=unplanned)
+
+
+def _reason(model: Model, order: int, made: int) -> str:
+    problem, line, alone = model.problem, model.problem.orders[order], np.array([order])
+    if model.demand[order]:
+        slabs = int(model.supply @ model.fits(alone, model.lines)[:, 0]) if model.short[order] else None
+        return no_room(line, made, slabs)
+    allowed = np.flatnonzero(model.access(alone, model.lines) != BARRED)
+    return no_fit(problem, line, [problem.stock[at] for at in allowed], model.blank_mm)
 
 
 def _layout(model: Model, saw: Saw) -> dict[str, Any]:

@@ -131,8 +131,9 @@ def heuristic(problem: PlatesProblem, handed: PlatesPatterns, search: Search[Pla
     model, incumbent, rounds = step.model, step.incumbent, Rounds(step.model, step.incumbent, "draft")
     if handed.patterns and step.programmable and not step.over():
         program = PatternProgram(step.programmable, [*handed.patterns, *incumbent.best])
-        for solution in program.dives(step.seconds(tuning.DIVE_SHARE)):
-            incumbent.offer(complete(model, solution, Budget(search.deadline)))
+        incumbent.offer(
+            complete(model, program.dive(step.seconds(tuning.DIVE_SHARE)), Budget(search.deadline))
+        )
     elif handed.exact:  # Only merged remnants and a third stage can still gain.
         while not step.meets_bound() and not step.over() and not rounds.exhausted(tuning.SMALL_BOOK_EFFORT):
             rounds.run(tuning.DRAFT_WORK, tuning.DRAFT_SHARE)

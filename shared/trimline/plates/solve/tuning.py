@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 # Limits, which keep memory and the first plan's time in proportion.
-MOST_PIECES_ON_A_SLAB = 10_000  # A larger layout takes seconds to verify.
 CELLS_AT_ONCE = 500_000  # Orders times lines in one table.
 MOST_REMEMBERED = 20_000  # Patterns whose cost is kept.
 MOST_CHARGES = 3_000_000  # Orders times lines, beyond which there is no bound.
@@ -14,7 +13,7 @@ MOST_HANDED_PIECES = 25_000  # Keeps the patterns document within a message.
 LEFTOVER_RELUCTANCE = 0.01  # A leftover counts for this much of its size, as in the verifier.
 DETOUR_TRACE, WHOLENESS_TRACE, REMNANT_TRACE = 1e-9, 1e-10, 1e-13  # The set first cut; whole, few remnants.
 DISLIKE_TRACE, OPENING_TRACE, BROKEN_TRACE = 1e-5, 1e-6, 1e-8  # Coarser, since a chain sums rounding errors.
-DEALING_TRACE = 1e-10
+DEALING_TRACE = 1e-10  # In the exact method.
 MOST_CEILINGS = 5  # Heights at which the last strip may have come off a row; more never gained.
 
 # The greedy plan.
@@ -25,9 +24,7 @@ GREEDY_SHARE = 0.3  # Sawing and verifying what it builds takes twice as long ag
 GREEDY_TRIALS, MOST_SLABS_COMPARED = 250, 8  # Orders times the slabs compared for each.
 MOST_COMPANIONS = 120  # Orders tried on one slab.
 LIKE_THICKNESS = 0.9  # Thinner pieces waste too much of a slab to share it at first.
-OVERSIZE_POWER = (
-    0.25  # A slab larger than all that is wanted is only mildly worse, since it leaves a leftover.
-)
+OVERSIZE_POWER = 0.25  # A slab larger than needed is only mildly worse, since it leaves a leftover.
 
 # Bounds and column generation. Their work is counted in nominal seconds.
 RENT_CELLS, RENT_STRIDE, RENT_DECAY = 2e7, 0.2, 0.005  # The subgradient method: about 0.1 s, and its steps.
@@ -38,16 +35,14 @@ LEAST_REPEATS = 8  # Where remnants count, generated patterns pay only if orders
 SMOOTHING = 0.7  # Wentges's weight.
 LEAST_SAVING = 1e-7  # Of the dearest slab's cost; less is the LP solver's noise.
 COLUMNS_A_ROUND = 6  # The duals have moved by then.
-SHORTAGE_COSTS, URGENCY_RANGE = (
-    (10, 1000),
-    1000,
-)  # In slabs, for the least and the largest piece; between tiers.
+SHORTAGE_COSTS = 10, 1000  # In slabs, for the least piece and the largest: more than any plan saves.
+URGENCY_RANGE = 1000  # From the last tier to the first; more upsets the LP solver.
 MOST_KNAPSACK_STEPS = 3000  # Exact for plates in whole millimetres.
 GAP_LOSS = 0.4  # What pricing takes a gap within a shelf to lose of its value: that of a middling leftover.
 TALLEST_STACK, STACKS_A_LAYER, LEAST_STACK_FILL = 5, 300, 0.85  # Emptier stacks are in no tight pattern.
 SHELF_ANCHORS, SLAB_ANCHORS = 300, 20  # Rows searched in one pricing.
 STEPS_A_ROW, MOST_KINDS_IN_A_ROW, SECONDS_A_STEP = 1500, 32, 6e-9  # The search is near its best early on.
-MOST_REFILLS = 6
+MOST_REFILLS = 6  # By then the slab is full.
 
 # SCIP.
 SCIP_SHARE, NODES_A_SECOND, MOST_COLUMNS, SIFTINGS = 0.2, 30, 600, 3  # Its gains come near the root.
@@ -80,7 +75,7 @@ REFINE = Method(0.001, 0.01, 0.0)  # For more valuable leftovers.
 PACK = Method(0.5, 0.1, 0.1)  # For fewer and cheaper slabs, and room for what is unplanned.
 FIT = Method(0.5, 0.1, 0.35)  # Ends once all is placed. Small packings gain from swapping more freely.
 SQUEEZE = Method(0.5, 0.05, 0.05)  # Gives up a slab, and seeks room for its pieces, over and over.
-TIDY = Method(0.1, 0.05, 0.0)  # For the ties, at no more cost.
+TIDY = Method(0.05, 0.05, 0.0)  # For the ties, at no more cost.
 COLD, STAGES, STAGE_WORK = 0.04, 40, 4e6  # The last temperature over the first; a stage takes 50 ms at most.
 MOSTLY_RECOVERED = 0.85  # If leftovers bring back more of a slab's cost, packing gains nothing.
 DISLIKE = 6  # Outweighs what the guide loses when a gap is filled.
@@ -94,41 +89,20 @@ ROUND_SHARE, RECOMBINED_SHARE = 0.65, 0.2  # Without SCIP one long cooling is be
 BATCH_WORK, BATCH_SHARE = 1.5e5, 0.15  # For a part of the slabs, so that others get their turn.
 TIDYING_WORK, TIDYING_SHARE, MOST_TIDYINGS, FILLING_SHARE = 2e5, 0.03, 6, 0.25  # A proven solve ends soon.
 PATIENCE, ROUND_WORK, REAL_GAIN = 3e4, 2e5, 1e-4  # Times the pieces cubed; a round's set-up; less is no gain.
-LARGEST_BATCH, LARGE_BATCH, SMALL_BATCH = (
-    2000,
-    500,
-    120,
-)  # Pieces: taken whole; from more; from a repetitive plan.
+LARGEST_BATCH, LARGE_BATCH = 2000, 500  # Pieces: more do not cool in time, so a part is taken.
+SMALL_BATCH = 120  # From a repetitive plan, in which the rest is much the same.
 REPETITIVE = 2.5  # Slabs to a pattern.
 MOST_LOOSE, MOST_FILLERS = 400, 60  # Unplanned and optional pieces in a batch.
-MOST_CHAINS, MOST_POOLED, MOST_HARVESTED = (
-    4,
-    4000,
-    1500,
-)  # More chains gain little; the newest patterns are best.
+MOST_CHAINS = 4  # More gain little.
+MOST_POOLED, MOST_HARVESTED = 4000, 1500  # The newest patterns are the best.
 MOST_LINES_SEEN, MOST_CANDIDATES = 4000, 128  # In a batch, and for one order.
 
 # A move. Small ruins are accepted far more often, and cost less.
-NEIGHBOURS, MOST_DRAWN, MOST_TAKEN, MOST_RETRIED = (
-    8,
-    32,
-    48,
-    8,
-)  # Slabs, slabs, pieces of a slab, loose pieces.
-SHELF_CHANCE, EMPTYING_CHANCE, MOVING_CHANCE = (
-    0.45,
-    0.12,
-    0.12,
-)  # A slab loses a shelf, or all, or changes stock.
-LIKE_CHANCE, NEW_SLAB_CHANCE, URGENT_CHANCE = (
-    0.9,
-    0.05,
-    0.7,
-)  # Insists on like thickness, a new slab, urgency.
-BLINK, NEW_SHELF_BLINK = (
-    0.3,
-    0.2,
-)  # Overlooking places varies the result, after Christiaens and Vanden Berghe.
+NEIGHBOURS, MOST_DRAWN = 8, 32  # Slabs that a move looks at, and that it may have opened as well.
+MOST_TAKEN, MOST_RETRIED = 48, 8  # Pieces from one slab, and loose ones.
+SHELF_CHANCE, EMPTYING_CHANCE, MOVING_CHANCE = 0.45, 0.12, 0.12  # It loses a shelf, or all, or its stock.
+LIKE_CHANCE, NEW_SLAB_CHANCE, URGENT_CHANCE = 0.9, 0.05, 0.7  # Like thickness; a new slab; urgent first.
+BLINK, NEW_SHELF_BLINK = 0.3, 0.2  # Places overlooked, for variety, after Christiaens and Vanden Berghe.
 
 # Tight stock.
 MOST_TIGHT_PIECES, MOST_TIGHT_SLABS = 300, 10  # In a packing that is annealed, and in one for SCIP.

@@ -65,7 +65,7 @@ def _account(terms: Terms, sawn: SawnSlab, optional: Sequence[bool]) -> dict[str
     in_leftovers = sum(leftover.volume for leftover in sawn.leftovers)
     lost = volume - in_pieces - in_leftovers
     thickness_cuts = sum(stroke.axis == Z for stroke in sawn.strokes)
-    leftover_value = sum(terms.value(leftover.volume) for leftover in sawn.leftovers)
+    leftover_value = sum(map(terms.value, sawn.leftovers))
     objective = terms.cost + settings.cost_per_slab + settings.cost_per_cut * len(sawn.strokes)
     objective += settings.cost_per_thickness_cut * thickness_cuts
     # An optional piece is credited as the best leftover would be. Where none would be, it counts as scrap.

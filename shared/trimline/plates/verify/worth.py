@@ -5,7 +5,7 @@ from typing import Any
 
 from trimline.core.fields import exact
 from trimline.plates.problem import PlatesProblem, PlatesSettings, Slab
-from trimline.plates.verify.boxes import PER_MM, box_at
+from trimline.plates.verify.boxes import PER_MM, Box, X, Y, box_at, whole
 
 _PER_CUBIC_METRE = (1000 * PER_MM) ** 3
 
@@ -53,9 +53,16 @@ class Terms:
         """The purchase price of this much material."""
         return self.weight_kg(volume) * float(self._term("price_per_kg")) * self.discount
 
-    def value(self, volume: int) -> float:
-        """Of one leftover, which is never in a better class than its slab."""
-        return self.price(volume) * min(self._factor(volume), self.factor)
+    def value(self, leftover: Box) -> float:
+        """It is never in a better class than its slab."""
+        share = 0.5 if self.is_offcut(leftover) else 1
+        return self.price(leftover.volume) * min(self._factor(leftover.volume), self.factor) * share
+
+    def is_offcut(self, leftover: Box) -> bool:
+        """Whether this is a roll, at least 50 m long and 20 times its width, and the leftover narrower."""
+        (width, axis), (length, _) = sorted((self.box.side(axis), axis) for axis in (X, Y))
+        narrower = leftover.side(axis) < width - 2 * whole(self.settings.edge_trim_mm)
+        return narrower and length >= max(whole(50_000), 20 * width)
 
     @property
     def _listed_value(self) -> float:

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -68,12 +68,9 @@ class _Program:
 
     def _require(self, wanted: Ints, left: Ints) -> None:
         self._wanted, self._left = wanted, left[self._relaxation.lines]
-        sides = [
-            *zip(wanted * ~self._model.optional, wanted, strict=True),
-            *((-math.inf, n) for n in self._left),
-        ]
-        for row, (least, most) in enumerate(sides):
-            self._master.set_row_sides(row, float(least), float(most))
+        least = np.r_[wanted * ~self._model.optional, np.full(len(self._left), -math.inf)]
+        for row, most in enumerate(np.r_[wanted, self._left].tolist()):
+            self._master.set_row_sides(row, float(least[row]), most)
 
     def _pricers(self, row: int) -> list[Pricer]:
         ways = self._model.ways
@@ -104,22 +101,15 @@ class BoundProgram(_Program):
 
     def improve(self, budget: Budget, enough: float) -> Certificate:
         """A certificate at least as good, and any shortage that it shows. Stops once it proves `enough`."""
-        relaxation, start = (
-            self._relaxation,
-            Bound(self._value(self._best), np.array(self._best.prices) / self._scale),
-        )
+        relaxation, required = self._relaxation, self._model.required
+        start = Bound(self._value(self._best), np.array(self._best.prices) / self._scale)
         for latest in generate_columns(self, budget, smoothing=tuning.SMOOTHING, start=start):
             objective = latest.optimum.objective * self._scale
-            if relaxation.bound(self._best, self._model.required) >= min(
-                enough, objective - 1e-6 * abs(objective)
-            ):
+            if relaxation.bound(self._best, required) >= min(enough, objective - 1e-6 * abs(objective)):
                 break
         if math.isinf(enough):
-            prices = np.maximum(self._best.prices - relaxation.least_charge, 0) * (self._model.required > 0)
-            earned, _ = self._best_loads(
-                np.tile(prices, (len(relaxation.lines), 1)), 0 * relaxation.base, budget
-            )
-            relaxation.mark_short(prices, earned)
+            prices = np.maximum(self._best.prices - relaxation.least_charge, 0) * (required > 0)
+            relaxation.mark_short(prices, self._best_loads(prices * relaxation.fits, 0.0, budget)[0])
         return self._best
 
     def price(self, duals: Floats, budget: Budget) -> Priced[_Column]:
@@ -132,13 +122,14 @@ class BoundProgram(_Program):
     def add(self, columns: Sequence[_Column], optimum: LpSolution) -> int:
         """Adds those that pay."""
         paying = [one for one in columns if self._reduced_cost(one, optimum.duals) < -tuning.LEAST_SAVING]
-        return len([self._enter(column) for column in paying])  # type: ignore[func-returns-value]
+        for column in paying:
+            self._enter(column)
+        return len(paying)
 
-    def _best_loads(self, profits: Floats, base: Floats, budget: Budget) -> tuple[Floats, Floats]:
+    def _best_loads(self, profits: Floats, base: Floats | float, budget: Budget) -> tuple[Floats, Floats]:
         earned, loads = self._relaxation.fill_by_area(profits, self._wanted)
-        for row in np.flatnonzero(
-            (earned > np.maximum(base, 0)) & (self._model.settings.stages == 2)
-        ).tolist():
+        paying = np.flatnonzero(earned > np.maximum(base, 0)).tolist()
+        for row in paying if self._model.settings.stages == 2 else ():
             shelved = (pricer.most_profit(profits[row], budget) for pricer in self._pricers(row))
             if (best := max(shelved, key=lambda option: option[0]))[0] < earned[row]:
                 earned[row], loads[row] = best
@@ -158,13 +149,12 @@ class PatternProgram(_Program):
     def __init__(self, relaxation: Relaxation, patterns: Iterable[Pattern]) -> None:
         super().__init__(relaxation, surplus=not relaxation.model.counts_remnants)
         self.pool: Pool[Pattern] = Pool()
-        self._loads: list[Floats] = []
         self._priced = cache(lambda pattern: self._column(pattern, self._model.cost(pattern)))
         self._admit(patterns)
 
     def price(self, duals: Floats, budget: Budget) -> Priced[Pattern]:
         """Patterns that pay, for the lines that promise most."""
-        relaxation, prices, found = self._relaxation, duals[: self._orders] * self._scale, []
+        relaxation, prices, found = self._relaxation, duals[: self._orders] * self._scale, list[Pattern]()
         profits, _ = relaxation.fill_by_area(prices - relaxation.charge, self._wanted)
         promise = (relaxation.base - profits) / self._scale - duals[self._orders :]
         for row in np.argsort(promise / relaxation.room, kind="stable").tolist():
@@ -183,52 +173,35 @@ class PatternProgram(_Program):
 
     def ranked(self, optimum: LpSolution, patterns: Iterable[Pattern]) -> list[Pattern]:
         """Those in use first, and then by reduced cost."""
+        costs = {one: self._reduced_cost(self._priced(one), optimum.duals) for one in patterns}
         used = dict(self._runs(optimum))
-        return sorted(
-            patterns, key=lambda one: (one not in used, self._reduced_cost(self._priced(one), optimum.duals))
-        )
+        return sorted(costs, key=lambda one: (one not in used, costs[one]))
 
     def sift(self, waiting: Sequence[Pattern], count: int, budget: Budget) -> list[Pattern]:
         """The `count` best patterns, once the most promising of those `waiting` have joined the program."""
         for _ in range(tuning.SIFTINGS):
             if optimum := self.solve(budget):
-                self._admit(
-                    self.ranked(optimum, (one for one in waiting if one not in self.pool))[
-                        : count // tuning.SIFTINGS
-                    ]
-                )
+                ranked = self.ranked(optimum, (one for one in waiting if one not in self.pool))
+                self._admit(ranked[: count // tuning.SIFTINGS])
         return self.ranked(optimum, self.pool)[:count] if (optimum := self.solve(budget)) else []
 
-    def dives(self, budget: Budget, discrepancies: int = 0) -> Iterator[Solution]:
+    def dive(self, budget: Budget) -> Solution:
         """Fixes the whole counts of the optimum, or else a large one, and solves the rest again."""
-        model = self._model
+        model, used = self._model, list[tuple[Pattern, float]]()
 
         def branch(fixed: Solution, most: int) -> list[Solution]:
-            if not model.missing(fixed).any():
-                return []
-            self._leave_out(fixed)
+            wanted = model.demand - model.made(fixed)
+            for column, load in enumerate(self._priced(pattern).load for pattern in self.pool):
+                if (load > wanted).any():
+                    self._master.set_column_bounds(self._first + column, 0, 0)
+            self._require(wanted, model.left(fixed))
+            self._admit(without_surplus(pattern, wanted) for pattern, _ in used)
             latest = last_round(generate_columns(self, budget.share(tuning.DIVE_STEP_SHARE)))
-            if latest is None:
-                return []
-            self._used = self._runs(latest.optimum)
-            children = (model.take_up(step.items(), fixed) for step in roundings(self._used, most))
+            used[:] = self._runs(latest.optimum) if latest else []
+            children = (model.take_up(step.items(), fixed) for step in roundings(used, most))
             return [child for child in children if child != fixed]
 
-        self._used: list[tuple[Pattern, float]] = []
-        start: Solution = Counter()
-        return dive(start, branch, budget, discrepancies=discrepancies)
-
-    def _leave_out(self, fixed: Solution) -> None:
-        """Restricts the program to the orders and stock that `fixed` leaves."""
-        wanted, loads = (
-            self._model.demand - self._model.made(fixed),
-            np.array(self._loads).reshape(-1, self._orders),
-        )
-        barred, were_barred = (loads > wanted).any(axis=1), (loads > self._wanted).any(axis=1)
-        for column in np.flatnonzero(barred != were_barred).tolist():
-            self._master.set_column_bounds(self._first + column, 0, 0 if barred[column] else math.inf)
-        self._require(wanted, self._model.left(fixed))
-        self._admit(without_surplus(pattern, wanted) for pattern, _ in self._used)
+        return next(dive(Counter[Pattern](), branch, budget))
 
     def _runs(self, optimum: LpSolution) -> list[tuple[Pattern, float]]:
         counts = zip(self.pool, optimum.values[self._first :].tolist(), strict=False)
@@ -236,6 +209,5 @@ class PatternProgram(_Program):
 
     def _admit(self, patterns: Iterable[Pattern]) -> int:
         for pattern in (new := self.pool.add(filter(self._model.opens, patterns))):
-            self._enter(column := self._priced(pattern))
-            self._loads.append(column.load)
+            self._enter(self._priced(pattern))
         return len(new)

@@ -8,6 +8,7 @@ import numpy as np
 from trimline.optimise.arrays import Floats, Ints
 from trimline.optimise.budget import Budget
 from trimline.optimise.knapsack import KnapsackTable
+from trimline.plates.problem import MOST_PIECES_ON_A_SLAB
 from trimline.plates.solve import tuning
 from trimline.plates.solve.bounds.rows import Rows, best_rows
 from trimline.plates.solve.model import Model
@@ -43,7 +44,7 @@ class Pricer:
         """A good pattern within `wanted`. Where the best shelves share pieces, the rest is filled anew."""
         view, wanted, depth = self._view, wanted.copy(), self._view.depth
         chosen: list[Shelf] = []
-        places = tuning.MOST_PIECES_ON_A_SLAB
+        places = MOST_PIECES_ON_A_SLAB
         for _ in range(tuning.MOST_REFILLS):
             shelf_at, tall, shelves = self.shelves(prices, wanted, depth, budget)
             values = shelves.values - tuning.GAP_LOSS * view.recovery * view.thickness * view.length * tall

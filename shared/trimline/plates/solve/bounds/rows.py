@@ -10,6 +10,7 @@ import numpy as np
 
 from trimline.optimise.arrays import Floats, Ints, Record, Table, column, new_table
 from trimline.optimise.compiled import kernel, subroutine
+from trimline.plates.problem import MOST_PIECES_ON_A_SLAB
 from trimline.plates.solve import tuning
 
 
@@ -94,11 +95,7 @@ def _search(
             going = at < count and depth < picks.shape[2] and steps < tuning.STEPS_A_ROW
             if going and value + free * members[low[at]].rate > found[row] * (1 + 1e-9):
                 member, at = members[low[at]], at + 1
-                more = (
-                    int(min(free / member.extent, tuning.MOST_PIECES_ON_A_SLAB))
-                    if member.extent <= free
-                    else 0
-                )
+                more = int(min(free / member.extent, MOST_PIECES_ON_A_SLAB)) if member.extent <= free else 0
                 for use in range(member.start, member.end if more else 0):
                     more = min(more, wanted[uses[use, 0]] // uses[use, 1])
                 taken[depth], copies[depth], resume[depth] = low[at - 1], more, at

@@ -17,6 +17,7 @@ import math
 from typing import Annotated, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from trimline.optimise.arrays import Flags, Floats, Ints, Record, Table, new_table
 from trimline.optimise.budget import Budget
@@ -67,7 +68,7 @@ class _Tables(NamedTuple):
     """`least[stage, axis, subset, side]` is the units that the pieces need on `axis`, given the other."""
 
     terms: Table[_Terms]
-    least: Ints
+    least: NDArray[np.int16]
     areas: Floats
     single: Flags
     starts: Ints

@@ -2,11 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from itertools import takewhile
 
 from pyscipopt import SCIP_PARAMSETTING, quicksum
 
 from trimline.optimise.budget import Budget
+from trimline.optimise.pool import Pool
 from trimline.optimise.scip import new_model, optimise, warm_start
 from trimline.plates.solve import tuning
 from trimline.plates.solve.bounds.generation import PatternProgram, money_scale, shortage_costs
@@ -24,9 +24,6 @@ def recombine(
     deadline, scale = search.deadline.share(tuning.SCIP_SHARE), money_scale(relaxation)
     if model.counts_remnants:  # Pricing a pattern then takes time for each of its pieces.
         annealed = annealed[: tuning.MOST_VALUED_PIECES * best.total() // (1 + model.made(best).sum())]
-    annealed = list(
-        takewhile(lambda pattern: model.cost(pattern) < float("inf") and not deadline.expired(), annealed)
-    )
     patterns = [*generated, *annealed]
     if len(patterns) > tuning.MOST_COLUMNS:
         program = PatternProgram(relaxation, [*best, *generated])
@@ -34,12 +31,10 @@ def recombine(
     scip = new_model(search.seed)
     scip.setSeparating(SCIP_PARAMSETTING.FAST)
     scip.setPresolve(SCIP_PARAMSETTING.FAST)
-    counts = {
-        one: scip.addVar(vtype="I", obj=model.cost(one) / scale) for one in dict.fromkeys([*best, *patterns])
-    }
+    counts = {one: scip.addVar(vtype="I", obj=model.cost(one) / scale) for one in Pool([*best, *patterns])}
     by_order, by_line = defaultdict(list), defaultdict(list)
     for pattern, count in counts.items():
-        by_line[pattern.view // model.ways].append(count)
+        by_line[pattern.view // model.ways].append(1 * count)
         for order, times in Counter(pattern.orders()).items():
             by_order[order].append(times * count)
     for line, used in by_line.items():
@@ -51,13 +46,11 @@ def recombine(
     for order, used in by_order.items():
         if missing.any() and model.required[order]:
             start.append((scip.addVar(obj=float(penalties[order])), int(missing[order])))
-            used.append(start[-1][0])
+            used.append(1 * start[-1][0])
         least, most = int(model.required[order]), int(model.demand[order])
         scip.addCons(quicksum(used) >= least if covering else (least <= (quicksum(used) <= most)))
     warm_start(scip, start)
     if optimise(scip, deadline, gap=1e-7, nodes=int(tuning.NODES_A_SECOND * search.time_limit)).found:
-        wishes = sorted(
-            ((one, round(scip.getVal(count))) for one, count in counts.items()), key=lambda wish: -wish[1]
-        )
+        wishes = Counter({one: round(scip.getVal(count)) for one, count in counts.items()}).most_common()
         incumbent.offer(complete(model, model.take_up(wishes, Counter()), Budget(search.deadline)))
     return not deadline.expired()

@@ -1,8 +1,8 @@
 """Finds room for every piece where the stock is only just enough.
 
-Like slabs are filled alike, as in Haessler's sequential heuristic: the line with the most slabs gets a pattern
-that the orders can repeat so often, and then the next. Each of these small packings is annealed, and if that
-fails SCIP chooses among the fullest shelves and deals them out to the slabs.
+Like slabs are filled alike, as in Haessler's sequential heuristic: the line with the most slabs gets a
+pattern that the orders can repeat so often, and then the next. Each of these small packings is annealed,
+and if that fails SCIP chooses among the fullest shelves and deals them out to the slabs.
 """
 
 import random
@@ -66,7 +66,7 @@ def _shelve(
     scip, by_order, spare = (
         new_model(source.getrandbits(30)),
         defaultdict(list),
-        model.room @ slabs - model.area @ wanted,
+        float(model.room @ slabs - model.area @ wanted),
     )
     scip.setSeparating(SCIP_PARAMSETTING.OFF)
     scip.setPresolve(SCIP_PARAMSETTING.FAST)

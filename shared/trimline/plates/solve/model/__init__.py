@@ -27,10 +27,10 @@ class Model:
 
     def __init__(self, problem: PlatesProblem) -> None:
         self.problem, self.settings, self._rules = problem, problem.settings, Eligibility(problem)
-        orders, blank = problem.orders, problem.stock_default("thickness_mm") or 0
+        orders, self.blank_mm = problem.orders, problem.stock_default("thickness_mm") or 0
         sizes = np.array(
             [(line.width_mm, line.height_mm, line.thickness_mm or 0) for line in orders]
-            + [(line.width_mm, line.height_mm, line.thickness_mm or blank) for line in problem.stock]
+            + [(line.width_mm, line.height_mm, line.thickness_mm or self.blank_mm) for line in problem.stock]
             + [(self.settings.kerf_mm, self.settings.edge_trim_mm, 1)]
         )
         self.grid = Grid.of(np.unique(sizes).tolist())
@@ -94,7 +94,9 @@ class Model:
     def piece_costs(self, view: View, orders: Ints) -> Floats:
         """A piece takes a cut, and is that much less scrap. Optional ones count as the best leftovers do."""
         volume = self.footprint[orders] * self.thickness_on(view, orders)
-        return view.cut_cost - np.where(self.optional[orders], view.recovery, view.scrap_rate) * volume
+        return np.asarray(
+            view.cut_cost - np.where(self.optional[orders], view.recovery, view.scrap_rate) * volume
+        )
 
     def thickness_on(self, view: View, orders: Ints) -> Floats:
         """Of each order's pieces on this slab."""
@@ -122,7 +124,7 @@ class Model:
     @cached_property
     def rates(self) -> Floats:
         """What a square step of each line costs if the slab is filled."""
-        return np.array([self.view(line * self.ways).filled_cost for line in self.lines.tolist()]) / self.room
+        return np.asarray([self.view(line * self.ways).filled_cost for line in self.lines] / self.room)
 
     @cached_property
     def seniority(self) -> Ints:
@@ -139,7 +141,7 @@ class Model:
 
     def missing(self, solution: Solution) -> Ints:
         """The required pieces that are not made."""
-        return np.maximum(self.required - self.made(solution), 0)
+        return (self.required - self.made(solution)).clip(0)
 
     def left(self, solution: Solution) -> Ints:
         """The slabs of each line that stay in stock."""

@@ -37,6 +37,9 @@ class View(Record):
     least_along: float
     least_across: float
     least_thickness: float
+    roll_along: float
+    roll_across: float
+    """One of these is the width of a roll, whose narrower leftovers are worth half. Otherwise 0."""
     fixed_cost: float
     filled_cost: float
     cut_cost: float
@@ -76,17 +79,21 @@ def view_of(settings: PlatesSettings, grid: Grid, slab: Slab, gauge: float, line
     ]
     least[2] = least[2] * bool(gauge) if settings.keep_leftovers else np.inf
     opening, padding = cost + settings.cost_per_slab - settings.cost_per_cut, MAX_WEIGHT_CLASSES - len(rates)
+    room = [float(side - 2 * trim + kerf) for side in sides]
+    roll = [room[at] * (sides[1 - at] >= max(grid.steps(50_000), 20 * sides[at])) for at in (0, 1)]
     return View(
         line=line,
         turned=turned,
         step=grid.millionths,
-        length=float(sides[turned] - 2 * trim + kerf),
-        depth=float(sides[1 - turned] - 2 * trim + kerf),
+        length=room[turned],
+        depth=room[1 - turned],
         thickness=thickness,
         kerf=float(kerf),
         least_along=least[turned] + kerf,
         least_across=least[1 - turned] + kerf,
         least_thickness=least[2],
+        roll_along=roll[turned],
+        roll_across=roll[1 - turned],
         fixed_cost=opening + volume * scrap_rate,
         filled_cost=max(0.0, opening + settings.cost_per_cut),
         cut_cost=settings.cost_per_cut,
@@ -106,7 +113,8 @@ def worth(view: View, along: float, across: float, thickness: float) -> float:
     volume, weight_class = (along - view.kerf) * (across - view.kerf) * thickness, 0
     while volume < view.volumes[weight_class]:
         weight_class += 1
-    return volume * view.rates[weight_class]
+    rate, offcut = view.rates[weight_class], along < view.roll_along or across < view.roll_across
+    return volume * ((rate + view.scrap_rate) / 2 if offcut else rate)
 
 
 def gain(view: View, along: float, across: float) -> float:
@@ -120,9 +128,9 @@ def worths(view: View, along: Floats | float, across: Floats | float, thickness:
     """`worth` for arrays, and 0 for scrap."""
     kept = (along >= view.least_along) & (across >= view.least_across) & (thickness >= view.least_thickness)
     volume = np.where(kept, (along - view.kerf) * (across - view.kerf) * thickness, 0.0)
-    return np.asarray(
-        volume * np.maximum(view.rates, 0.0)[np.searchsorted(np.negative(view.volumes), -volume)]
-    )
+    rate = np.array(view.rates)[np.searchsorted(np.negative(view.volumes), -volume)]
+    offcut = (along < view.roll_along) | (across < view.roll_across)
+    return np.asarray(volume * np.maximum(np.where(offcut, (rate + view.scrap_rate) / 2, rate), 0.0))
 
 
 def gains(view: View, along: Floats | float, across: Floats | float) -> Floats:

@@ -13,6 +13,7 @@ from trimline.optimise.arrays import Ints, Table, column, new_table
 from trimline.optimise.cooling import cooling
 from trimline.optimise.deadline import Deadline
 from trimline.optimise.dice import new_dice
+from trimline.plates.problem import MOST_PIECES_ON_A_SLAB
 from trimline.plates.solve import tuning
 from trimline.plates.solve.model import SUBSTITUTE, Model
 from trimline.plates.solve.model.pattern import Pattern, Solution, pattern_of, without_surplus
@@ -180,7 +181,7 @@ class Annealer:
         )
         smallest_first = np.sort(np.repeat(model.area, pieces)).cumsum()
         places = min(
-            int(np.searchsorted(smallest_first, self._areas.max(), "right")) + 1, tuning.MOST_PIECES_ON_A_SLAB
+            int(np.searchsorted(smallest_first, self._areas.max(), "right")) + 1, MOST_PIECES_ON_A_SLAB
         )
         most_slabs = min(total, 4 * start.total() + 200) + tuning.MOST_DRAWN
         slabs, rows = new_table(Slab, most_slabs), np.zeros((most_slabs, places), np.int64)
