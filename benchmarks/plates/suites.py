@@ -129,7 +129,7 @@ def yard(sides: Sides) -> None:
 
 
 def tight(sides: Sides) -> None:
-    """Planted books on their own stock, in a running process. Each solve is stopped at its first full plan."""
+    """Planted books on their own stock, in a running process. A solve is stopped at its first full plan."""
 
     def stop_when_full(plan: trimline.Plan) -> None:
         if not plan.unplanned:
