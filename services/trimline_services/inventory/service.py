@@ -38,7 +38,7 @@ def announce_again(database: Database, broker: Broker) -> None:
             waiting = outbox.keys_waiting(connection, topics.PLANS)
             for name in connection.scalars(proposed).all():
                 if name not in waiting:
-                    plan_queries.announce(connection, name)
+                    plan_queries.repeat(connection, name)
 
 
 def build(settings: Settings) -> Service:

@@ -206,6 +206,11 @@ def page(connection: Connection, window: Window, wanted: Filter) -> Page[PlanSum
 def announce(connection: Connection, name: str) -> None:
     """Puts the plan, as it now is, in the outbox."""
     connection.execute(plans.update().where(plans.c.id == name).values(changed_at=now(), archived=False))
+    repeat(connection, name)
+
+
+def repeat(connection: Connection, name: str) -> None:
+    """The same for a plan that has not changed, as when the broker has lost it."""
     record = get(connection, name)
     payload = record.model_dump_json().encode()
     if len(payload) > MAX_EVENT_BYTES:
