@@ -6,7 +6,7 @@ from datetime import date, datetime
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
-from sqlalchemy import ColumnElement, Connection, case, select
+from sqlalchemy import ColumnElement, Connection, case, func, select
 
 from trimline_services.store import history
 from trimline_services.store.errors import NotFoundError, quoted
@@ -16,7 +16,7 @@ from trimline_services.store.tables import orders, plan_orders, plans
 OrderState = Literal["waiting", "open", "planned", "cut", "withdrawn"]
 Sort = Literal[
     "id", "material", "state", "due", "priority", "planned", "cut", "reason", "customer", "grade",
-    "thickness_mm", "width_mm", "length_m", "weight_kg", "count",
+    "thickness_mm", "width_mm", "length_m", "weight_kg", "count", "amount",
 ]  # fmt: skip
 
 _LIVE = ("waiting", "open", "planned")
@@ -92,6 +92,9 @@ def _column(connection: Connection, name: Sort | None) -> ColumnElement[Any] | N
         return orders.c.get(name or "")
     # The line of an order that has never been opened has not been checked, and can hold anything.
     checked = case((orders.c.state.in_(["open", "planned", "cut"]), orders.c.line))
+    if name == "amount":
+        amounts = ("weight_kg", "count", "min_count")
+        return func.coalesce(*(json_field(connection, checked, one, text=False) for one in amounts))
     return json_field(connection, checked, name, text=name in ("customer", "grade"))
 
 

@@ -59,7 +59,7 @@ def read_problem(
     kind = given.kind or ("coil" if lines else _infer_kind(readers, given))
     values, notes = dict(given.values), list[Remark]()
     if kind:
-        _read_tables(readers, kind)
+        read_together(readers, kind)
         if lines:
             values["lines"] = _read_lines(lines, options, faults, notes)
         values = _completed(values, readers)
@@ -101,7 +101,8 @@ def read_problem(
     )
 
 
-def _read_tables(readers: list[TableReader], kind: str) -> None:
+def read_together(readers: list[TableReader], kind: str) -> None:
+    """Reads the orders and, if there is a second reader, the stock, each in the light of the other."""
     for reader in readers:
         reader.read_kind(kind)
     if len(readers) > 1:

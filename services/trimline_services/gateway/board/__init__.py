@@ -2,7 +2,16 @@
 
 from fastapi import FastAPI
 
-from trimline_services.gateway.board import assets, catalogue, examples, plan_view, trials, uploads
+from trimline_services.gateway.board import (
+    assets,
+    catalogue,
+    drafts,
+    examples,
+    expected_cuts,
+    plan_view,
+    trials,
+    uploads,
+)
 from trimline_services.gateway.context import Context
 
 
@@ -10,7 +19,9 @@ def install(app: FastAPI, context: Context) -> None:
     assets.install(app)
     for router in (
         catalogue.router(),
+        drafts.router(context),
         examples.router(context),
+        expected_cuts.router(context),
         plan_view.router(context),
         trials.router(context),
         uploads.router(context),

@@ -1,18 +1,26 @@
 """Everything that the plan page shows, worded and drawn by the same view as the printed report."""
 
 from collections import defaultdict
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Query
+from sqlalchemy import select
 
-from trimline.core.units import System, Units
+from trimline.coil.plan import CoilPlan
+from trimline.core.plan import Plan
+from trimline.core.units import System, Units, split_unit
+from trimline.kinds import kind_named
+from trimline.report.figures import capitalised
 from trimline.report.palette import LEFTOVER, TRIM, swatch
 from trimline.report.view import OrderLine, PlanView
 from trimline_services.gateway.context import Context
-from trimline_services.store import tracing
+from trimline_services.store import plan_queries, tracing
+from trimline_services.store.rows import among
+from trimline_services.store.tables import plans
 
 
 def router(context: Context) -> APIRouter:
+    """The routes `plan`, `numbers` and `aim`."""
     routes = APIRouter()
 
     @routes.get("/plan")
@@ -20,6 +28,20 @@ def router(context: Context) -> APIRouter:
         with context.database.reading() as connection:
             view = tracing.view_of(connection, id, Units(units), context.settings.time_zone)
         return shown(view)
+
+    @routes.get("/numbers")
+    def numbers(plan: Annotated[list[str], Query()]) -> dict[str, int]:
+        query = select(plans.c.id, plans.c.number)
+        with context.database.reading() as connection:
+            return {row.id: row.number for row in among(connection, query, plans.c.id, plan)}
+
+    @routes.get("/aim")
+    def aim(plan: str) -> dict[str, str | None]:
+        """What the plan's objective measures, which its material's settings may no longer tell."""
+        with context.database.reading() as connection:
+            problem, _ = plan_queries.documents_of(plan_queries.row_of(connection, plan))
+        name, unit = split_unit(kind_named(problem.kind).aim_of(problem).name)
+        return {"label": capitalised(name), "unit": unit}
 
     return routes
 
@@ -30,29 +52,45 @@ def shown(view: PlanView) -> dict[str, Any]:
     for number, layout in enumerate(view.plan.layouts, 1):
         for order in layout.order_ids():
             layouts_of[order].append(number)
+    names = view.stamp.leftover_ids
     return {
         "title": view.title,
         "status": view.plan.status,
         "has_bound": view.plan.bound is not None,
         "headline": view.headline,
         "figures": view.figures,
+        "notes": view.notes,
+        "parts": view.parts,
         "trim_svg": swatch(TRIM),
         "leftover_svg": swatch(LEFTOVER),
         "overview_svg": view.overview and view.overview.svg("The whole plan"),
-        "layouts": [
-            {"title": title, "svg": picture.svg(title)}
-            for title, picture in zip(view.job_titles, view.pictures, strict=True)
-        ],
+        "layouts": [_layout(view, position) for position in range(len(view.plan.layouts))],
         "orders": [_order(line, layouts_of[line.order.id]) for line in view.orders],
         "leftovers": [
             {
+                "id": names[position] if names else None,
                 "parent": piece.parent,
                 "size": view.leftover_size(piece),
+                "weight": view.weight(view.leftover_weight_kg(piece)),
                 "count": piece.count,
                 "value": piece.value,
             }
-            for piece in view.leftovers
+            for position, piece in enumerate(view.leftovers)
         ],
+        **_schedule(view.plan),
+    }
+
+
+def _layout(view: PlanView, position: int) -> dict[str, Any]:
+    title, job = view.job_titles[position], view.jobs[position]
+    return {
+        "index": position,
+        "title": title,
+        "stock": job.stock,
+        "description": job.description,
+        "runs": view.plan.layouts[position].runs,
+        "whereabouts": view.whereabouts(position),
+        "svg": view.pictures[position].svg(title),
     }
 
 
@@ -61,6 +99,7 @@ def _order(line: OrderLine, layouts: list[int]) -> dict[str, Any]:
         "id": line.order.id,
         "customer": line.order.customer,
         "due": line.order.due,
+        "optional": line.order.optional,
         "svg": swatch(line.fill),
         "ordered": line.ordered,
         "planned": line.planned,
@@ -68,4 +107,19 @@ def _order(line: OrderLine, layouts: list[int]) -> dict[str, Any]:
         "missing": line.missing,
         "reason": line.reason,
         "layouts": layouts,
+    }
+
+
+def _schedule(plan: Plan) -> dict[str, Any]:
+    """Each slitting line's layouts, with their minutes if it has a speed, and the orders that end late."""
+    if not isinstance(plan, CoilPlan):
+        return {"lines": [], "late": []}
+    lines = defaultdict(list)
+    for number, layout in enumerate(plan.layouts, 1):
+        if layout.line:
+            minutes = {"start": layout.start_minute, "end": layout.end_minute}
+            lines[layout.line].append({"number": number, "stock": layout.stock, **minutes})
+    return {
+        "lines": [{"id": name, "layouts": layouts} for name, layouts in lines.items()],
+        "late": [one.to_dict() for one in plan.late],
     }

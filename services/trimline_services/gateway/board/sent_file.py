@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Annotated
 
 from fastapi import Depends, Query, Request
+from pydantic import BaseModel, Field
 
 from trimline.tables import File, ReadOptions
 from trimline_services.store.exports import PastTime
@@ -37,6 +38,24 @@ def _answers(
     columns, statuses = (dict(pair.rpartition("=")[::2] for pair in pairs) for pairs in (column, status))
     options = ReadOptions(encoding, decimal, dates, sheet, columns, statuses, frozenset(skip), header_row)
     return Answers(material, options)
+
+
+class StatedAnswers(BaseModel):
+    """The same answers as JSON, for a request that has several files."""
+
+    column: list[str] = []
+    status: list[str] = []
+    skip: list[int] = []
+    material: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    dates: str | None = None
+    sheet: str | None = None
+    header_row: Annotated[int | None, Field(ge=0)] = None
+
+    def answers(self) -> Answers:
+        """As the reader takes them."""
+        return _answers(**{name: getattr(self, name) for name in StatedAnswers.model_fields})
 
 
 @dataclass(frozen=True)

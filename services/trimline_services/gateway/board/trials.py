@@ -1,28 +1,46 @@
 """Plans one problem without the inventory. Only the browser keeps the problem and its plan."""
 
 import json
-from dataclasses import replace
-from typing import Any
+from typing import Annotated, Any, Self
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Query, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse
+from pydantic import BaseModel, Field, model_validator
 
 import trimline
 from trimline.core.units import System, Units
-from trimline.core.validation import parse_json
+from trimline.core.validation import parse_json, validate
 from trimline.kinds import kind_named
 from trimline.report.exports import EXPORTS
 from trimline.report.view import PlanView
-from trimline.tables import Role, read_settings
-from trimline.tables.pairing import Profile
+from trimline.tables import File, Role, read_settings
+from trimline.tables.joining import join_materials
+from trimline.tables.problem import read_together
 from trimline.tables.reader import TableReader
+from trimline_services.gateway.board.catalogue import first_settings
 from trimline_services.gateway.board.plan_view import shown
 from trimline_services.gateway.board.preview import preview
-from trimline_services.gateway.board.sent_file import SentAnswers, SentFile
+from trimline_services.gateway.board.sent_file import SentFile, StatedAnswers
 from trimline_services.gateway.bodies import JsonBody
 from trimline_services.gateway.context import Context
 from trimline_services.store.errors import NotFoundError
+
+
+class _Table(StatedAnswers):
+    role: Role
+    name: Annotated[str, Field(max_length=300)]
+    size: Annotated[int, Field(ge=0)]
+
+
+class _Head(BaseModel):
+    tables: Annotated[list[_Table], Field(min_length=1, max_length=2)]
+
+    @model_validator(mode="after")
+    def _orders_come_first(self) -> Self:
+        if len(self.tables) == 2 and [one.role for one in self.tables] != ["orders", "stock"]:
+            raise ValueError("must be the orders, and then the stock")
+        return self
 
 
 def router(context: Context) -> APIRouter:
@@ -30,22 +48,31 @@ def router(context: Context) -> APIRouter:
 
     @routes.post("/settings")
     def settings_file(kind: str, file: SentFile) -> dict[str, Any]:
-        return read_settings(file, kind_named(kind).name).values
+        values = read_settings(file, kind_named(kind).name).values
+        return values if "prices" in values else first_settings(kind) | values
 
-    @routes.post("/trials/tables/{role}")
-    def table_file(
-        role: Role, kind: str, file: SentFile, answers: SentAnswers, profile_bytes: int = 0
-    ) -> JSONResponse:
-        """The body starts with so many bytes of the other table's `profile`, if that has been read."""
-        reader = TableReader(replace(file, content=file.content[profile_bytes:]), role, answers.options)
-        material = reader.keep_material(answers.material)
-        reader.read_kind(kind_named(kind).name)
-        if profile_bytes:
-            other = Profile.from_dict(parse_json(file.content[:profile_bytes]))
-            reader.compare_with(other if role == "orders" else Profile(traits=other.traits), may_assume=True)
-        table = reader.table()
-        read = {"lines": table.lines, "material": material, "settings": reader.settings}
-        return JSONResponse(preview(table, role) | read | {"profile": table.profile.to_dict()})
+    @routes.post("/trials/tables")
+    def table_files(kind: str, file: SentFile, head_bytes: Annotated[int, Query(ge=0)]) -> JSONResponse:
+        """Reads the orders and the stock together, as the command line does, and previews each.
+
+        The body is `head_bytes` of JSON, a `_Head`, and then its files one after the other.
+        """
+        tables = validate(_Head, parse_json(file.content[:head_bytes])).tables
+        readers, start = [], head_bytes
+        for one in tables:
+            content = file.content[start : start + one.size]
+            readers.append(TableReader(File(one.name, content), one.role, one.answers().options))
+            start += one.size
+        join_materials(readers, next((one.material for one in tables if one.material), None))
+        read_together(readers, kind_named(kind).name)
+        previews = {}
+        for reader in readers:
+            table = reader.table()
+            previews[reader.role] = preview(table, reader.role) | {
+                "lines": table.lines,
+                "settings": reader.settings,
+            }
+        return JSONResponse(previews)
 
     @routes.post("/trials/solve")
     async def solve(file: SentFile, time_limit_s: float) -> dict[str, Any]:

@@ -162,16 +162,19 @@ def replace_layouts(
 
 def check_of(draft: editing.Draft, positions: Sequence[int]) -> LayoutsCheck:
     """With the room in the layouts at these positions, and other stock for the first of them."""
+    rooms, swaps = rooms_and_swaps(draft, positions)
+    plan = draft.plan.to_dict() if draft.plan else None
+    return LayoutsCheck(
+        ok=not draft.violations, violations=draft.violations, plan=plan, rooms=rooms, swaps=swaps
+    )
+
+
+def rooms_and_swaps(draft: editing.Draft, positions: Sequence[int]) -> tuple[list[Room], list[Swap]]:
+    """The room in the layouts at these positions, and other stock for the first of them."""
     if beyond := [position for position in positions if position >= len(draft.layouts)]:
         raise InputError(f"layout: there are {len(draft.layouts):,} layouts, from 0 (found {beyond[0]})")
     offers = [Offers(draft, position) for position in positions]
-    return LayoutsCheck(
-        ok=not draft.violations,
-        violations=draft.violations,
-        plan=draft.plan.to_dict() if draft.plan else None,
-        rooms=[room for one in offers for room in one.rooms()],
-        swaps=offers[0].swaps() if offers else [],
-    )
+    return [room for one in offers for room in one.rooms()], offers[0].swaps() if offers else []
 
 
 def _edited(plan: str, layouts: list[Any]) -> list[int]:

@@ -26,7 +26,7 @@ export const primaryLink = (text, page, parameters) =>
   element("a.button.primary", { href: address(page, parameters) }, text);
 
 export const orderLink = (id) => link(id, "order", { id });
-export const planLink = (id) => link(id, "plan", { id });
-export const runLink = (id) => link(id, "run", { id });
+export const planLink = (number) => link(`Plan ${number}`, "plan", { id: number });
+export const runLink = (id, text = id) => link(text, "run", { id });
 export const materialLink = (id) => link(id, "material", { id });
 export const pieceLink = (material, id) => link(id, "piece", { material, id });

@@ -36,7 +36,15 @@ export function queryString(values = {}) {
 /** A template tag that percent-encodes the ids in a path. */
 export const path = (parts, ...ids) => String.raw({ raw: parts }, ...ids.map(encodeURIComponent));
 
-export const apiUrl = (route, query) => `api/${route}${queryString(query)}`;
+/** The route of one order, material or user. A browser would shorten "." and ".." out of a path. */
+export const itemRoute = (list, id) =>
+  /^\.\.?$/.test(id) ? `${list}/-?id=${id}` : `${list}/${encodeURIComponent(id)}`;
+
+export const apiUrl = (route, query) =>
+  `api/${route}${queryString(query).replace("?", route.includes("?") ? "&" : "?")}`;
+
+/** With a reference of its own, a booking whose answer was lost can be sent again and still counts once. */
+export const newReference = () => `board-${crypto.getRandomValues(new BigUint64Array(1))[0].toString(36)}`;
 
 /**
  * `body` is a Blob, sent as it is, or anything else, sent as JSON.

@@ -24,13 +24,13 @@ export function drawing(svg) {
   return template.content.firstElementChild;
 }
 
-const CONTROLS = "a[href], button, input, select, summary";
+const CONTROLS = "a[href], button, input, select, textarea, summary";
 const identity = (control) =>
   [
     control.tagName,
     control.getAttribute("href"),
     control.name,
-    control.ariaLabel ?? control.textContent,
+    control.ariaLabel ?? (control.name ? "" : control.textContent),
   ].join();
 
 /** Replaces the children of `parent`. If they held the focus, it moves to the same control or stays near. */

@@ -18,12 +18,51 @@ export const percent = (ratio) =>
 export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
+export const ROLES = { planner: "Planner", operator: "Operator", erp: "ERP", reader: "Reader" };
+
+/** "A, B, C and 12 more". */
+export function listed(names, most = 10) {
+  const rest = names.length > most ? ` and ${number(names.length - most)} more` : "";
+  return names.slice(0, most).join(", ") + rest;
+}
+
+/** A unit that is the same in both systems converts to itself. */
+export const conversionOf = (unit) => state.catalogue.units[state.units][unit] ?? { symbol: unit, factor: 1 };
+
+function bare(value, unit) {
+  const shown = value * conversionOf(unit).factor;
+  return number(shown, unit === "mm" ? 4 : unit === "kg" && Math.abs(shown) >= 1000 ? 0 : 2);
+}
+
 /** A metric value, in "mm", "m", "m2", "kg" or "pieces", in the reader's units. */
 export function measure(value, unit) {
   if (unit === "pieces") return counted(value, "pc");
-  const shown = state.catalogue.units[state.units][unit];
-  if (!shown) return number(value, 2);
-  return `${number(value * shown.factor, unit === "mm" ? 4 : 2)} ${shown.symbol}`;
+  return unit ? `${bare(value, unit)} ${conversionOf(unit).symbol}` : number(value, 2);
+}
+
+/** Tonnes, or short tons of 2,000 lb. */
+export const tons = {
+  of: (kilograms) => (kilograms * conversionOf("kg").factor) / (state.units === "metric" ? 1000 : 2000),
+  symbol: () => (state.units === "metric" ? "t" : "short tons"),
+};
+export const tonnage = (kilograms) => `${number(tons.of(kilograms), 1)} ${tons.symbol()}`;
+
+const NUMBER = String.raw`\d+(?:,\d{3})*(?:\.\d+)?`;
+const MEASURE = new RegExp(
+  String.raw`"[^"]*"|(?<![\w.,-])((?:${NUMBER} (?:×|±|to|and) )*${NUMBER}) (mm|m²|m|kg)(?![\w/²])`,
+  "g",
+);
+
+/** A reason or a warning with its measures in the reader's units, as `Units.reword` gives it. Quoted names stay. */
+export function reworded(text) {
+  if (state.units === "metric") return text;
+  return text.replace(MEASURE, (whole, values, unit) => {
+    if (!values) return whole;
+    const shown = values.replace(new RegExp(NUMBER, "g"), (one) =>
+      bare(Number(one.replaceAll(",", "")), unit),
+    );
+    return `${shown} ${conversionOf(unit).symbol}`;
+  });
 }
 
 const has = (line, field) => typeof line[field] === "number";
@@ -37,7 +76,7 @@ export function size(line) {
     .map((field) => measure(line[field], "mm"))
     .join(" × ")
     .replace(/ \S+ ×/g, " ×");
-  return has(line, "length_m") ? `${section} × ${measure(line.length_m, "m")}` : section;
+  return [section, has(line, "length_m") && measure(line.length_m, "m")].filter(Boolean).join(" × ");
 }
 
 export function orderedAmount(order) {
@@ -50,9 +89,18 @@ export function orderedAmount(order) {
 /** A value of a field that the catalogue describes. */
 export function fieldValue(field, value) {
   if (typeof value === "boolean") return value ? "yes" : "no";
+  if (field.control === "list") return counted(value.length, "row");
+  if (field.control === "choice") return String(value).replaceAll("_", " ");
+  if (Array.isArray(value)) return value.map((one) => fieldValue(field, one)).join(", ");
+  if (field.control === "pairs") {
+    return Object.entries(value)
+      .map(([name, texts]) => `${name}: ${[texts ?? "none"].flat().join(", ")}`)
+      .join("; ");
+  }
   if (typeof value !== "number") return String(value);
-  if (field.unit in state.catalogue.units.metric) return measure(value, field.unit);
-  return `${number(value, 6)} ${field.unit}`.trim();
+  if (["mm", "m", "m²", "kg"].includes(field.unit)) return measure(value, field.unit);
+  const { symbol, factor } = conversionOf(field.unit);
+  return `${number(value * factor, factor === 1 ? 6 : 4)} ${symbol}`.trim();
 }
 
 const TIME = new Intl.DateTimeFormat(undefined, { dateStyle: "medium", timeStyle: "short" });

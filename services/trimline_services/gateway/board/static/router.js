@@ -1,8 +1,12 @@
 // Shows the page that the address names. A page returns its content, with one h1.
+// The keyboard starts at that heading, or at a control marked `data-first`.
 
 import { currentAddress, link } from "./address.js";
 import { element, fill, focusOn } from "./dom.js";
+import { comparePage } from "./pages/compare.js";
 import { deadLettersPage } from "./pages/dead_letters.js";
+import { editPage } from "./pages/edit.js";
+import { historyPage } from "./pages/history.js";
 import { materialPage } from "./pages/material.js";
 import { materialsPage } from "./pages/materials.js";
 import { orderPage } from "./pages/order.js";
@@ -11,12 +15,16 @@ import { overviewPage } from "./pages/overview.js";
 import { piecePage } from "./pages/piece.js";
 import { planPage } from "./pages/plan.js";
 import { plansPage } from "./pages/plans.js";
+import { recordPage } from "./pages/record.js";
 import { runPage } from "./pages/run.js";
 import { runsPage } from "./pages/runs.js";
 import { stockPage } from "./pages/stock.js";
+import { tracePage } from "./pages/trace.js";
 import { trialPage } from "./pages/trial.js";
 import { uploadPage } from "./pages/upload.js";
+import { usersPage } from "./pages/users.js";
 import { welcomePage } from "./pages/welcome.js";
+import { whatIfPage } from "./pages/what_if.js";
 import { failure, loading } from "./parts/messages.js";
 import { markSection } from "./parts/sidebar.js";
 
@@ -37,6 +45,13 @@ const PAGES = new Map([
   ["run", [runPage, "runs"]],
   ["plans", [plansPage, "plans"]],
   ["plan", [planPage, "plans"]],
+  ["edit", [editPage, "plans"]],
+  ["record", [recordPage, "plans"]],
+  ["what-if", [whatIfPage, "plans"]],
+  ["compare", [comparePage, "plans"]],
+  ["trace", [tracePage, "trace"]],
+  ["history", [historyPage, "history"]],
+  ["users", [usersPage, "users"]],
   ["materials", [materialsPage, "materials"]],
   ["material", [materialPage, "materials"]],
   ["dead-letters", [deadLettersPage, "dead-letters"]],
@@ -73,7 +88,10 @@ export async function startRouter(main) {
     for (const dialog of document.querySelectorAll("dialog")) dialog.close();
     main.replaceChildren(loading());
     scrollTo(0, 0);
-    if (await draw(main)) focusOn(main.querySelector("h1"));
+    if (!(await draw(main))) return;
+    focusOn(main.querySelector("h1"));
+    main.querySelector("[data-first]")?.focus();
   });
   await draw(main);
+  main.querySelector("[data-first]")?.focus();
 }

@@ -15,6 +15,8 @@ export const state = {
 };
 
 export const isPlanner = () => state.session.role === "planner";
+export const canConfirm = () => isPlanner() || state.session.role === "operator";
+export const canKeepBooks = () => isPlanner() || state.session.role === "erp";
 export const kindNamed = (name) => state.catalogue.kinds[name];
 export const allKinds = () => Object.values(state.catalogue.kinds);
 

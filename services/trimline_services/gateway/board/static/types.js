@@ -16,10 +16,13 @@
  * @property {string} unit
  * @property {string} hint
  * @property {boolean} required
- * @property {unknown} default
+ * @property {boolean} everyday
+ * @property {any} default
  * @property {string} control
  * @property {unknown[]} [choices]
  * @property {Field[]} [fields]
+ * @property {string[]} [captions]
+ * @property {boolean} [repeats]
  * @property {boolean} [fixed]
  */
 

@@ -1,6 +1,6 @@
 // Messages that a service could not use, and sending them again.
 
-import { get, path, post } from "../api.js";
+import { get, path, post, request } from "../api.js";
 import { element } from "../dom.js";
 import { moment } from "../format.js";
 import { attempt, button } from "../parts/controls.js";
@@ -12,13 +12,17 @@ import { actionColumn, column, unbrokenColumn } from "../parts/table.js";
 import { isPlanner } from "../state.js";
 
 const SHOWN = [
-  ["", "Not replayed"],
+  ["", "Waiting"],
   ["replayed", "Replayed"],
-  ["all", "All"],
+  ["dismissed", "Dismissed"],
 ];
 
 function load({ show, ...query }, signal) {
-  return get("dead-letters", { ...query, replayed: show === "all" ? "" : show === "replayed" }, signal);
+  return get(
+    "dead-letters",
+    { ...query, ...(show === "dismissed" ? { dismissed: true } : { replayed: show === "replayed" }) },
+    signal,
+  );
 }
 
 function columns(errors, refresh) {
@@ -32,6 +36,19 @@ function columns(errors, refresh) {
     await refresh();
     toast("Sent again. If it fails again, it comes back as a new dead letter.");
   };
+  const dismiss = (letter) => async () => {
+    await request("DELETE", path`dead-letters/${letter.id}`);
+    await refresh();
+    toast("Dismissed.");
+  };
+  function decisions(letter) {
+    if (letter.replayed_at || letter.dismissed_at)
+      return badge(letter.replayed_at ? "replayed" : "dismissed");
+    return [
+      letter.superseded ? badge("superseded") : isPlanner() && action("Replay", replay(letter)),
+      isPlanner() && action("Dismiss", dismiss(letter)),
+    ];
+  }
   const message = (letter) =>
     element(
       "details",
@@ -44,9 +61,7 @@ function columns(errors, refresh) {
     unbrokenColumn("When", (letter) => element("time", {}, moment(letter.at))),
     column("Where", (letter) => [letter.service, element("small", {}, letter.topic)]),
     column("Cause", (letter) => [letter.cause, message(letter)]),
-    actionColumn((letter) =>
-      letter.replayed_at ? badge("replayed") : isPlanner() && action("Replay", replay(letter)),
-    ),
+    actionColumn(decisions),
   ];
 }
 
@@ -59,6 +74,7 @@ export async function deadLettersPage(visit) {
     columns: columns(errors, visit.refresh),
     nothing: () => empty("No dead letters", "No message is waiting for your attention."),
   });
-  const lead = "Kafka messages that a service could not use. Remove the cause, then replay them.";
+  const lead =
+    "Kafka messages that a service could not use. Remove the cause and replay them, or dismiss them.";
   return [heading("Dead letters", lead), errors, list.node];
 }

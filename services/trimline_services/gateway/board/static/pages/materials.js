@@ -32,6 +32,6 @@ export async function materialsPage(visit) {
     columns: COLUMNS,
     nothing: () => empty("No materials yet", "Every order and stock line belongs to one."),
   });
-  const lead = "A material is a grade and gauge, with the way it is cut.";
+  const lead = "A material is a way of cutting, with its settings. It may hold many grades and gauges.";
   return [heading("Materials", lead, isPlanner() && primaryLink("New material", "material")), list.node];
 }

@@ -4,7 +4,7 @@ import { primaryLink, runLink } from "../address.js";
 import { get } from "../api.js";
 import { duration, moment, number } from "../format.js";
 import { badge, heading } from "../parts/layout.js";
-import { listing } from "../parts/listing.js";
+import { choiceFilter, listing } from "../parts/listing.js";
 import { empty } from "../parts/messages.js";
 import { runButton } from "../parts/run_dialog.js";
 import { column, numberColumn, unbrokenColumn } from "../parts/table.js";
@@ -14,7 +14,8 @@ const COLUMNS = [
   column("Run", (run) => runLink(run.id)),
   unbrokenColumn("Started", (run) => moment(run.requested_at)),
   unbrokenColumn("Material", (run) => run.material ?? "All"),
-  column("Status", (run) => badge(run.status)),
+  column("By", (run) => run.author),
+  column("Status", (run) => [badge(run.cancelled ? "stopped" : run.status), run.trial && badge("trial")]),
   numberColumn(
     "Groups planned",
     ({ progress }) => `${number(progress.instances_done)} of ${number(progress.instances)}`,
@@ -28,6 +29,12 @@ export async function runsPage(visit) {
   const firstStep = isPlanner() && !materials.length && primaryLink("Get started", "welcome");
   const list = await listing(visit, {
     label: "Runs",
+    filters: [
+      choiceFilter("archived", "Show", [
+        ["", "Current"],
+        ["true", "Archived"],
+      ]),
+    ],
     load: (query, signal) => get("runs", query, signal),
     isLive: ({ items }) => items.some(({ status }) => status === "running"),
     columns: COLUMNS,

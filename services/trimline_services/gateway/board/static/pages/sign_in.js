@@ -13,7 +13,7 @@ function tokenField() {
       input.select();
       throw error.status === 401 ? new ApiError("That token is not known here.") : error;
     });
-  const hint = "A planner's token can change things. A reader's token can only look.";
+  const hint = "Your own, which a planner can give you, or one of the two shared ones.";
   return { node: labelled("Token", input, hint), input, send };
 }
 
@@ -32,8 +32,8 @@ export function signInAgain() {
   const token = tokenField();
   let renewed = false;
   async function submit() {
-    const { role } = await token.send();
-    if (role === state.session.role) renewed = true;
+    const { role, name } = await token.send();
+    if (role === state.session.role && name === state.session.name) renewed = true;
     else location.reload();
   }
   const dialog = openDialog({

@@ -3,26 +3,81 @@
 import { currentAddress, go, pieceLink, primaryLink } from "../address.js";
 import { get } from "../api.js";
 import { element, fill } from "../dom.js";
-import { counted, number, size } from "../format.js";
+import { counted, measure, number, size } from "../format.js";
 import { attempt, button } from "../parts/controls.js";
 import { badge, heading } from "../parts/layout.js";
 import { addLine } from "../parts/line_dialog.js";
 import { choiceFilter, listing, materialFilter, searchFilter } from "../parts/listing.js";
 import { empty, notice } from "../parts/messages.js";
-import { movementButtons } from "../parts/stock_actions.js";
-import { actionColumn, column, numberColumn, unbrokenColumn } from "../parts/table.js";
-import { isPlanner } from "../state.js";
+import { askForRun } from "../parts/run_dialog.js";
+import { movementButtons, writeOff } from "../parts/stock_actions.js";
+import { actionColumn, column, numberColumn, sortable, unbrokenColumn } from "../parts/table.js";
+import { canKeepBooks, isPlanner } from "../state.js";
 
 const SHOWN = [
   ["", "Everything in stock"],
   ["leftovers", "Leftovers only"],
   ["all", "Used-up lines too"],
+  ["archived", "Archived"],
 ];
 
-function load({ show, ...query }, signal) {
-  const narrowed = { in_stock: show === "all" ? "" : true, leftover: show === "leftovers" || "" };
-  return get("stock/search", { ...query, ...narrowed }, signal);
+function narrow({ show, ...query }) {
+  const everything = show === "all" || show === "archived";
+  return {
+    ...query,
+    in_stock: everything ? "" : true,
+    leftover: show === "leftovers" || "",
+    archived: show === "archived" || "",
+  };
 }
+
+const columns = (after) => [
+  sortable(
+    "id",
+    column("Stock", (line) => [
+      pieceLink(line.material, line.id),
+      line.blocked && [" ", badge("blocked")],
+      line.leftover && element("small", {}, line.parent ? `leftover of ${line.parent}` : "leftover"),
+    ]),
+  ),
+  sortable(
+    "material",
+    unbrokenColumn("Material", (line) => line.material),
+  ),
+  sortable(
+    "grade",
+    unbrokenColumn("Grade", (line) => [line.grade, line.heat && element("small", {}, `heat ${line.heat}`)]),
+  ),
+  sortable("width_mm", unbrokenColumn("Size", size)),
+  sortable(
+    "weight_kg",
+    numberColumn("Weight", (line) => line.weight_kg && measure(line.weight_kg, "kg")),
+  ),
+  sortable(
+    "location",
+    column("Location", (line) => line.location),
+  ),
+  sortable(
+    "received",
+    column("Received", (line) => line.received && element("time", {}, line.received)),
+  ),
+  sortable(
+    "count",
+    numberColumn("Count", (line) => [
+      number(line.count) || "unlimited",
+      line.reserved > 0 && element("small", {}, `${number(line.reserved)} reserved`),
+    ]),
+  ),
+  canKeepBooks() && actionColumn((line) => movementButtons(line, after)),
+];
+
+const chosenActions = (lines, materials, after) => [
+  isPlanner() &&
+    button(`Plan without ${number(lines.length)}`, () => askForRun(materials, { excluded: lines }), {
+      class: "primary",
+    }),
+  button(`Write off ${number(lines.length)}`, () => writeOff(lines, after)),
+];
 
 function auditButton(outcome) {
   async function audit() {
@@ -47,37 +102,31 @@ export async function stockPage(visit) {
   const list = await listing(visit, {
     label: "Stock",
     filters: [
-      searchFilter("Stock id or parent"),
+      searchFilter("Id, parent, heat or grade"),
       materialFilter(materials),
       choiceFilter("show", "Show", SHOWN),
     ],
-    load,
-    columns: [
-      column("Stock", (line) => pieceLink(line.material, line.id)),
-      unbrokenColumn("Material", (line) => line.material),
-      unbrokenColumn("Size", size),
-      column(
-        "Origin",
-        (line) =>
-          line.leftover && [badge("leftover"), line.parent && element("small", {}, `of ${line.parent}`)],
-      ),
-      numberColumn("Count", (line) => number(line.count) || "unlimited"),
-      numberColumn("Reserved", (line) => number(line.reserved)),
-      numberColumn("Value of each", (line) => number(line.value, 2)),
-      isPlanner() && actionColumn((line) => movementButtons(line, visit.refresh)),
-    ],
+    narrow,
+    load: (query, signal) => get("stock/search", query, signal),
+    exported: "stock",
+    columns: columns(visit.refresh),
+    choosing: canKeepBooks() && {
+      name: ({ id }) => id,
+      key: ({ material: own, id }) => JSON.stringify([own, id]),
+      actions: (lines) => chosenActions(lines, materials, visit.refresh),
+    },
     nothing: () =>
       empty(
         "Nothing is in stock",
         "Leftovers also appear here when a plan is confirmed.",
-        isPlanner() && firstStep,
+        canKeepBooks() && firstStep,
       ),
   });
   const audit = element("div", { role: "status" });
   const actions = materials.length > 0 && [
     auditButton(audit),
-    isPlanner() && button("New stock line", () => addLine("stock", materials, material(), visit.refresh)),
-    isPlanner() &&
+    canKeepBooks() && button("New stock line", () => addLine("stock", materials, material(), visit.refresh)),
+    canKeepBooks() &&
       button("Upload a file", () => go("upload-stock", { material: material() }), { class: "primary" }),
   ];
   return [

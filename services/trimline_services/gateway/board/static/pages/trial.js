@@ -74,6 +74,19 @@ async function settled(tables) {
   if (tables.some((table, index) => table.reading !== readings[index])) await settled(tables);
 }
 
+/** The previews of the files that have been chosen, by role. */
+function readTogether(kind, all, signal) {
+  const tables = all.filter(({ file }) => file);
+  const described = ({ options, file, query }) => ({
+    ...Object.fromEntries(Object.entries(query).filter(([, value]) => value !== "")),
+    role: options.role,
+    size: file.size,
+  });
+  const head = new Blob([JSON.stringify({ tables: tables.map(described) })]);
+  const body = new Blob([head, ...tables.map(({ file }) => file)]);
+  return post("board/trials/tables", body, { kind, head_bytes: head.size }, signal);
+}
+
 function linesOf(table) {
   if (!table.file) return [];
   if (table.preview?.fault_count !== 0) throw new ApiError(`${table.file.name} has faults: see above.`);
@@ -84,12 +97,6 @@ async function problemOf(kind, orders, stock, settings) {
   if (!orders.file) throw new ApiError("Choose an orders file, or fill in the example.");
   await settled([orders, stock]);
   const lines = { orders: linesOf(orders), stock: linesOf(stock) };
-  const [ordered, stocked] = [orders, stock].map((table) => table.preview?.material?.toLowerCase());
-  if (ordered && stocked && ordered !== stocked) {
-    throw new ApiError(
-      `The orders are of “${orders.preview.material}”, but the stock is of “${stock.preview.material}”.`,
-    );
-  }
   const implied = { ...orders.preview.settings, ...stock.preview?.settings };
   const given = Object.entries(settings).filter(([name, value]) => value || !(name in implied));
   const name = orders.file.name.replace(/\.\w+$/, "");
@@ -105,24 +112,16 @@ function trialForm(signal) {
   const limit = timeLimitInput();
   const [purpose, settingsHolder, errors] = [element("span"), element("div.card"), element("div")];
   const result = resultPanel(signal);
-  // Each table is compared with the other, so it is read again when the other's profile changes.
-  const profiles = {};
-  const otherOf = { orders: "stock", stock: "orders" };
-  function compare(role, { profile }) {
-    if (JSON.stringify(profile) === JSON.stringify(profiles[role])) return;
-    profiles[role] = profile;
-    (role === "orders" ? stock : orders).read();
-  }
+  // The two files are read together, so a change to one can change how the other is read.
   const tableFile = (role) =>
     new TableFile({
       role,
       signal,
-      route: `board/trials/tables/${role}`,
-      query: () => ({ kind: kind.value }),
+      send: async (wanted) => (await readTogether(kind.value, [orders, stock], wanted))[role],
+      query: () => ({}),
       outcome: (preview) => notice("good", `${counted(preview.line_count, "line")} read.`),
       folded: true,
-      other: () => profiles[otherOf[role]],
-      onRead: (preview) => compare(role, preview),
+      onChange: () => (role === "orders" ? stock : orders).read(),
     });
   const [orders, stock] = [tableFile("orders"), tableFile("stock")];
   let settings;
@@ -134,7 +133,7 @@ function trialForm(signal) {
   }
 
   function changeKind() {
-    showSettings({});
+    showSettings();
     orders.read();
     stock.read();
   }
@@ -160,7 +159,8 @@ function trialForm(signal) {
     await result.solve(await problemOf(kind.value, orders, stock, settings.read()), limit.value);
   }
 
-  showSettings({});
+  showSettings();
+  onUnitsChange(signal, () => settings.redraw());
   const choices = element(
     "div.fields.wide",
     {},

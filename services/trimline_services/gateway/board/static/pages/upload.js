@@ -9,7 +9,7 @@ import { heading, separated } from "../parts/layout.js";
 import { notice, readOnly, toast } from "../parts/messages.js";
 import { TableFile } from "../parts/table_file.js";
 import { consequences, newMaterials } from "../parts/upload_effects.js";
-import { allKinds, isPlanner } from "../state.js";
+import { allKinds, canKeepBooks } from "../state.js";
 
 const NOUNS = { orders: "order", stock: "stock line" };
 const LEADS = {
@@ -128,6 +128,6 @@ function uploadForm(role, materials, { parameters, signal }) {
 
 export async function uploadPage(role, visit) {
   const title = heading(`Upload ${role}`, LEADS[role]);
-  if (!isPlanner()) return [title, readOnly()];
+  if (!canKeepBooks()) return [title, readOnly()];
   return [title, uploadForm(role, await get("materials", {}, visit.signal), visit)];
 }

@@ -43,7 +43,7 @@ function ownFiles(materials) {
   const steps = [
     {
       title: "Define a material",
-      text: "A grade and gauge, the way it is cut, and your machine's limits.",
+      text: "The way it is cut, and your machine's limits. One can hold many grades and gauges.",
       done: materials.length && counted(materials.length, "material"),
       action: ["New material", "material", { from: "welcome" }],
     },

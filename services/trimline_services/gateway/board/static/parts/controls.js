@@ -29,6 +29,10 @@ export function select(options, chosen, attributes = {}) {
   return element("select", attributes, choices);
 }
 
+/** The box is the label's first child. */
+export const checkbox = (text, attributes = {}) =>
+  element("label.tick", {}, element("input", { type: "checkbox", ...attributes }), element("span", {}, text));
+
 export const materialOptions = (materials) => materials.map(({ id }) => [id, id]);
 
 /** Runs `action` unless `control` is already at work. A failure goes into `errors`, and what was typed stays. */
@@ -53,6 +57,7 @@ function markInvalid(owner, faults) {
   const named = [...(owner?.elements ?? [])].filter((control) => places.includes(control.name));
   for (const control of named) {
     control.ariaInvalid = "true";
+    control.closest("details")?.toggleAttribute("open", true);
     control.addEventListener("input", () => control.removeAttribute("aria-invalid"), { once: true });
   }
 }

@@ -10,7 +10,7 @@ import { toast } from "./messages.js";
  * @param {unknown} dialog.content
  * @param {string} dialog.action
  * @param {string} [dialog.dismiss]
- * @param {() => Promise<unknown>} dialog.submit Makes the change, and may return a sentence about it.
+ * @param {() => Promise<any>} dialog.submit Makes the change, and may return a sentence or a `done`.
  * @param {() => unknown} [dialog.after] Runs once the dialog has closed.
  */
 export function openDialog({ title, content, action, dismiss = "Cancel", submit, after }) {
@@ -21,7 +21,8 @@ export function openDialog({ title, content, action, dismiss = "Cancel", submit,
     const outcome = await submit();
     dialog.close();
     await after?.();
-    if (outcome) toast(outcome);
+    if (typeof outcome === "string") toast(outcome);
+    else if (outcome) toast(outcome.sentence, outcome.warnings);
   };
   dialog.append(element("h2", { id: titleId }, title), form(content, actions, onSubmit));
   document.body.append(dialog);

@@ -36,14 +36,21 @@ export const tiles = (pairs) =>
 
 const TONES = {
   good: ["cut", "optimal", "done", "leftover", "replayed"],
-  info: ["planned", "proposed", "running", "feasible"],
-  warning: ["partial", "waiting", "changed", "short"],
+  info: ["planned", "proposed", "partly cut", "running", "feasible"],
+  warning: ["partial", "waiting", "changed", "short", "trial", "blocked", "stopped"],
+  bad: ["overdue"],
 };
 
-export function badge(word) {
-  const tone = Object.keys(TONES).find((name) => TONES[name].includes(word)) ?? "plain";
-  return element(`span.badge.${tone}`, {}, capitalised(word));
-}
+const toneOf = (word) => Object.keys(TONES).find((name) => TONES[name].includes(word)) ?? "plain";
+
+export const badge = (word, tone = toneOf(word)) => element(`span.badge.${tone}`, {}, capitalised(word));
+
+export const bullets = (items) =>
+  element(
+    "ul",
+    {},
+    items.map((item) => element("li", {}, typeof item === "string" ? capitalised(item) : item)),
+  );
 
 export const separated = (items, separator = ", ") =>
   items.flatMap((item, position) => (position ? [separator, item] : [item]));

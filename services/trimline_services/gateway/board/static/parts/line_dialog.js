@@ -5,6 +5,7 @@ import { element, fill } from "../dom.js";
 import { kindNamed } from "../state.js";
 import { labelled, materialOptions, select } from "./controls.js";
 import { openDialog } from "./dialog.js";
+import { done } from "./messages.js";
 import { modelEditor } from "./model_form.js";
 import { stockLine } from "./stock_lookup.js";
 
@@ -15,12 +16,12 @@ const LAST = ["customer", "due", "priority"];
 export function fieldsOf(role, material) {
   const fields = kindNamed(material.kind)[role].filter(({ name }) => name !== "leftover");
   const rank = ({ name, required }) => (required ? -2 : LAST.indexOf(name));
-  const hinted = (field) =>
-    role === "stock" && field.name === "count" ? { ...field, hint: "Blank for an unlimited supply." } : field;
+  const hint = `Blank for an unlimited supply${material.kind === "coil" ? ", or for one coil given by weight" : ""}.`;
+  const hinted = (field) => (role === "stock" && field.name === "count" ? { ...field, hint } : field);
   return fields.toSorted((one, other) => rank(one) - rank(other)).map(hinted);
 }
 
-export function addLine(role, materials, materialId, after) {
+export function addLine(role, materials, materialId, after, first = {}) {
   const holder = element("div");
   const chosen = select(materialOptions(materials), materialId, { name: "material", onchange: showFields });
   let editor;
@@ -30,7 +31,7 @@ export function addLine(role, materials, materialId, after) {
         role,
         materials.find(({ id }) => id === chosen.value),
       ),
-      editor?.read(),
+      editor?.read() ?? first,
     );
     fill(holder, editor.node);
   }
@@ -41,8 +42,7 @@ export function addLine(role, materials, materialId, after) {
         `The ${NOUNS[role]} “${line.id}” exists already. Choose another id, or amend that one.`,
       );
     }
-    await post(role, [line]);
-    return `Added ${line.id}.`;
+    return done(`Added ${line.id}.`, await post(role, [line]));
   }
   showFields();
   const content = [element("div.fields", {}, labelled("Material", chosen)), holder];
@@ -55,12 +55,22 @@ export function amendLine(role, material, line, after, action = "Save") {
   async function submit() {
     /** @type {import("../types.js").Values} */
     const amended = { ...editor.read(), material: material.id, leftover: line.leftover || undefined };
+    if (line.remaining) amended.remaining = true;
     if (role === "stock" && amended.count === line.count) {
       // Pieces may have been cut or received since the page was drawn.
       amended.count = (await stockLine(line)).count ?? undefined;
     }
-    await post(role, [amended]);
-    return `Saved ${line.id}.`;
+    return done(`Saved ${line.id}.`, await post(role, [amended]));
   }
-  openDialog({ title: `Amend ${line.id}`, content: editor.node, action, submit, after });
+  openDialog({
+    title: `Amend ${line.id}`,
+    content: [
+      line.remaining &&
+        element("p.hint", {}, "Its amount is what was still to be cut. A new one counts from now."),
+      editor.node,
+    ],
+    action,
+    submit,
+    after,
+  });
 }

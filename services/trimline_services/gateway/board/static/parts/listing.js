@@ -1,10 +1,12 @@
-// A list that the gateway searches and pages, so that the browser only ever holds one page of it.
+// A list that the gateway searches, sorts and pages, so that the browser only ever holds one page of it.
 
 import { currentAddress, remember } from "../address.js";
+import { apiUrl } from "../api.js";
 import { element, fill } from "../dom.js";
-import { onUnitsChange } from "../state.js";
+import { onUnitsChange, state } from "../state.js";
 import { labelled, materialOptions, select } from "./controls.js";
 import { empty, failure } from "./messages.js";
+import { selection } from "./selection.js";
 import { lastOffset, PAGE_SIZE, pager, table } from "./table.js";
 
 /** @import { Column, Filter, Visit } from "../types.js" */
@@ -18,7 +20,7 @@ export const materialFilter = (materials) =>
   choiceFilter("material", "Material", [["", "All materials"], ...materialOptions(materials)]);
 
 /** @param {Filter} filter */
-function filterControl({ name, label, options, placeholder }, value, change) {
+function filterControl({ name, label, options, placeholder, type = "search" }, value, change) {
   if (options) {
     return labelled(label, select(options, value, { name, onchange: (event) => change(event.target.value) }));
   }
@@ -27,7 +29,7 @@ function filterControl({ name, label, options, placeholder }, value, change) {
     clearTimeout(timer);
     timer = setTimeout(() => change(target.value.trim()), TYPING_MILLISECONDS);
   };
-  return labelled(label, element("input", { type: "search", name, value, placeholder, oninput }));
+  return labelled(label, element("input", { type, name, value, placeholder, oninput }));
 }
 
 /**
@@ -39,22 +41,55 @@ function filterControl({ name, label, options, placeholder }, value, change) {
  * @param {Filter[]} [list.filters]
  * @param {(query: any, signal: AbortSignal) => any} list.load
  * @param {(Column | false)[]} list.columns
+ * @param {(query: any) => any} [list.narrow] Turns the filters into the gateway's parameters.
+ * @param {string} [list.exported] The list's name among the gateway's exports.
+ * @param {import("./selection.js").Choosing | false} [list.choosing]
+ * @param {unknown} [list.beside] Further controls among the filters.
  * @param {() => unknown} list.nothing
  * @param {(page: any) => boolean} [list.isLive]
  */
 export async function listing(
   { parameters, signal },
-  { label, filters = [], load, columns, nothing, isLive },
+  {
+    label,
+    filters = [],
+    narrow = (query) => query,
+    load,
+    exported,
+    choosing,
+    beside,
+    columns,
+    nothing,
+    isLive,
+  },
 ) {
   const here = currentAddress().page;
   const results = element("div.results");
+  /** @type {import("../types.js").Values} */
   const query = { ...parameters, offset: Math.max(0, Number.parseInt(parameters.offset, 10) || 0) };
   let latest = new AbortController();
 
-  function draw({ items, total }) {
-    if (total) {
-      const turnTo = (offset) => change({ offset });
-      return [pager(label, total, query.offset, turnTo), table(label, columns, items)];
+  const loadAll = (limit) => load({ ...narrow(query), offset: 0, limit }, signal);
+  const chosen = choosing ? selection(choosing, loadAll) : null;
+
+  /** Up, then down, then back to the list's own order. */
+  function sortBy(field) {
+    const same = query.sort === field;
+    const sort = same && query.descending ? "" : field;
+    return change({ sort, descending: same && sort ? "true" : "", offset: 0 });
+  }
+
+  function exportLink(format) {
+    const href = apiUrl(`exports/${exported}`, { ...narrow(query), offset: "", format, units: state.units });
+    return element("a.button", { href, download: true }, `Export ${format.toUpperCase()}`);
+  }
+
+  function draw(page) {
+    if (page.total) {
+      const pages = pager(label, page.total, query.offset, (offset) => change({ offset }));
+      if (exported) pages.append(exportLink("xlsx"), exportLink("csv"));
+      const sorting = { field: query.sort, descending: Boolean(query.descending), by: sortBy };
+      return [pages, table(label, [chosen?.columnFor(page), ...columns], page.items, sorting)];
     }
     const filtered = filters.some(({ name }) => query[name]);
     return filtered ? empty("Nothing matches", "Try another search, or widen the filters.") : nothing();
@@ -69,7 +104,7 @@ export async function listing(
     const wanted = AbortSignal.any([signal, latest.signal]);
     results.ariaBusy = "true";
     try {
-      const page = await load({ ...query, limit: PAGE_SIZE }, wanted);
+      const page = await load({ ...narrow(query), limit: PAGE_SIZE }, wanted);
       if (query.offset > lastOffset(page.total)) return await change({ offset: lastOffset(page.total) });
       fill(results, draw(page));
       if (isLive?.(page)) setTimeout(() => wanted.aborted || change(), LIVE_MILLISECONDS);
@@ -88,8 +123,9 @@ export async function listing(
   const node = element(
     "div.listing",
     {},
-    controls.length > 0 && element("search.filters", {}, controls),
+    controls.length > 0 && element("search.filters", {}, controls, beside),
     results,
+    chosen?.bar,
   );
   return { node, reload: change };
 }

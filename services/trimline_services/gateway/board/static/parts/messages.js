@@ -2,9 +2,11 @@
 
 import { ApiError } from "../api.js";
 import { element, frame } from "../dom.js";
+import { ROLES, reworded } from "../format.js";
+import { state } from "../state.js";
+import { bullets } from "./layout.js";
 
 const TOAST_MILLISECONDS = 7000;
-let toastTimer;
 
 export const loading = (text = "Loading…") => element("p.loading", { role: "status" }, text);
 
@@ -22,7 +24,7 @@ export const notice = (tone, ...content) => element(`div.notice.${tone}`, {}, co
 
 export function failure(error, retry) {
   if (!(error instanceof ApiError)) console.error(error);
-  const faults = error.faults ?? [];
+  const faults = (error.faults ?? []).map(reworded);
   return element(
     "div.notice.bad",
     { role: "alert" },
@@ -44,11 +46,21 @@ export function failure(error, retry) {
 }
 
 export const readOnly = () =>
-  notice("info", "You are signed in as a reader. Sign in with the planner's token to do this.");
+  notice("info", `Your role, ${ROLES[state.session.role ?? "reader"]}, does not allow this. Ask a planner.`);
 
-export function toast(text) {
+/** What a dialog reports: a sentence, and the warnings in the gateway's answer. */
+export const done = (sentence, { warnings }) => ({ sentence, warnings });
+
+/** The sentence fades, but warnings stay until they are dismissed. */
+export function toast(text, warnings = /** @type {string[]} */ ([])) {
   const region = frame("toast");
-  region.replaceChildren(element("p", {}, text));
-  clearTimeout(toastTimer);
-  toastTimer = setTimeout(() => region.replaceChildren(), TOAST_MILLISECONDS);
+  const sentence = element("p", {}, text);
+  region.querySelector(":scope > p")?.remove();
+  if (warnings.length) {
+    const dismiss = element("button", { type: "button", onclick: () => box.remove() }, "Dismiss");
+    const box = notice("warning", bullets(warnings.map(reworded)), dismiss);
+    region.append(box);
+  }
+  region.append(sentence);
+  setTimeout(() => sentence.remove(), TOAST_MILLISECONDS);
 }

@@ -1,27 +1,27 @@
-// Withdrawing an order.
+// Withdrawing orders.
 
 import { post } from "../api.js";
 import { element } from "../dom.js";
-import { button } from "./controls.js";
+import { counted, listed } from "../format.js";
 import { openDialog } from "./dialog.js";
+import { done } from "./messages.js";
 
-export function withdrawButton(order, after) {
-  if (order.state === "withdrawn" || order.state === "cut") return null;
-  const consequence = order.planned
-    ? "It is in a proposed plan, which will be flagged. Cancel that plan if the order must not be cut."
-    : "No run will plan it. You can bring it back from its page.";
-  async function submit() {
-    await post("orders", [{ id: order.id, withdrawn: true }]);
-    return `Withdrew ${order.id}.`;
-  }
-  const ask = () =>
-    openDialog({
-      title: `Withdraw ${order.id}?`,
-      content: element("p", {}, consequence),
-      action: "Withdraw",
-      dismiss: "Keep it",
-      submit,
-      after,
-    });
-  return button("Withdraw", ask, { "aria-label": `Withdraw ${order.id}` });
+export const isLive = ({ state }) => state !== "withdrawn" && state !== "cut";
+
+export function withdraw(orders, after) {
+  const ids = orders.map(({ id }) => id);
+  const single = ids.length === 1;
+  const what = single ? ids[0] : counted(ids.length, "order");
+  const planned = orders.filter((order) => order.planned).map(({ id }) => id);
+  const consequence = planned.length
+    ? `${listed(planned)} ${planned.length === 1 ? "is" : "are"} in a proposed plan, which will be flagged. Plan that again, or cancel it.`
+    : `No run will plan ${listed(ids)}. An order can be brought back from its page.`;
+  openDialog({
+    title: `Withdraw ${what}?`,
+    content: element("p", {}, consequence),
+    action: "Withdraw",
+    dismiss: single ? "Keep it" : "Keep them",
+    submit: async () => done(`Withdrew ${what}.`, await post("orders/withdraw", { orders: ids })),
+    after,
+  });
 }

@@ -2,14 +2,18 @@
 
 import { drawing, element } from "../dom.js";
 import { number } from "../format.js";
-import { badge, facts, section, tiles } from "./layout.js";
-import { empty } from "./messages.js";
+import { badge, bullets, facts, section, tiles } from "./layout.js";
+import { empty, notice } from "./messages.js";
+import { lateOrders, schedule } from "./schedule.js";
 import { column, numberColumn, paged, pagedTable, unbrokenColumn } from "./table.js";
 
 const LAYOUTS_A_PAGE = 25;
+const MOST_PARTS_SHOWN = 6;
 
 export const PLAN_FILES = [
   { name: "cut-sheet", label: "Cut sheet", suffix: "html" },
+  { name: "labels", label: "Labels", suffix: "html" },
+  { name: "label-list", label: "Label list", suffix: "csv" },
   { name: "xlsx", label: "XLSX", suffix: "xlsx" },
   { name: "csv", label: "CSV", suffix: "csv" },
   { name: "svg", label: "SVG", suffix: "svg" },
@@ -43,21 +47,51 @@ function unplanned(view, nameOf) {
   return short.length > 0 && section("Unplanned", list);
 }
 
-function layouts(view) {
+/** The drawings, a page at a time. `beside` gives the controls of one. */
+export function layoutFigures(view, beside) {
+  const figure = (layout) =>
+    element(
+      "figure.card",
+      {},
+      element(
+        "figcaption.layout-head",
+        {},
+        element(
+          "div",
+          {},
+          layout.title,
+          layout.whereabouts.map((line) => element("small", {}, line)),
+        ),
+        element("div.actions", {}, beside?.(layout)),
+      ),
+      drawing(layout.svg),
+    );
+  return paged("Layouts", view.layouts, (some) => some.map(figure), LAYOUTS_A_PAGE);
+}
+
+function layouts(view, { beside, bar, whenEmpty }) {
   const title = "Layouts, in running order";
-  if (!view.layouts.length) return section(title, empty("Nothing is cut", "This plan has no layouts."));
+  if (!view.layouts.length)
+    return section(title, empty("Nothing is cut", "This plan has no layouts.", whenEmpty));
   const legend = element(
     "p.legend",
     {},
     element("span", {}, drawing(view.trim_svg), "trim and scrap"),
     element("span", {}, drawing(view.leftover_svg), "leftover, back to stock"),
   );
-  const figure = ({ title: caption, svg }) =>
-    element("figure.card", {}, element("figcaption", {}, caption), drawing(svg));
-  return section(
-    title,
-    legend,
-    paged("Layouts", view.layouts, (some) => some.map(figure), LAYOUTS_A_PAGE),
+  return section(title, legend, layoutFigures(view, beside), bar);
+}
+
+/** The first row has the headings. Many parts are folded, so that the layouts stay in reach. */
+function parts({ parts: [headings, ...rows] }) {
+  if (!rows.length) return null;
+  const columns = headings.map((title, at) => (at ? numberColumn : unbrokenColumn)(title, (row) => row[at]));
+  const summary = element("summary", {}, `By grade and gauge: ${number(rows.length)} parts`);
+  return element(
+    "details",
+    { open: rows.length <= MOST_PARTS_SHOWN },
+    summary,
+    pagedTable("Parts", columns, rows),
   );
 }
 
@@ -66,33 +100,53 @@ function fulfilment(view, nameOf) {
   const columns = [
     column("Order", (order) => [drawing(order.svg), nameOf(order.id)]),
     any("customer") && column("Customer", (order) => order.customer),
-    any("due") && column("Due", (order) => order.due),
+    any("due") && unbrokenColumn("Due", (order) => order.due),
     column("In layouts", (order) => order.layouts.join(", ")),
     numberColumn("Ordered", (order) => order.ordered),
     numberColumn("Planned", (order) => order.planned),
-    numberColumn("Share", (order) => [order.missing && badge("short"), order.share]),
+    numberColumn("Share", (order) => [
+      order.missing && badge("short"),
+      order.optional && badge("optional"),
+      order.share,
+    ]),
   ];
   return view.orders.length > 0 && section("Orders", pagedTable("Fulfilment", columns, view.orders));
 }
 
 function leftovers(view) {
   const columns = [
+    view.leftovers.some(({ id }) => id) && unbrokenColumn("Id in stock", (piece) => piece.id),
     column("From stock", (piece) => piece.parent),
     unbrokenColumn("Size", (piece) => piece.size),
     numberColumn("Count", (piece) => number(piece.count)),
-    numberColumn("Value of each", (piece) => number(piece.value, 2)),
+    view.leftovers.some(({ weight }) => weight) && numberColumn("Weight of each", (piece) => piece.weight),
+    view.leftovers.some(({ value }) => value) &&
+      numberColumn("Value of each", (piece) => number(piece.value, 2)),
   ];
   return view.leftovers.length > 0 && section("Leftovers", pagedTable("Leftovers", columns, view.leftovers));
 }
 
-/** `nameOf` shows an order's id: as a link if the order is in the book. */
-export function planBody(view, nameOf = (id) => id) {
+/**
+ * @param {any} view
+ * @param {object} [extras]
+ * @param {(id: string) => unknown} [extras.nameOf] Shows an order's id: as a link if it is in the book.
+ * @param {unknown} [extras.afterFigures]
+ * @param {(layout: any) => unknown} [extras.beside] The controls of one layout.
+ * @param {unknown} [extras.bar] Stays in sight while the layouts are.
+ * @param {unknown} [extras.whenEmpty]
+ */
+export function planBody(view, { nameOf = (id) => id, afterFigures, beside, bar, whenEmpty } = {}) {
   return [
     tiles(view.headline),
     view.figures.length > 0 && facts(view.figures),
+    view.notes.length > 0 && notice("info", bullets(view.notes)),
+    parts(view),
+    afterFigures,
     unplanned(view, nameOf),
+    lateOrders(view, nameOf),
+    schedule(view),
     view.overview_svg && section("The whole plan", element("figure.card", {}, drawing(view.overview_svg))),
-    layouts(view),
+    layouts(view, { beside, bar, whenEmpty }),
     fulfilment(view, nameOf),
     leftovers(view),
   ];

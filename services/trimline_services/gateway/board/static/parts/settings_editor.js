@@ -7,12 +7,16 @@ import { attempt, button } from "./controls.js";
 import { fileButton, snapshot } from "./file_picker.js";
 import { modelEditor } from "./model_form.js";
 
-export function settingsEditor(kind, values = {}) {
+/**
+ * `redraw` shows what has been typed in the units of the moment.
+ * @param {import("../types.js").Kind} kind
+ */
+export function settingsEditor(kind, values = kind.first_settings) {
   const fields = element("div");
   const errors = element("div");
   let editor;
   function show(settings) {
-    editor = modelEditor(kind.settings, settings);
+    editor = modelEditor(kind.settings, settings, "More settings");
     fill(fields, editor.node);
   }
   const readFile = (file) =>
@@ -25,10 +29,14 @@ export function settingsEditor(kind, values = {}) {
   const node = element(
     "div",
     {},
-    element("p.hint", {}, "Settings are metric. A blank takes the default shown in grey."),
+    element("p.hint", {}, "A blank takes the default shown in grey."),
     fields,
     errors,
     isPlanner() && element("div.actions", {}, useExample, picker),
   );
-  return { node, read: () => editor.read() };
+  return {
+    node,
+    read: () => editor.read(),
+    redraw: () => attempt(fields, errors, () => show(editor.read())),
+  };
 }

@@ -3,7 +3,8 @@
 import { address } from "../address.js";
 import { request } from "../api.js";
 import { element, focusOn, frame } from "../dom.js";
-import { chooseUnits, isPlanner, state } from "../state.js";
+import { ROLES } from "../format.js";
+import { chooseUnits, state } from "../state.js";
 import { button, labelled, select } from "./controls.js";
 import { toast } from "./messages.js";
 
@@ -13,7 +14,10 @@ const SECTIONS = [
   ["stock", "Stock"],
   ["runs", "Runs"],
   ["plans", "Plans"],
+  ["trace", "Trace"],
   ["materials", "Materials"],
+  ["history", "History"],
+  ["users", "Users"],
   ["dead-letters", "Dead letters"],
   ["try", "Try a problem"],
 ];
@@ -41,7 +45,9 @@ export function showSidebar() {
     ["imperial", "Imperial"],
   ];
   const units = select(systems, state.units, { onchange: ({ target }) => chooseUnits(target.value) });
-  const role = element("p", {}, isPlanner() ? "Planner" : "Reader (view only)");
+  const { name, role: own } = state.session;
+  const title = own === "reader" ? "Reader (view only)" : ROLES[own ?? "reader"];
+  const role = element("p", {}, name && [element("strong", {}, name), ", "], title);
   sidebar.prepend(button("Skip to content", () => focusOn(frame("main")), { class: "skip" }));
   sidebar.append(
     element("nav", { "aria-label": "Sections" }, links),

@@ -4,8 +4,12 @@ import { ApiError, get } from "../api.js";
 
 /** A short id can match too many lines for one page. The material's whole list is then read. */
 async function linesNear(material, id, signal) {
-  const page = await get("stock/search", { material, search: id, limit: 1000 }, signal);
-  return page.total > page.items.length ? get("stock", { material }, signal) : page.items;
+  const search = (archived) => get("stock/search", { material, search: id, archived, limit: 1000 }, signal);
+  const [page, old] = await Promise.all([search(false), search(true)]);
+  return [
+    ...(page.total > page.items.length ? await get("stock", { material }, signal) : page.items),
+    ...old.items,
+  ];
 }
 
 export async function stockLine({ material, id }, signal) {

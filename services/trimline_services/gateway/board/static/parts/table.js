@@ -1,8 +1,10 @@
-// Tables. A column is `{ title, cell(item), numeric }`.
+// Tables, and their pages.
 
 import { element, fill } from "../dom.js";
 import { number } from "../format.js";
 import { button } from "./controls.js";
+
+/** @import { Column } from "../types.js" */
 
 export const PAGE_SIZE = 50;
 
@@ -13,16 +15,36 @@ export const unbrokenColumn = (title, cell) =>
   column(title, (item) => element("span.unbroken", {}, cell(item)));
 export const actionColumn = (cell) => numberColumn(element("span.unseen", {}, "Actions"), cell);
 
-export function table(label, columns, items) {
+/** @param {string} field @param {Column} plain @returns {Column} */
+export const sortable = (field, plain) => ({ ...plain, sort: field });
+
+/** @typedef {{ field?: string, descending: boolean, by: (field: string) => unknown }} Sorting */
+
+/**
+ * @param {Column} column
+ * @param {Sorting} [sorting]
+ */
+function header({ title, numeric, sort }, sorting) {
+  const order = sort && sort === sorting?.field && (sorting.descending ? "descending" : "ascending");
+  const content = sort && sorting ? button(title, () => sorting.by(sort), { class: "sort" }) : title;
+  return element(numeric ? "th.number" : "th", { scope: "col", "aria-sort": order }, content);
+}
+
+/**
+ * @param {string} label
+ * @param {any[]} columns Columns, and falsy values that stand for none.
+ * @param {any[]} items
+ * @param {Sorting} [sorting] Makes the titles of sortable columns buttons.
+ */
+export function table(label, columns, items, sorting) {
   const shown = columns.filter(Boolean);
-  const tag = (name, { numeric }) => (numeric ? `${name}.number` : name);
   const row = (item) =>
     element(
       "tr",
       {},
-      shown.map((one) => element(tag("td", one), {}, one.cell(item))),
+      shown.map((one) => element(one.numeric ? "td.number" : "td", {}, one.cell(item))),
     );
-  const titles = shown.map((one) => element(tag("th", one), { scope: "col" }, one.title));
+  const titles = shown.map((one) => header(one, sorting));
   return element(
     "div.card.table",
     {},

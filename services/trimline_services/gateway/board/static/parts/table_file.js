@@ -86,8 +86,9 @@ export class TableFile {
   /**
    * `route` reads the file, with `query()` added to the answers. `outcome(preview)` is shown when the file has
    * no fault. `folded` hides the details of such a file, and `onAnswer` hears of each answer.
-   * With `recalls`, the route remembers answers. `other()` is the profile of the table to compare this one with,
-   * `onRead` hears of each preview, and `beforeFaults(preview)` offers other ways to settle them.
+   * With `recalls`, the route remembers answers. `send(signal)` stands in for the route where a file is read
+   * with another, `onChange` hears of each new file or answer, and `beforeFaults(preview)` offers other ways
+   * to settle the faults.
    */
   constructor(options) {
     this.options = options;
@@ -122,6 +123,7 @@ export class TableFile {
     this.#details.open = !this.options.folded;
     this.#showCaption();
     fill(this.#body);
+    this.options.onChange?.();
     return this.read();
   }
 
@@ -142,14 +144,12 @@ export class TableFile {
       const file = await snapshot(this.file);
       signal.throwIfAborted();
       this.file = file;
-      const other = this.options.other?.();
-      const profile = new Blob(other ? [JSON.stringify(other)] : []);
-      const query = { ...this.query, recall: this.#recall || null, profile_bytes: profile.size || null };
-      const preview = await post(this.options.route, new Blob([profile, file]), query, signal);
+      const query = { ...this.query, recall: this.#recall || null };
+      const preview = await (this.options.send?.(signal) ?? post(this.options.route, file, query, signal));
+      signal.throwIfAborted();
       this.preview = preview;
       this.#adopt(preview.remembered);
       this.#draw(preview);
-      this.options.onRead?.(this.preview);
     } catch (error) {
       if (signal.aborted) return;
       fill(
@@ -197,6 +197,7 @@ export class TableFile {
       statuses: { ...kept.statuses, ...statuses },
     };
     this.options.onAnswer?.(answers);
+    this.options.onChange?.();
     this.read();
   };
 

@@ -1,9 +1,9 @@
 // What loading a file would do to the books, and the materials that it needs first.
 
-import { path, request } from "../api.js";
+import { itemRoute, request } from "../api.js";
 import { element } from "../dom.js";
-import { capitalised, counted, number } from "../format.js";
-import { allKinds } from "../state.js";
+import { capitalised, counted, number, reworded } from "../format.js";
+import { allKinds, isPlanner } from "../state.js";
 import { attempt, button, labelled, select } from "./controls.js";
 import { notice } from "./messages.js";
 import { column, paged, table, unbrokenColumn } from "./table.js";
@@ -18,12 +18,12 @@ const LINE_COLUMNS = [unbrokenColumn("Line", ({ id }) => id), column("Material",
 
 /** The warnings, each old and new value, and the lines that the file lacks. `fate` is theirs in a snapshot. */
 export function consequences({ warnings, differences, missing, missing_count: count }, fate, isSnapshot) {
-  const texts = (some) => some.map((text) => element("p", {}, capitalised(text)));
+  const texts = (some) => some.map((text) => element("p", {}, capitalised(reworded(text))));
   const changeColumns = [
     ...LINE_COLUMNS,
     column("Changes", ({ label }) => label),
-    column("From", ({ old }) => old || "–"),
-    column("To", (change) => change.new || "–"),
+    column("From", ({ old }) => reworded(old) || "–"),
+    column("To", (change) => reworded(change.new) || "–"),
   ];
   const outcome = isSnapshot ? `will be ${fate}` : `will stay, unless the file is loaded as the whole list`;
   return [
@@ -44,7 +44,7 @@ export function consequences({ warnings, differences, missing, missing_count: co
 
 /** Offers to define the materials that a file names: each like a known one, or with a kind's first settings. */
 export function newMaterials(names, known, onCreated) {
-  if (!names.length) return null;
+  if (!names.length || !isPlanner()) return null;
   const models = [
     ...known.map((one) => [`Like ${one.id}`, one]),
     ...allKinds().map((kind) => [kind.title, { kind: kind.name, settings: kind.first_settings }]),
@@ -56,7 +56,7 @@ export function newMaterials(names, known, onCreated) {
     const { kind, settings, leftovers_to: leftovers } = models[model.value][1];
     const own = Object.entries(settings).filter(([name]) => !OF_THE_STEEL.includes(name));
     const body = { kind, settings: Object.fromEntries(own), leftovers_to: leftovers };
-    for (const name of names) await request("PUT", path`materials/${name}`, { body });
+    for (const name of names) await request("PUT", itemRoute("materials", name), { body });
     await onCreated(names.map((id) => ({ id, ...body })));
   }
 
