@@ -40,18 +40,20 @@ class Board:
     def open(self, address=""):
         self.page.goto(f"{self.url}/#/{address}")
 
+    def _top(self):
+        """The dialog that was opened last, or else the page, whichever it is when a locator is used."""
+        return self.page.locator("body:not(:has(> dialog)), dialog:last-of-type")
+
     def button(self, name):
         """The button of that name; in a dialog, if one is open."""
-        dialog = self.page.get_by_role("dialog")
-        return (dialog if dialog.count() else self.page).get_by_role("button", name=name, exact=True)
+        return self._top().get_by_role("button", name=name, exact=True)
 
     def link(self, name):
         return self.page.get_by_role("main").get_by_role("link", name=name, exact=True)
 
     def field(self, label):
         """The input of that label, whether or not it is starred as required."""
-        dialog = self.page.get_by_role("dialog")
-        scope = dialog if dialog.count() else self.page
+        scope = self._top()
         return scope.get_by_label(label, exact=True).or_(scope.get_by_label(f"{label} *", exact=True))
 
     def go_to(self, section):
@@ -59,6 +61,31 @@ class Board:
 
     def rows(self, table):
         return self.page.get_by_role("table", name=table, exact=True).locator("tbody tr")
+
+    def upload(self, role, content, material):
+        """Up to the preview."""
+        self.go_to(role.capitalize())
+        self.has_title(role.capitalize())
+        self.button("Upload a file").click()
+        self.has_title(f"Upload {role}")
+        self.field("Material").select_option(material)
+        self.choose_file(f"{role.capitalize()} file", f"{role}.csv", content)
+
+    def fill(self, texts):
+        for label, text in texts.items():
+            self.field(label).fill(text)
+
+    def group(self, name):
+        return self.page.get_by_role("group", name=name, exact=True)
+
+    def printed(self, control):
+        """The text of the page that `control` opens in a tab of its own."""
+        with self.page.context.expect_page() as opened:
+            control.click()
+        opened.value.wait_for_load_state()
+        text = opened.value.locator("body").text_content()
+        opened.value.close()
+        return text
 
     def choose_file(self, label, name, content):
         content = content.encode() if isinstance(content, str) else content

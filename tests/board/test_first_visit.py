@@ -53,10 +53,20 @@ def test_from_signing_in_to_a_plan_that_a_reader_can_only_look_at(new_system, op
     board.has_title("Proposed")
     board.says("Reader (view only)")
     assert board.download(board.link("XLSX")).startswith(b"PK")
-    changing = board.page.locator("main button:not(.pager button)").filter(has_not_text="Audit")
+    changing = board.page.locator("main button:not(.pager button, th button)").filter(has_not_text="Audit")
     expect(changing).to_have_count(0)
-    for section in ("Overview", "Orders", "Stock", "Runs", "Plans", "Materials", "Try a problem"):
+    for section in (
+        "Overview",
+        "Orders",
+        "Stock",
+        "Runs",
+        "Plans",
+        "Materials",
+        "History",
+        "Users",
+        "Try a problem",
+    ):
         board.go_to(section)
         board.has_title(section)
         expect(changing).to_have_count(0)
-    board.says("You are signed in as a reader.")
+    board.says("Your role, Reader, does not allow this.")

@@ -101,7 +101,7 @@ def test_a_refused_setting_is_named_and_the_form_keeps_what_was_typed(board, sys
         "Read a TOML file", "settings.toml", "kerf_mm = 4\nweight_classes = [{from_kg = 0, factor = 0.3}]"
     )
     expect(board.field("Kerf (mm)")).to_have_value("4")
-    board.button("Add a row").click()
+    board.button("Add to weight classes").click()
     expect(board.field("From (kg)").last).to_be_focused()
     board.field("From (kg)").last.fill("20")
     board.field("Factor").last.fill("1")
@@ -130,6 +130,18 @@ def test_a_dead_letter_is_read_and_replayed(board, system):
     board.says("Sent again.")
     board.field("Show").select_option("replayed")
     expect(letter).to_contain_text("Replayed")
+
+
+def test_a_dead_letter_is_dismissed(board, system):
+    system.produce("trimline.orders", [["of no use"]])
+    wait_for(lambda: "of no use" in system.http.get("/api/dead-letters").text)
+
+    board.open("dead-letters")
+    letter = board.rows("Dead letters").filter(has_text="of no use")
+    letter.get_by_role("button", name="Dismiss").click()
+    expect(letter).to_have_count(0)
+    board.field("Show").select_option("dismissed")
+    expect(letter).to_contain_text("Dismissed")
 
 
 def test_an_outage_and_a_wrong_address_are_explained(board):

@@ -1,4 +1,4 @@
-"""A planner's day in a real browser: files in, a run, a plan, and the leftover back in stock."""
+"""The whole system in a real browser: files in, a run, a plan, and the leftover back in stock."""
 
 import csv
 import io
@@ -14,15 +14,6 @@ ORDERS = (
 )
 
 
-def upload(board, role, content, material):
-    board.go_to(role.capitalize())
-    board.has_title(role.capitalize())
-    board.button("Upload a file").click()
-    board.has_title(f"Upload {role}")
-    board.field("Material").select_option(material)
-    board.choose_file(f"{role.capitalize()} file", f"{role}.csv", content)
-
-
 def stock_of(system, material):
     return system.http.get("/api/stock", params={"material": material}).json()
 
@@ -36,13 +27,13 @@ def test_upload_run_confirm_and_find_the_leftover(board, system):
     board.button("Save material").click()
     board.says("Saved day.")
 
-    upload(board, "stock", STOCK, "day")
+    board.upload("stock", STOCK, "day")
     board.says("Ready to load: 1 new.")
     assert stock_of(system, "day") == []
     board.button("Load 1 stock line").click()
     expect(board.rows("Stock").filter(has_text="day-jumbo")).to_contain_text("2,500 mm")
 
-    upload(board, "orders", ORDERS, "day")
+    board.upload("orders", ORDERS, "day")
     board.says('Ignored: "Remarks"')
     expect(board.rows("First lines").first).to_contain_text("900 mm")
     board.button("Load 2 orders").click()
@@ -56,7 +47,7 @@ def test_upload_run_confirm_and_find_the_leftover(board, system):
     board.rows("Plans").filter(has_text="Proposed").get_by_role("link").first.click()
 
     board.has_title("Plan")
-    expect(board.page.locator(".tiles dt")).to_have_text(["Cost", "Bound", "Gap", "Trim"])
+    expect(board.page.locator(".tiles dt")).to_have_text(["Cost", "Bound", "Gap", "Scrap"])
     expect(board.page.locator(".tiles dd").first).to_have_text("2,500")
     expect(board.page.get_by_role("figure").get_by_role("img")).to_contain_text("day-007")
     expect(board.rows("Unplanned")).to_contain_text("3,000 mm")
@@ -99,12 +90,12 @@ def test_a_withdrawn_order_flags_its_plan_and_cancelling_frees_the_stock(board, 
     [plan] = system.run(time_limit_s=1, material="flagged")
 
     board.open("order?id=flagged-1")
-    board.button("Withdraw flagged-1").click()
+    board.button("Withdraw").click()
     board.says("which will be flagged")
     board.button("Withdraw").click()
     expect(board.rows("Plans")).to_contain_text(["Changed"])
-    board.link(plan["id"]).click()
-    board.says("Changed since this plan was made: flagged-1")
+    board.link(f"Plan {plan['number']}").click()
+    board.says(f"Changed since plan {plan['number']} was made: flagged-1")
     assert stock_of(system, "flagged")[0]["reserved"] == 1
 
     board.button("Cancel plan").click()

@@ -7,6 +7,7 @@ from playwright.sync_api import expect
 
 import trimline
 from trimline.kinds import KIND_NAMES, example_of
+from trimline.tables import File, read_problem
 
 
 def inventory(system):
@@ -47,3 +48,19 @@ def test_a_bad_problem_names_its_fault(board):
     problem = {"kind": "rolls", "orders": [{"id": "A7", "width_mm": "wide", "count": 1}], "stock": []}
     board.choose_file("Plan a JSON problem", "problem.json", json.dumps(problem))
     board.says('orders[0].width_mm (id "A7"): must be a number')
+
+
+def test_files_of_several_materials_are_read_as_the_command_line_reads_them(board):
+    orders = b"Order,Material,Thickness (mm),Width (mm),Weight (kg)\nA,DC01,1,400,900\nB,S355,4,300,800\n"
+    stock = (
+        b"Coil No.,Material,Thickness (mm),Width (mm),Weight (kg)\nC1,S355,4,1000,5000\nC2,DC01,1,1000,5000\n"
+    )
+    board.open("try")
+    board.field("Time limit (s)").fill("0.5")
+    board.choose_file("Orders file", "day.csv", orders)
+    board.choose_file("Stock file", "yard.csv", stock)
+    board.button("Plan it").click()
+
+    expect(board.rows("Parts")).to_have_count(2)
+    expected = read_problem(File("day.csv", orders), stock=File("yard.csv", stock), kind="coil").problem
+    assert json.loads(board.download(board.button("The problem, as JSON"))) == expected.to_dict()

@@ -19,10 +19,10 @@ def install(app: FastAPI, context: Context) -> None:
     assets.install(app)
     for router in (
         catalogue.router(),
-        drafts.router(context),
-        examples.router(context),
-        expected_cuts.router(context),
-        plan_view.router(context),
+        drafts.router,
+        examples.router,
+        expected_cuts.router,
+        plan_view.router,
         trials.router(context),
         uploads.router(context),
     ):

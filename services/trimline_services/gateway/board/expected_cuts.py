@@ -8,22 +8,19 @@ from trimline import InputError
 from trimline.core.kind import Leftover
 from trimline.core.units import Units
 from trimline.report.view import PlanView
-from trimline_services.gateway.context import Context
+from trimline_services.gateway.context import Gateway
 from trimline_services.store.cutting import Cutting
 
+router = APIRouter()
 
-def router(context: Context) -> APIRouter:
-    """The route `expected`. It is read with GET, so that an operator may use it."""
-    routes = APIRouter()
 
-    @routes.get("/expected")
-    def expected(
-        id: str, index: Annotated[int, Query(ge=0)], count: Annotated[int, Query(ge=1)]
-    ) -> dict[str, Any]:
-        with context.database.reading() as connection:
-            return _expected(Cutting(connection, id), index, count)
-
-    return routes
+@router.get("/expected")
+def expected(
+    gateway: Gateway, id: str, index: Annotated[int, Query(ge=0)], count: Annotated[int, Query(ge=1)]
+) -> dict[str, Any]:
+    """Read with GET, so that an operator may use it."""
+    with gateway.database.reading() as connection:
+        return _expected(Cutting(connection, id), index, count)
 
 
 def _expected(cutting: Cutting, index: int, count: int) -> dict[str, Any]:

@@ -10,40 +10,38 @@ from trimline.coil.plan import CoilPlan
 from trimline.core.plan import Plan
 from trimline.core.units import System, Units, split_unit
 from trimline.kinds import kind_named
-from trimline.report.figures import capitalised
+from trimline.report.figures import capitalised, weights
 from trimline.report.palette import LEFTOVER, TRIM, swatch
 from trimline.report.view import OrderLine, PlanView
-from trimline_services.gateway.context import Context
+from trimline_services.gateway.context import Gateway
 from trimline_services.store import plan_queries, tracing
 from trimline_services.store.rows import among
 from trimline_services.store.tables import plans
 
+router = APIRouter()
 
-def router(context: Context) -> APIRouter:
-    """The routes `plan`, `numbers` and `aim`."""
-    routes = APIRouter()
 
-    @routes.get("/plan")
-    def stored_plan(id: str, units: System = "metric") -> dict[str, Any]:
-        with context.database.reading() as connection:
-            view = tracing.view_of(connection, id, Units(units), context.settings.time_zone)
-        return shown(view)
+@router.get("/plan")
+def stored_plan(gateway: Gateway, id: str, units: System = "metric") -> dict[str, Any]:
+    with gateway.database.reading() as connection:
+        view = tracing.view_of(connection, id, Units(units), gateway.settings.time_zone)
+    return shown(view)
 
-    @routes.get("/numbers")
-    def numbers(plan: Annotated[list[str], Query()]) -> dict[str, int]:
-        query = select(plans.c.id, plans.c.number)
-        with context.database.reading() as connection:
-            return {row.id: row.number for row in among(connection, query, plans.c.id, plan)}
 
-    @routes.get("/aim")
-    def aim(plan: str) -> dict[str, str | None]:
-        """What the plan's objective measures, which its material's settings may no longer tell."""
-        with context.database.reading() as connection:
-            problem, _ = plan_queries.documents_of(plan_queries.row_of(connection, plan))
-        name, unit = split_unit(kind_named(problem.kind).aim_of(problem).name)
-        return {"label": capitalised(name), "unit": unit}
+@router.get("/numbers")
+def numbers(gateway: Gateway, plan: Annotated[list[str], Query()]) -> dict[str, int]:
+    query = select(plans.c.id, plans.c.number)
+    with gateway.database.reading() as connection:
+        return {row.id: row.number for row in among(connection, query, plans.c.id, plan)}
 
-    return routes
+
+@router.get("/aim")
+def aim(gateway: Gateway, plan: str) -> dict[str, str | None]:
+    """What the plan's objective measures, which its material's settings may no longer tell."""
+    with gateway.database.reading() as connection:
+        problem, _ = plan_queries.documents_of(plan_queries.row_of(connection, plan))
+    name, unit = split_unit(kind_named(problem.kind).aim_of(problem).name)
+    return {"label": capitalised(name), "unit": unit}
 
 
 def shown(view: PlanView) -> dict[str, Any]:
@@ -52,13 +50,14 @@ def shown(view: PlanView) -> dict[str, Any]:
     for number, layout in enumerate(view.plan.layouts, 1):
         for order in layout.order_ids():
             layouts_of[order].append(number)
-    names = view.stamp.leftover_ids
+    names, weighed = view.stamp.leftover_ids, weights(view.plan.figures, view.units)
     return {
         "title": view.title,
         "status": view.plan.status,
         "has_bound": view.plan.bound is not None,
         "headline": view.headline,
-        "figures": view.figures,
+        "weights": weighed,
+        "figures": view.figures[len(weighed) :],
         "notes": view.notes,
         "parts": view.parts,
         "trim_svg": swatch(TRIM),
@@ -85,7 +84,6 @@ def _layout(view: PlanView, position: int) -> dict[str, Any]:
     title, job = view.job_titles[position], view.jobs[position]
     return {
         "index": position,
-        "title": title,
         "stock": job.stock,
         "description": job.description,
         "runs": view.plan.layouts[position].runs,

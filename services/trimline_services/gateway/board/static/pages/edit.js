@@ -64,7 +64,7 @@ class Editor {
       {},
       save,
       button("Undo", () => this.#undo()),
-      button("Discard changes", discard),
+      button("Discard", discard),
     );
     const hint = element("p.hint", {}, `Drag a strip to move it. ${STRIP_KEYS}`);
     const foot = element("div.foot", {}, this.#errors, this.#verdict, actions);

@@ -14,9 +14,10 @@ export const WHAT = column("What", ({ action, detail }) => [
   detail && element("small", {}, reworded(detail)),
 ]);
 
+/** `changes` come oldest first, and are shown newest first. */
 export const historySection = (changes) =>
   changes.length > 0 &&
   section(
     "History",
-    paged("History", changes, (some) => table("History", [WHEN, WHO, WHAT], some), ROWS),
+    paged("History", changes.toReversed(), (some) => table("History", [WHEN, WHO, WHAT], some), ROWS),
   );

@@ -65,14 +65,13 @@ function sectionFields(bench, layout, position, usable) {
   };
   const toEnd = () => usable() && bench.edit((edited) => slitToEnd(edited, usable()));
   const remove = () => bench.edit((edited) => edited.sections.splice(position, 1));
-  return element(
-    "div.fields.short",
-    {},
-    numberField(bench, [`length-${position}`, "Length", "m"], section.length_m, own("length_m")),
+  const length = Number(section.length_m.toPrecision(7));
+  return [
+    numberField(bench, [`length-${position}`, "Length", "m"], length, own("length_m")),
     numberField(bench, [`repeats-${position}`, "Coils from each strip"], section.repeats, own("repeats")),
     position === layout.sections.length - 1 && button("Slit to the end", toEnd),
     layout.sections.length > 1 && button("Remove section", remove),
-  );
+  ];
 }
 
 /** @param {Bench} bench */
@@ -112,8 +111,8 @@ function setting(bench, layout, position, usable) {
       {},
       labelled("Any other order", any),
       button("Add its strip", () => any.value && add(any.value), { name: `add-${position}` }),
+      layout.sections && sectionFields(bench, layout, position, usable),
     ),
-    layout.sections && sectionFields(bench, layout, position, usable),
   );
   function show(room) {
     const fitting = room?.orders ?? [];

@@ -8,6 +8,7 @@ import { lateOrders, schedule } from "./schedule.js";
 import { column, numberColumn, paged, pagedTable, unbrokenColumn } from "./table.js";
 
 const LAYOUTS_A_PAGE = 25;
+const MOST_FIGURES_SHOWN = 4;
 const MOST_PARTS_SHOWN = 6;
 
 export const PLAN_FILES = [
@@ -59,7 +60,8 @@ export function layoutFigures(view, beside) {
         element(
           "div",
           {},
-          layout.title,
+          `Layout ${layout.index + 1} · ${number(layout.runs)} × ${layout.stock} `,
+          element("span.description", {}, layout.description),
           layout.whereabouts.map((line) => element("small", {}, line)),
         ),
         element("div.actions", {}, beside?.(layout)),
@@ -138,7 +140,14 @@ function leftovers(view) {
 export function planBody(view, { nameOf = (id) => id, afterFigures, beside, bar, whenEmpty } = {}) {
   return [
     tiles(view.headline),
-    view.figures.length > 0 && facts(view.figures),
+    view.weights.length > 0 && facts(view.weights),
+    view.figures.length > 0 &&
+      element(
+        "details",
+        { open: view.figures.length <= MOST_FIGURES_SHOWN },
+        element("summary", {}, "Other figures"),
+        facts(view.figures),
+      ),
     view.notes.length > 0 && notice("info", bullets(view.notes)),
     parts(view),
     afterFigures,
