@@ -80,3 +80,43 @@ def _yard_coil(generator: random.Random, position: int) -> dict[str, Any]:
     width = generator.randint(950, 1640)
     length = generator.uniform(15_000, 30_000) / AREA_WEIGHT_KG_M2 / (width / 1000)
     return {"id": f"coil-{position}", "width_mm": width, "length_m": round(length, 1), "count": 1}
+
+
+def tight_problem(seed: int) -> dict[str, Any]:
+    """Two to nine numbered coils, each slit to its end in up to three sections, and the orders that this makes.
+
+    There is no other stock, so a full plan exists and has little room. Half are priced, and half `least_loss`.
+    """
+    generator = random.Random(f"tight/{seed}")
+    narrowest, widest = generator.choice(((30, 200), (60, 450), (150, 640)))
+    widths = [round(_log_uniform(generator, narrowest, widest)) for _ in range(generator.randint(3, 14))]
+    made, stock = [0.0] * len(widths), []
+    for position in range(generator.randint(2, 9)):
+        width, length = generator.choice((1000, 1250, 1500)), generator.randint(300, 1500)
+        stock.append({"id": f"coil-{position}", "width_mm": width, "length_m": length, "count": 1})
+        shares = [generator.uniform(1, 3) for _ in range(generator.choice((1, 1, 2, 3)))]
+        for share in shares:
+            fillings = [_filling(generator, widths, width - 10) for _ in range(20)]
+            for order in max(fillings, key=lambda strips: sum(widths[order] for order in strips)):
+                made[order] += widths[order] / 1000 * length * share / sum(shares) * AREA_WEIGHT_KG_M2
+    tolerance = generator.choice((0.005, 0.02, 0.05))
+    orders = [
+        {"id": f"order-{order}", "width_mm": widths[order], "weight_kg": weight / (1 - 0.8 * tolerance)}
+        for order, weight in enumerate(made)
+        if weight
+    ]
+    settings = {"area_weight_kg_m2": AREA_WEIGHT_KG_M2, "edge_trim_mm": 5}
+    return {
+        "kind": "coil",
+        "settings": settings | {"goal": ("profit", "least_loss")[seed % 2]},
+        "stock": stock,
+        "orders": [order | {"tolerance": tolerance} for order in orders],
+    }
+
+
+def _filling(generator: random.Random, widths: list[int], room: int) -> list[int]:
+    chosen, strips = generator.sample(range(len(widths)), 3), []
+    while fitting := [order for order in chosen if widths[order] <= room]:
+        strips.append(generator.choice(fitting))
+        room -= widths[strips[-1]]
+    return strips

@@ -1,76 +1,75 @@
-"""Generated order books, from the few orders of a pipeline instance to 200."""
+"""Generated order books, from a few orders to 500, and a service centre's days with no limit on sections."""
 
 import math
-import statistics
 import time
-from collections.abc import Sequence
-from itertools import product
+from collections.abc import Iterable, Sequence
+from itertools import cycle, product
 from typing import Any
 
 import trimline
-from benchmarks.books.coil import Supply, make_problem
-from benchmarks.harness import print_header, print_row, solve_by_command
+from benchmarks.books.coil import Supply, make_problem, tight_problem
+from benchmarks.books.coil_days import SHAPES, day
+from benchmarks.harness import print_full_plans, print_header, print_row
 
-_FIRST_PLAN_LIMIT = 1.0
+
+def _solved(problem: dict[str, Any], seconds: float, workers: int) -> trimline.Plan:
+    plan = trimline.solve(problem, time_limit=seconds, workers=workers)
+    if not (checked := trimline.check(problem, plan.to_dict())).ok:
+        raise RuntimeError(f"the plan fails its check: {checked.violations}")
+    return plan
 
 
-def _gap_of_sales(problem: dict[str, Any], plan: trimline.Plan) -> float:
-    """Over the value of the orders at their ordered weights; infinite without a complete plan and a bound."""
-    settings = problem["settings"]
-    area = sum(order["weight_kg"] for order in problem["orders"]) / settings["area_weight_kg_m2"]
+def _gap(plan: trimline.Plan, scale: str) -> float:
+    """As a share of one of the plan's figures; infinite without a complete plan and a bound."""
     if plan.status == "partial" or plan.bound is None or plan.objective is None:
         return math.inf
-    return float((plan.bound - plan.objective) / (area * settings["prices"]["product_m2"]))
+    return abs(plan.bound - plan.objective) / plan.figures[scale]
 
 
-def books(sizes: Sequence[int], supplies: Sequence[Supply], seeds: int) -> None:
-    """The first plan is timed as a whole command with a limit of one second."""
-    print_header(
-        "book", "first plan (s)", "its profit", "profit in 60 s", "bound", "gap of sales", "trim", "s", "MB"
-    )
-    gaps, firsts, peaks = [], [], []
-    for size, supply, seed in product(sizes, supplies, range(1, seeds + 1)):
-        problem = make_problem(seed, size, supply)
-        first, first_run = solve_by_command(problem, _FIRST_PLAN_LIMIT)
-        plan, run = solve_by_command(problem, 60)
-        gaps.append(_gap_of_sales(problem, plan))
-        firsts.append(math.inf if first.status == "partial" else first_run.seconds)
-        peaks.append(run.peak_mb)
-        amounts = (
-            None if amount is None else f"{amount:,.0f}"
-            for amount in (first.objective, plan.objective, plan.bound)
-        )
-        shares = f"{gaps[-1]:.2%}", f"{plan.figures['trim_ratio']:.2%}"
-        print_row(
-            [
-                problem["name"],
-                f"{firsts[-1]:.1f}",
-                *amounts,
-                *shares,
-                f"{run.seconds:.1f}",
-                f"{run.peak_mb:.0f}",
-            ]
-        )
-    print(f"\nComplete, verified and bounded in 60 s: {sum(map(math.isfinite, gaps))} of {len(gaps)} books.")
-    print(f"First plan within 2 s: {sum(seconds <= 2 for seconds in firsts)}; slowest {max(firsts):.1f} s.")
-    print(
-        f"Certified gap of sales: {sum(gap <= 0.03 for gap in gaps)} within 3% and "
-        f"{sum(gap <= 0.01 for gap in gaps)} within 1%; "
-        f"mean {statistics.mean(gaps):.2%}, worst {max(gaps):.2%}."
-    )
-    print(f"Peak memory: {max(peaks):.0f} MB.")
+def books(sizes: Sequence[int], supplies: Sequence[Supply], seeds: Iterable[int], seconds: float, workers: int) -> None:
+    """Priced books, and the worst gap."""
+    print_header("book", "profit", "bound", "gap of sales", "trim")
+    gaps = []
+    for seed, size, supply in product(seeds, sizes, supplies):
+        plan = _solved(make_problem(seed, size, supply), seconds, workers)
+        gaps.append(_gap(plan, "sales"))
+        amounts = (f"{amount or 0:,.0f}" for amount in (plan.objective, plan.bound))
+        print_row([plan.name, *amounts, f"{gaps[-1]:.2%}", f"{plan.figures['trim_ratio']:.2%}"])
+    print(f"\nWithin 1% of sales: {sum(gap <= 0.01 for gap in gaps)} of {len(gaps)}; worst {max(gaps):.2%}.")
 
 
-def instances(seeds: int) -> None:
-    """As the pipeline solves them: on one core for 2 s, in a process that is already running."""
-    print_header("orders", "proven optimal", "mean gap of sales", "median (s)")
+def haste(seeds: Iterable[int], workers: int) -> None:
+    """What 500 orders lose by a limit of 10 s."""
+    print_header("book", "profit in 10 s", "in 60 s", "lost by haste", "gap of sales in 10 s", "in 60 s")
+    for seed in seeds:
+        plans = [_solved(make_problem(seed, 500), seconds, workers) for seconds in (10, 60)]
+        quick, slow = (plan.objective or 0.0 for plan in plans)
+        gaps = (f"{_gap(plan, 'sales'):.2%}" for plan in plans)
+        print_row([plans[0].name, f"{quick:,.0f}", f"{slow:,.0f}", f"{1 - quick / slow:.2%}", *gaps])
+
+
+def days(seeds: Iterable[int], seconds: float, workers: int) -> None:
+    """160 orders on 100 numbered coils under `least_loss`, in each shape by turns."""
+    print_header("seed", "shape", "lost", "by the planted plan", "gap of weight slit", "knife settings")
+    for seed, shape in zip(seeds, cycle(SHAPES)):
+        problem, planted = day(seed, SHAPES[shape], whole_coils=False)
+        plan, known = _solved(problem, seconds, workers), trimline.check(problem, planted).plan
+        shares = plan.figures["lost_ratio"], known.figures["lost_ratio"] if known else math.nan
+        cells = (f"{share:.2%}" for share in (*shares, _gap(plan, "slit_kg")))
+        print_row([seed, shape, *cells, plan.figures["knife_changes"]])
+
+
+def tight(seeds: Iterable[int]) -> None:
+    """Planted problems with no spare stock."""
+    print_full_plans(map(tight_problem, seeds), 10)
+
+
+def instances(seeds: Sequence[int]) -> None:
+    """Small books, on one worker for 2 s."""
+    print_header("orders", "proven optimal", "mean gap of sales", "mean time (s)")
     for size in (1, 2, 3, 4, 6, 10, 20):
-        problems = [make_problem(seed, size) for seed in range(1, 2 * seeds + 1)]
-        plans, seconds = [], []
-        for problem in problems:
-            started = time.perf_counter()
-            plans.append(trimline.solve(problem, time_limit=2))
-            seconds.append(time.perf_counter() - started)
+        started = time.perf_counter()
+        plans = [_solved(make_problem(seed, size), 2, 1) for seed in seeds]
         proven = f"{sum(plan.status == 'optimal' for plan in plans)} of {len(plans)}"
-        gap = statistics.mean(map(_gap_of_sales, problems, plans))
-        print_row([size, proven, f"{gap:.2%}", f"{statistics.median(seconds):.2f}"])
+        gap, seconds = sum(_gap(plan, "sales") for plan in plans), time.perf_counter() - started
+        print_row([size, proven, f"{gap / len(plans):.2%}", f"{seconds / len(plans):.2f}"])
