@@ -83,9 +83,9 @@ def _yard_coil(generator: random.Random, position: int) -> dict[str, Any]:
 
 
 def tight_problem(seed: int) -> dict[str, Any]:
-    """Two to nine numbered coils, each slit to its end in up to three sections, and the orders that this makes.
+    """Two to nine numbered coils, each slit whole in up to three sections, and the orders that this makes.
 
-    There is no other stock, so a full plan exists and has little room. Half are priced, and half `least_loss`.
+    There is no other stock, so a full plan exists and has little room. Half are for `least_loss`.
     """
     generator = random.Random(f"tight/{seed}")
     narrowest, widest = generator.choice(((30, 200), (60, 450), (150, 640)))

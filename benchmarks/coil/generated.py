@@ -26,7 +26,9 @@ def _gap(plan: trimline.Plan, scale: str) -> float:
     return abs(plan.bound - plan.objective) / plan.figures[scale]
 
 
-def books(sizes: Sequence[int], supplies: Sequence[Supply], seeds: Iterable[int], seconds: float, workers: int) -> None:
+def books(
+    sizes: Sequence[int], supplies: Sequence[Supply], seeds: Iterable[int], seconds: float, workers: int
+) -> None:
     """Priced books, and the worst gap."""
     print_header("book", "profit", "bound", "gap of sales", "trim")
     gaps = []

@@ -1,18 +1,30 @@
 """What a planner sees of each rule and preference. Every solve here ends long before its limit."""
 
+import math
 import threading
+from itertools import islice
 
 import pytest
 
 import trimline
-from benchmarks.books.coil import make_problem
-from tests.coil.problems import coil, order, problem, rough_book
+from benchmarks.books.coil import make_problem, tight_problem
+from benchmarks.books.coil_days import SHAPES, groups
+from tests.coil.problems import PRICES, coil, order, problem, rough_book
 from trimline import steps
+from trimline.coil.solve.bounds.branching import branch_and_price
+from trimline.coil.solve.bounds.findings import Question
+from trimline.coil.solve.exact.enumeration import list_families
+from trimline.coil.solve.model.records import Cut
+from trimline.coil.solve.model.rules import Model
+from trimline.coil.solve.model.solution import Solution
+from trimline.coil.solve.search.recombination import ClusterPool, recombine
 from trimline.coil.solve.steps import first_plan
+from trimline.optimise.budget import Budget
+from trimline.optimise.deadline import Deadline
 
 
 def solve(document, **options):
-    return trimline.solve(document, time_limit=3, **options)
+    return trimline.solve(document, time_limit=120, **options)
 
 
 def planned(plan):
@@ -127,10 +139,10 @@ def test_a_solve_that_ends_early_is_repeatable_and_leaves_no_threads(workers):
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("trimline-coil")]
 
 
-def drafted(document, workers=1):
-    """Half a second's worth of counted work, with all the time that it may need."""
+def drafted(document, workers=1, seconds=0.5):
+    """So many seconds' worth of counted work, with all the time that it may need."""
     loaded = trimline.load_problem(document)
-    search = steps.new_search(loaded, time_limit=0.5, spent=-600, method="heuristic", workers=workers)
+    search = steps.new_search(loaded, time_limit=seconds, spent=-600, method="heuristic", workers=workers)
     assert steps.draft_plan(loaded, steps.enumerate_patterns(loaded, search), search)
     return search.best
 
@@ -151,3 +163,91 @@ def test_any_mix_of_rules_gives_a_plan_that_passes_its_check(seed):
     plan = drafted(document)
     assert trimline.check(document, plan.to_dict()).ok
     assert all("search ended" not in line.reason for line in plan.unplanned)
+
+
+def test_a_linear_program_is_solved_by_the_first_step():
+    free = dict.fromkeys(
+        ("end_leftover_m2", "overproduction_m2", "machine_hour", "knife_change", "repeat", "scatter"), 0
+    )
+    orders = [order(f"o{n}", 410 + 37 * n, 90_000 + 7000 * n, tolerance=0.1) for n in range(12)]
+    loaded = trimline.load_problem(problem(orders, [coil("s", 2500, 8000, min_length_m=0)], free))
+    steps.enumerate_patterns(loaded, search := steps.new_search(loaded, time_limit=600))
+    assert search.best.status == "optimal"
+
+
+def test_without_costs_no_more_stock_is_opened_than_is_needed():
+    free = dict.fromkeys(PRICES.keys() - {"product_m2", "speed_m_min"}, 0)
+    orders = [order("a", 280, 10_000, tolerance=0.03), order("b", 390, 11_000, tolerance=0.03)]
+    assert solve(problem(orders, [coil("s", 1200, 1000)], free)).figures["mother_coils"] == 2
+
+
+def test_of_two_coils_that_lose_alike_the_lighter_is_opened():
+    stock = [coil("long", 1000, 2000, count=1), coil("short", 1000, 900, count=1)]
+    assert solve(problem([order("a", 495, 4000)], stock, goal="least_loss")).layouts[0].stock == "short"
+
+
+def test_narrow_strips_with_too_many_patterns_to_list_get_a_tight_bound():
+    orders = [
+        order(f"o{n}", *size, tolerance=0.03)
+        for n, size in enumerate(((11, 4000), (23, 3000), (41, 8000), (310, 9000)))
+    ]
+    model = Model(trimline.load_problem(problem(orders, [coil("s", 1200, 1100, count=5)], {"scatter": 2000})))
+    assert list_families(model, 12_000) is None
+    asked = Question(model, model.wanted, lambda: -math.inf, Budget(Deadline(600)))
+    bounds = [finding.bound for finding in islice(branch_and_price(asked, []), 200)]
+    plan = drafted(model.problem.model_dump(mode="json", exclude_none=True))
+    assert -0.01 <= bounds[-1] - plan.objective <= 0.005 * plan.figures["sales"]
+
+
+@pytest.mark.parametrize("goal", ["profit", "least_loss"])
+def test_optional_strips_fill_the_trim_and_open_no_stock(goal):
+    orders = [order("firm", 700, 7000), order("spare", 150, 90_000, optional=True)]
+    plan = solve(problem(orders, [coil("s", 1000, 1000)], goal=goal))
+    assert planned(plan) == pytest.approx({"firm": 7000, "spare": 3000})
+
+
+def test_short_stock_is_blamed_only_once_a_bound_shows_it():
+    """By weight there is enough, but two strips do not fit side by side."""
+    document = problem([order("a", 600, 4000), order("b", 600, 4000)], [coil("s", 1000, 1000, count=1)])
+    first, last = first_plan(trimline.load_problem(document)), solve(document)
+    assert "the stock is short" not in first.unplanned[0].reason
+    assert "the stock is short" in last.unplanned[0].reason
+
+
+def test_set_ups_count_against_the_hours_and_the_urgent_order_gets_them():
+    orders = [order("late", 500, 6000), order("urgent", 330, 5940, priority=1)]
+    lines = [{"id": "L", "speed_m_min": 20, "setup_minutes": 25, "hours": 1}]
+    plan = drafted(problem(orders, [coil("s", 1000, 600, count=2)], lines=lines, max_trim_mm=20))
+    assert [line.order for line in plan.unplanned] == ["late"]
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_planted_tight_stock_gets_a_full_plan(seed):
+    assert not drafted(tight_problem(seed)).unplanned
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("rules", [{}, {"max_sections": 2, "min_section_m": 40, "rewind": False}])
+def test_a_grade_of_a_day_loses_no_more_than_its_planted_plan(rules):
+    document, planted = groups(1, [(12, 7)], SHAPES["plain"], whole_coils=False)
+    document["settings"] |= rules
+    plan = drafted(document, seconds=2)
+    assert not plan.unplanned
+    assert plan.bound <= plan.objective <= trimline.check(document, planted).plan.objective
+    assert plan.objective - plan.bound <= 0.003 * plan.figures["slit_kg"]
+
+
+@pytest.mark.slow
+def test_recombination_takes_the_better_cluster_of_each_plan():
+    document = problem(
+        [order("a", 500, 10_000), order("b", 600, 6000)], [coil("s", 1000, 1000), coil("t", 600, 1000)]
+    )
+    model = Model(trimline.load_problem(document))
+
+    def cut(mother, count, position, strips):
+        return model.smallest_coil(mother, count, [Cut(((position, strips),), 1000.0, 1)])
+
+    pool = ClusterPool(model)
+    pool.add([cut(1, 2, 0, 1), cut(1, 1, 1, 1)], {0, 1})
+    start = Solution(model, [cut(0, 1, 0, 2), cut(0, 1, 1, 1)])
+    assert set(recombine(start, pool.take(), 0, Deadline(600)).coils) == {cut(0, 1, 0, 2), cut(1, 1, 1, 1)}

@@ -70,7 +70,7 @@ CHEAP_KNIVES_GAP = 0.001
 """Without scatter it adds little to a linear bound that is this near, as a share of the steel's cost."""
 SHARED_ROWS, MOST_BANDS = 600, 40
 """Bands times orders where scatter is charged, and bands where it is not, which take few rows."""
-CUT_RATE, ROOT_CUT_PASSES, NODE_CUT_PASSES = 0.1, 40, 1
+CUT_RATE, ROOT_CUT_PASSES, NODE_CUT_PASSES = 0.02, 40, 1
 """Cuts found while sections still gain more than this share of their cost are soon slack."""
 TAILING_OFF = 0.04
 """A node is left once its bound can rise by no more than this share of its gap."""
