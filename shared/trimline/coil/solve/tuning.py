@@ -68,8 +68,11 @@ SQUARED_ORDERS_PER_SECOND = 1500
 """It is not begun where it could only take time from the search."""
 CHEAP_KNIVES_GAP = 0.001
 """Without scatter it adds little to a linear bound that is this near, as a share of the steel's cost."""
-SHARED_ROWS, MOST_BANDS = 600, 40
+SHARED_ROWS, MOST_BANDS = 400, 40
 """Bands times orders where scatter is charged, and bands where it is not, which take few rows."""
+MOST_ORDERS_DIRECT, TAKEN_OVER = 70, 10
+"""Above this, one band gives a bound 0.35% of sales weaker in a third of the time; then so many of its
+columns for each order start the others."""
 CUT_RATE, ROOT_CUT_PASSES, NODE_CUT_PASSES = 0.02, 40, 1
 """Cuts found while sections still gain more than this share of their cost are soon slack."""
 TAILING_OFF = 0.04

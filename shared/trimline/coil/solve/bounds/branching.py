@@ -5,7 +5,7 @@ It branches on counts: the coils in all and by band, the sections, and the coils
 
 import heapq
 import math
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Sequence
 
 from trimline.coil.solve import tuning
 from trimline.coil.solve.bounds.coils import ANY_COUNT, CoilProgram
@@ -17,16 +17,23 @@ from trimline.optimise.master import LpSolution
 Sides = dict[int, tuple[float, float]]
 
 
-def branch_and_price(question: Question, coils: Iterable[Coil]) -> Proof:
-    """Starts from the sections of `coils`. A large book stops at the root."""
-    model = question.model
-    orders = len(model.orders)
-    bands = max(1, min(4, tuning.SHARED_ROWS // orders)) if model.mothers[0].scatter else tuning.MOST_BANDS
-    program = CoilProgram(
-        model, question.required, question.seed, bands, branching=orders <= tuning.MOST_ORDERS_BRANCHED
+def branch_and_price(question: Question, coils: Sequence[Coil]) -> Proof:
+    """Starts from the sections of `coils`. A large book is first solved with one band, and not branched."""
+    model, orders = question.model, len(question.model.orders)
+    bands = max(2, min(4, tuning.SHARED_ROWS // orders)) if model.mothers[0].scatter else tuning.MOST_BANDS
+    branching = orders <= tuning.MOST_ORDERS_BRANCHED
+    program, floor = (
+        CoilProgram(model, question.required, question.seed, bands, branching=branching),
+        -math.inf,
     )
+    if model.mothers[0].scatter and len(model.mothers) > 1 and orders > tuning.MOST_ORDERS_DIRECT:
+        (rough := CoilProgram(model, question.required, question.seed, 1, branching=False)).start_from(coils)
+        floor, optimum = yield from _solve_node(question, rough, floor, math.inf, root=True)
+        if optimum is None:
+            return
+        program.take_over(rough, optimum)
     program.start_from(coils)
-    waiting: list[tuple[float, int, Sides]] = [(-math.inf, 0, {})]
+    waiting: list[tuple[float, int, Sides]] = [(floor, 0, {})]
     settled, made, gains = math.inf, 0, dict.fromkeys(program.sums, math.inf)
     while waiting:
         floor, _, sides = heapq.heappop(waiting)

@@ -215,6 +215,23 @@ class CoilProgram(Program):
             ]
         )
 
+    def take_over(self, rough: "CoilProgram", optimum: LpSolution) -> None:
+        """Starts from the binding cuts and the best columns of a program with fewer bands, just solved."""
+        for order, demand in enumerate(rough._demands):
+            for cut, row in demand.cuts[_BY_PIECE].items():
+                if optimum.duals[row] > 1e-9 and cut not in self._demands[order].cuts[_BY_PIECE]:
+                    self._add_cut(order, cut, _BY_PIECE)
+        places = {
+            old: new
+            for key, own in self._places_of.items()
+            for old, new in zip(rough._places_of[key], own, strict=True)
+        }
+        costs = rough.master.reduced_costs()
+        best = sorted(rough.columns, key=lambda column: costs[rough.columns[column]])[
+            : tuning.TAKEN_OVER * len(self._demands)
+        ]
+        self.add([column._replace(place=places[column.place]) for column in best])
+
     def worth(self, duals: Floats) -> tuple[dict[int, dict[str, Any]], NDArray[Any]]:
         """With the cuts that bind, the sums, and each band's own rows."""
         plain, scale, duals = super().worth(duals)[0][-1], self.model.coil_kg, np.append(duals, 0.0)

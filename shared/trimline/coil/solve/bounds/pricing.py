@@ -71,7 +71,7 @@ class Pricer:
 
         `costs` are those of the places, net of the duals. `worth` has the fields of the items for each sort.
         """
-        columns, rate, doubt = [], 0.0, 0.0
+        columns, rate, doubt = list[Column](), 0.0, 0.0
         for group in self._groups:
             if budget.deadline.expired():
                 return columns, rate, math.inf

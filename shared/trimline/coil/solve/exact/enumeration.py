@@ -106,6 +106,7 @@ def _families_of(model: Model, position: int, patterns: Sequence[Pattern]) -> It
             if low <= width < high and (window := model.window(mother, pattern))[0] <= window[1]
         }
         present = sorted(frozenset().union(*kept.values()))
+        groups: list[tuple[frozenset[int], tuple[Pattern, ...]]]
         groups = [(held, (pattern,)) for pattern, held in kept.items()]
         if mother.most_sections > 1 and not mother.scatter:
             groups = [(frozenset(present), tuple(kept))]

@@ -193,7 +193,7 @@ class FamilyModel:
             sums[_TOTALS, 0].append(len(pool.family.orders) * pool.count)
             sums[_KNIVES + 2, 0] += setups
             if len(setups) > 1:
-                sums[_KNIVES + 1, number] = setups
+                sums[_KNIVES + 1, number] += setups
             for order in pool.family.orders:
                 sums[_BY_ORDER, order].append(pool.count)
                 sums[_BY_PAIR, (order, pool.family.position)].append(pool.count)

@@ -174,7 +174,7 @@ class Model:
     def unpriced(self) -> "Model":
         """The same rules, with nothing to earn or pay."""
         other = copy.copy(self)
-        free = dict.fromkeys(
+        free: dict[str, Any] = dict.fromkeys(
             ("knife", "repeat", "material", "machine", "end_price", "end_charge", "scatter", "gathering"), 0
         )
         other.mothers = [replace(mother, **free) for mother in self.mothers]

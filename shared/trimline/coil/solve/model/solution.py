@@ -96,7 +96,7 @@ class Solution:
     @property
     def achieved(self) -> Floats:
         """What a plan must make to be compared with this one: enough of each order, or as much as it does."""
-        return np.maximum(np.minimum(self.tally.made, self.model.order_table["enough"]), 0.0)
+        return np.asarray(np.clip(self.tally.made, 0.0, self.model.order_table["enough"]))
 
     def makes(self, required: Floats) -> bool:
         """Whether it makes at least these weights."""

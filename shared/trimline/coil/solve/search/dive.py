@@ -5,7 +5,7 @@ what a small order or a remainder really costs. The ends of started coils are pl
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import islice
 from typing import Any
@@ -26,7 +26,7 @@ from trimline.optimise.budget import Budget
 from trimline.optimise.columns import generate_columns, last_round
 from trimline.optimise.diving import dive
 
-Sections = Sequence[tuple[int, Pattern]]
+Sections = list[tuple[int, Pattern]]
 """Mothers, each with a pattern."""
 
 

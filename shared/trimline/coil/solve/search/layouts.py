@@ -104,10 +104,12 @@ class LayoutSearch:
                 self._busy.subtract(orders)
                 self.fruitless += 1
                 latest = self.incumbent.best if base.within_cap else self.leading
-                for new in results if self.pool else ():
-                    self.pool.add(
-                        [*(coil for coil in base.coils if all(coil is not one for one in old)), *new], orders
-                    )
+                if self.pool:
+                    leaving = set(map(id, old))
+                    for new in results:
+                        self.pool.add(
+                            [*(coil for coil in base.coils if id(coil) not in leaving), *new], orders
+                        )
                 if results and all(map(self.model.can_cut, results[0])):
                     for version in dict.fromkeys((base, latest)):
                         self.consider(version.replacing(old, results[0]))
