@@ -72,7 +72,7 @@ def _coil_types(problem: CoilProblem) -> Iterator[CoilType]:
                 if {order.id for strips in patterns for order, _ in strips} != {order.id for order in subset}:
                     continue
                 area = sum(problem.order_size(order) * (1 + order.tolerance) for order in subset)
-                most = math.ceil(area / (max(map(_width, patterns)) / 1000 * (line.length_m or 0.0)))
+                most = math.ceil(area / (max(map(_width, patterns)) / 1000 * line.shortest_m))
                 duplicated = most > 1 and (size > 2 or len(orders) <= 4)
                 yield CoilType(line, subset, patterns, 1 if duplicated and most == 2 else most)
                 if duplicated:
@@ -117,15 +117,15 @@ class _PaperModel:
         count = model.addVar(vtype="I", ub=coil_type.most_coils)
         runs = [self._add_pattern(coil_type, strips, count) for strips in coil_type.patterns]
         end = model.addVar()
-        model.addCons(quicksum(length for length, _ in runs) + end == (line.length_m or 0.0) * count)  # Eq. 9.
+        model.addCons(quicksum(length for length, _ in runs) + end == line.shortest_m * count)  # Eq. 9.
         model.addCons(count <= coil_type.most_coils * quicksum(active for _, active in runs))  # Eq. 32.
-        each = prices.material_m2 * line.area_m2 + prices.machine_m * (line.length_m or 0.0)
+        each = prices.material_m2 * line.area_m2 + prices.machine_m * line.shortest_m
         self._costs.append((each + prices.scatter * len(coil_type.orders)) * count)
         self._costs.append(-prices.end_leftover_m2 * line.width_mm / 1000 * end)
         return count
 
     def _add_pattern(self, coil_type: CoilType, strips: Strips, count: Variable) -> tuple[Variable, Variable]:
-        model, coil_length, most_coils = self.model, coil_type.(stock.length_m or 0.0), coil_type.most_coils
+        model, coil_length, most_coils = self.model, coil_type.stock.shortest_m, coil_type.most_coils
         shortest = max(order.min_length_m for order, _ in strips)
         longest = min(order.max_length_m or coil_length for order, _ in strips)
         wanted = max(
