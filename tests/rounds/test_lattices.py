@@ -7,7 +7,7 @@ import pytest
 from tests.rounds.problems import PAPER_BOOK, PAPER_SETTINGS, metres_per_round, seeded
 from trimline.rounds.plan import Lattice, RoundsLayout
 from trimline.rounds.problem import RoundsOrder, RoundsSettings
-from trimline.rounds.solve.bounds.lattices import densest_lattices
+from trimline.rounds.solve.model.lattices import densest_lattices
 from trimline.rounds.verify.circles import lattice_faults
 from trimline.rounds.verify.densest import lattice_of
 

@@ -13,7 +13,7 @@ from trimline.optimise.deadline import Deadline
 from trimline.rounds.comparison.solving import Comparison, compare
 from trimline.rounds.comparison.view import ComparisonView
 from trimline.rounds.problem import RoundsProblem
-from trimline.rounds.solve.bounds.book import books_of
+from trimline.rounds.solve.model import models_of
 from trimline_services.cli.inputs import add_problem_arguments, read_problem
 from trimline_services.cli.outputs import check_outputs
 
@@ -57,7 +57,7 @@ def _read_rounds(arguments: argparse.Namespace) -> RoundsProblem:
     if not isinstance(problem, RoundsProblem):
         raise InputError(f'{arguments.problem}: kind: compare-widths needs "rounds" (found "{problem.kind}")')
     bought = problem.settings.model_copy(update={"supply": "any"})
-    if not books_of(problem.model_copy(update={"settings": bought})):
+    if not models_of(problem.model_copy(update={"settings": bought})):
         cause = f"no order has blanks that fit the standard coil of {bought.standard_width_mm:g} mm"
         raise InputError(f"{arguments.problem}: orders: nothing to compare, since {cause}")
     return problem

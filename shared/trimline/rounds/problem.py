@@ -1,7 +1,7 @@
 """The problem document: blanks to punch, the press, and where the coil comes from."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Annotated, ClassVar, Literal, Self
 
@@ -18,7 +18,9 @@ from trimline.core.fields import (
     exact,
     omitted_at,
 )
+from trimline.core.plan import Plan
 from trimline.core.problem import Aim, Order, Problem, Settings, Stock
+from trimline.rounds.plan import RoundsLayout, RoundsPlan
 
 Supply = Literal["any", "twins", "stock"]
 CoilWidth = Annotated[Size, Field(le=10_000)]
@@ -114,6 +116,26 @@ class RoundsProblem(Problem):
         """With set-up costs the objective is more than an area."""
         costs = self.settings.setup_cost_m2 or any(order.setup_cost_m2 for order in self.orders)
         return Aim("coil_cost_m2", "min") if costs else None
+
+    def after(self, plan: Plan, used: Mapping[str, int]) -> Self:
+        """An order has one run, so those that `plan` has begun are left out. Its widths count as held.
+
+        If they are all that `max_widths` allows, the rest keeps to them where it can: in stock.
+        """
+        rest, runs = super().after(plan, used), [it for it in plan.layouts if isinstance(it, RoundsLayout)]
+        begun, widths, most = (
+            {run.order for run in runs},
+            {run.width_mm for run in runs},
+            self.settings.max_widths,
+        )
+        bought = plan.purchases if isinstance(plan, RoundsPlan) else None
+        held = sum(len(coil.widths_mm) for coil in bought) if bought else len(widths)
+        stock = [line for line in rest.stock if most is None or held < most or line.width_mm in widths]
+        rest = rest.with_lines([order for order in rest.orders if order.id not in begun], stock)
+        settings = rest.settings.model_copy(
+            update={"supply": self.supply, "max_widths": most and (most - held if held < most else most)}
+        )
+        return rest.model_copy(update={"settings": settings})
 
     def fits(self, order: RoundsOrder, stock: RoundsStock) -> bool:
         """Whether one blank lies within the edge margins."""

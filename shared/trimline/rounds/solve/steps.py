@@ -1,116 +1,123 @@
-"""The steps of a rounds solve. Each takes the books, one for each thickness, in turn."""
+"""The steps of a rounds solve. Each takes the models, one for each steel, in turn."""
 
-from collections.abc import Callable, Iterator
-from typing import Protocol
+import math
+import random
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
+from trimline.core.fields import Document
 from trimline.optimise.search import Search
 from trimline.optimise.solver import Solver
 from trimline.rounds.plan import RoundsPlan
-from trimline.rounds.planning import plan_of
 from trimline.rounds.problem import RoundsOrder, RoundsProblem, RoundsSettings, Supply
-from trimline.rounds.solve.bounds.book import books_of
-from trimline.rounds.solve.bounds.lattices import Floats
-from trimline.rounds.solve.bounds.priced import Patterns, PricedBook
-from trimline.rounds.solve.search.filling import first_choice
-from trimline.rounds.standings import Standing, Standings
-from trimline.rounds.supplies.free import FreeWidths
-from trimline.rounds.supplies.held import HeldCoils
-from trimline.rounds.supplies.task import Task, densest_area
-from trimline.rounds.supplies.twins import Twins
+from trimline.rounds.solve import tuning
+from trimline.rounds.solve.construct import first_solution, lacks_area
+from trimline.rounds.solve.convert import RoundsIncumbent, Standing, plan_of
+from trimline.rounds.solve.exact.free import FreeWidths
+from trimline.rounds.solve.exact.held import HeldCoils
+from trimline.rounds.solve.exact.task import Task
+from trimline.rounds.solve.exact.twins import Twins
+from trimline.rounds.solve.model import models_of
+from trimline.rounds.solve.sequence import running_order
 
-_MOST_OF_THE_CLOCK = 0.7
-"""Counted work stops here on a slow machine, to leave the later steps some time."""
-
-
-class _Steps(Protocol):
-    def price(self) -> Floats: ...
-    def draft(self, prices: Floats, /) -> None: ...
-    def improve(self, prices: Floats, /) -> None: ...
+_SUPPLIES: dict[Supply, type[Task]] = {"any": FreeWidths, "twins": Twins, "stock": HeldCoils}
 
 
-_SUPPLIES: dict[Supply, Callable[[Task], _Steps]] = {"any": FreeWidths, "twins": Twins, "stock": HeldCoils}
+class Patterns(Document):
+    """The bound and the prices of each model that was priced in time. Tables are quicker rebuilt than sent."""
+
+    priced: list[tuple[float, list[float]]] = []  # noqa: RUF012 - pydantic copies defaults
 
 
 def first_plan(problem: RoundsProblem) -> RoundsPlan:
-    books = books_of(problem)
-    return plan_of(problem, books, [first_choice(book) for book in books])
+    """The greedy plan."""
+    return plan_of(
+        problem, [Standing(it, first_solution(it), short=lacks_area(it)) for it in models_of(problem)]
+    )
 
 
 def price(problem: RoundsProblem, search: Search[RoundsPlan]) -> Patterns:
-    standings = _resume(problem, Patterns(books=[]), search)
-    priced = []
-    for task in _turns(standings.books, search):
-        standing, prices = task.standing, _steps(task).price()
-        priced.append(PricedBook(bound=standing.bound if standing.complete else 0.0, prices=prices.tolist()))
-    standings.publish()
-    return Patterns(books=priced)
+    """Step one."""
+    incumbent, priced = _resume(problem, Patterns(), search), []
+    for task in _tasks(incumbent.best, search):
+        prices = task.price()
+        priced.append((task.standing.bound * task.standing.complete, prices.tolist()))
+    incumbent.publish()
+    return Patterns(priced=priced)
 
 
 def draft(problem: RoundsProblem, patterns: Patterns, search: Search[RoundsPlan]) -> bool:
-    standings = _resume(problem, patterns, search)
-    prices = _open_prices(standings, patterns)
-    for task in _turns(list(prices), search):
-        _steps(task).draft(prices[task.standing])
-    standings.publish()
-    return all(standing.finished for standing in standings.books)
+    """Step two."""
+    incumbent = _resume(problem, patterns, search)
+    prices = {
+        it: own for it, (_, own) in zip(incumbent.best, patterns.priced, strict=False) if not it.finished
+    }
+    for task in _tasks(list(prices), search):
+        task.draft(np.array(prices[task.standing]))
+    incumbent.publish()
+    return all(standing.finished for standing in incumbent.best)
 
 
 def improve(problem: RoundsProblem, patterns: Patterns, search: Search[RoundsPlan]) -> None:
-    standings = _resume(problem, patterns, search)
-    prices = _open_prices(standings, patterns)
-    # The small books finish early, and leave their time to the large ones and to those cut short.
-    waiting = sorted(prices, key=lambda standing: len(standing.book.orders))
+    """Step three. Small models finish early, and leave their time to the large ones and to those cut short."""
+    incumbent = _resume(problem, patterns, search)
+    prices = {it: np.array(own) for it, (_, own) in zip(incumbent.best, patterns.priced, strict=False)}
+    waiting = sorted((it for it in incumbent.best if not it.finished), key=lambda it: len(it.model.orders))
     while waiting and not search.deadline.expired():
-        cut_short = []
-        for task in _turns(waiting, search, timed=True):
-            _steps(task).improve(prices[task.standing])
-            if task.deadline.expired():
-                cut_short.append(task.standing)
-        waiting = cut_short
-    standings.publish()
+        tasks, waiting = _tasks(waiting, search, timed=True), []
+        for task in tasks:
+            if task.standing not in prices:
+                prices[task.standing] = task.price()
+            if not task.standing.finished:
+                task.improve(prices[task.standing])
+            waiting += [task.standing] * task.deadline.expired()
+    incumbent.publish()
 
 
-def warm_up(new_search: Callable[[RoundsProblem], Search[RoundsPlan]]) -> None:
-    orders = [RoundsOrder(id=str(size), diameter_mm=size, count=100) for size in (110.0, 170.0, 290.0)]
-    problem = RoundsProblem(orders=orders, settings=RoundsSettings(supply="twins", max_widths=2))
-    search = new_search(problem)
-    search.offer(first_plan(problem))
-    patterns = price(problem, search)
-    draft(problem, patterns, search)
-    improve(problem, patterns, search)
+def warm_up(_: Callable[[RoundsProblem], Search[RoundsPlan]]) -> None:
+    """Calls each kernel once."""
+    from trimline.rounds.solve.search.slitting import Brancher, Table, Wanderer
+
+    settings = RoundsSettings(supply="twins", standard_width_mm=4)
+    (model,) = models_of(
+        RoundsProblem(orders=[RoundsOrder(id="A", diameter_mm=1, count=1)], settings=settings)
+    )
+    table = Table(model, np.arange(5), by_size=False)
+    Wanderer(table, ((1, 1),), random.Random(0)).wander(0)
+    Brancher(table, ((1, 1),), 0, 1).branch(0.0, 0.0)
 
 
-def _resume(problem: RoundsProblem, patterns: Patterns, search: Search[RoundsPlan]) -> Standings:
-    standings = Standings(problem, search)
-    for standing in standings.books:
-        standing.bound = densest_area(standing.book, standing.choice.counts)
-    for standing, priced in zip(standings.books, patterns.books, strict=False):
-        if standing.complete:
-            standing.bound = max(standing.bound, priced.bound)
-    return standings
+def _resume(problem: RoundsProblem, patterns: Patterns, search: Search[RoundsPlan]) -> RoundsIncumbent:
+    """With its gap, each blank takes at least the hexagon around it, which is a bound without any table."""
+    incumbent = RoundsIncumbent(problem, search)
+    for it in incumbent.best:
+        it.short = not it.complete and lacks_area(it.model)
+        it.prove(
+            float(
+                math.sqrt(3)
+                / 2
+                * ((it.model.diameters + problem.settings.gap_mm) / 1000) ** 2
+                @ it.best.counts
+            )
+        )
+    for it, (bound, _) in zip(incumbent.best, patterns.priced, strict=False):
+        it.prove(bound * it.complete)
+    return incumbent
 
 
-def _open_prices(standings: Standings, patterns: Patterns) -> dict[Standing, Floats]:
-    pairs = zip(standings.books, patterns.books, strict=False)
-    return {standing: np.array(priced.prices) for standing, priced in pairs if not standing.finished}
-
-
-def _turns(standings: list[Standing], search: Search[RoundsPlan], *, timed: bool = False) -> Iterator[Task]:
-    """Each book with a budget in proportion to its orders, and if `timed` that share of the clock too."""
-    total = waiting = sum(len(standing.book.orders) for standing in standings)
+def _tasks(
+    standings: Sequence[Standing], search: Search[RoundsPlan], *, timed: bool = False
+) -> Iterator[Task]:
+    """Each model with a budget in proportion to its orders, and if `timed` that share of the clock too."""
+    total = waiting = sum(len(standing.model.orders) for standing in standings)
     for standing in standings:
         if search.deadline.expired():
             return
-        orders = len(standing.book.orders)
-        deadline = search.deadline.share(orders / waiting if timed else _MOST_OF_THE_CLOCK)
-        yield Task(standing, deadline, search.time_limit * orders / total, search.seed)
+        orders = len(standing.model.orders)
+        deadline = search.deadline.share(orders / waiting if timed else tuning.MOST_OF_THE_CLOCK)
+        yield _SUPPLIES[standing.model.supply](standing, search, deadline, search.time_limit * orders / total)
         waiting -= orders
-
-
-def _steps(task: Task) -> _Steps:
-    return _SUPPLIES[task.book.supply](task)
 
 
 SOLVER = Solver(
@@ -120,4 +127,5 @@ SOLVER = Solver(
     heuristic=draft,
     milp=improve,
     warm_up=warm_up,
+    sequence=running_order,
 )

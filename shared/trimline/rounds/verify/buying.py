@@ -56,12 +56,15 @@ class Buying:
             return f"{name}: is wider than the standard coil of {number(standard, 6)} mm"
         if layout.strips_mm and not self._slit:
             return 'strips_mm: standard coils are slit only if the supply is "twins"'
-        if layout.strips_mm and (layout.width_mm not in strips or sum(map(exact, strips)) != exact(standard)):
-            return f"strips_mm: they must include the layout's width, and add up to {number(standard, 6)} mm"
+        if layout.strips_mm and (layout.width_mm not in strips or sum(map(exact, strips)) > exact(standard)):
+            return f"strips_mm: they must include the layout's width, and fit {number(standard, 6)} mm"
         if len(strips) > most:
             return f"strips_mm: {len(strips)} strips, but max_strips is {most}"
-        # The last strip takes what is left of a standard coil.
-        if sum(not width.is_integer() for width in strips) > self._slit:
+        # A twin is what is left of the standard coil, which may be in inches.
+        if not all(
+            it.is_integer() or (self._slit and (exact(standard) - exact(it)).denominator == 1)
+            for it in strips
+        ):
             return f"{name}: is not a whole number of millimetres wide"
         return None
 

@@ -1,1 +1,1 @@
-"""Lattices, the table of lengths, and bounds."""
+"""Lagrangian bounds."""

@@ -9,12 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from trimline.optimise.arrays import Floats, Ints
 from trimline.optimise.deadline import Deadline
-from trimline.rounds.solve.bounds.lattices import Floats, Ints
-
-_MOMENTUM = 0.7
-_PATIENCE = 12
-_LEAST_STEP = 1e-3
+from trimline.rounds.solve import tuning
 
 
 @dataclass(frozen=True)
@@ -57,12 +54,12 @@ def best_prices(
         stalled += 1
         if relaxation.bound > bound:
             best, bound, stalled, target = prices, relaxation.bound, 0, ceiling(relaxation)
-        elif stalled >= _PATIENCE:
-            step, stalled = step * 0.6, 0
-        direction = _MOMENTUM * direction + 1 - relaxation.punched
+        elif stalled >= tuning.PATIENCE:
+            step, stalled = step * tuning.SLOWING, 0
+        direction = tuning.MOMENTUM * direction + 1 - relaxation.punched
         # Orders differ in size a hundredfold, so each price moves in proportion to its order.
         norm = float(start @ direction**2)
-        if bound >= target * (1 - 1e-7) or step < _LEAST_STEP or norm < 1e-12 or deadline.expired():
+        if bound >= target * (1 - 1e-7) or step < tuning.LEAST_STEP or norm < 1e-12 or deadline.expired():
             break
         prices = np.maximum(start, prices + step * (target - relaxation.bound) / norm * start * direction)
     return best, float(bound)

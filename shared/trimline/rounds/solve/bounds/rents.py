@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from trimline.rounds.solve.bounds.lattices import Floats
-
-_FIRST_STEP = 0.02
-_LAST_STEP = 1e-4
+from trimline.optimise.arrays import Floats
+from trimline.rounds.solve import tuning
 
 
 def rented_bound(lengths: Floats, widths: Floats, capacities: Floats, rents: Floats) -> float:
@@ -18,7 +16,7 @@ def best_rents(lengths: Floats, widths: Floats, capacities: Floats, steps: int) 
     """Raises the rent of each overdrawn width and lowers the others', by ever smaller steps."""
     rents = best = np.zeros(len(widths))
     bound, orders = 0.0, np.arange(len(lengths))
-    for step in np.geomspace(_FIRST_STEP, _LAST_STEP, steps):
+    for step in np.geomspace(tuning.FIRST_RENT_STEP, tuning.LAST_RENT_STEP, steps):
         costs = lengths * (widths / 1000 + rents)
         taken = costs.argmin(axis=1)
         excess = np.bincount(taken, lengths[orders, taken], len(widths)) / capacities - 1

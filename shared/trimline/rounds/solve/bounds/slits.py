@@ -8,22 +8,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from trimline.rounds.solve.bounds.book import Book
-from trimline.rounds.solve.bounds.lattices import Floats, Ints
+from trimline.optimise.arrays import Floats, Ints
 from trimline.rounds.solve.bounds.prices import Relaxation, relax
-
-LEAST_WEIGHT = 1e-9
-"""Keeps a twin that an order does not fit infinitely dear."""
-
-_BISECTIONS = 12
-_WEIGHT_STEP = 0.004
+from trimline.rounds.solve.model import Model
+from trimline.rounds.solve.tuning import BISECTIONS, LEAST_WEIGHT, WEIGHT_STEPS
 
 
 @dataclass(frozen=True)
 class Slits:
     """Metres of each order (rows) on the twins of each slit (columns).
 
-    `positions` index the book's widths and ascend from 0, which is the standard coil left whole.
+    `positions` index the model's widths and ascend from 0, which is the standard coil left whole.
     """
 
     positions: Ints
@@ -31,8 +26,9 @@ class Slits:
     wide: Floats
 
     @classmethod
-    def of(cls, book: Book, positions: Ints) -> "Slits":
-        return cls(positions, book.lengths(positions), book.lengths(len(book.widths) - 1 - positions))
+    def of(cls, model: Model, positions: Ints) -> "Slits":
+        """The table for these slits."""
+        return cls(positions, model.lengths(positions), model.lengths(len(model.widths) - 1 - positions))
 
     def undominated(self, columns: Ints) -> Ints:
         """Drops each slit whose neighbour gains on one twin and loses nothing on the other."""
@@ -58,7 +54,7 @@ class Slits:
     def best_weights(self, prices: Floats) -> Floats:
         """The weights that leave each slit the least earnings: those at which its twins balance."""
         weights = np.full(len(self.positions), 0.5)
-        for halving in range(2, 2 + _BISECTIONS):
+        for halving in range(2, 2 + BISECTIONS):
             weights += np.where(self.weigh(weights, prices)[1] > 0, 1, -1) * 0.5**halving
         weights[0] = LEAST_WEIGHT
         return weights
@@ -70,10 +66,11 @@ class SlitPricing:
     def __init__(self, slits: Slits, max_widths: int, weights: Floats) -> None:
         self._slits, self._max_widths = slits, max_widths
         self.weights = weights
-        self._steps = np.full(len(weights), _WEIGHT_STEP)
+        self._steps = np.full(len(weights), WEIGHT_STEPS[1])
         self._signs = np.zeros(len(weights))
 
     def relax(self, prices: Floats) -> Relaxation:
+        """The best slits at these prices."""
         costs, imbalance = self._slits.weigh(self.weights, prices)
         self._follow(np.sign(imbalance))
         if self._max_widths % 2 == 0:
@@ -88,6 +85,6 @@ class SlitPricing:
 
     def _follow(self, signs: Floats) -> None:
         """Moves each weight towards balance, faster while its direction holds."""
-        self._steps = np.clip(self._steps * np.where(signs * self._signs > 0, 1.3, 0.5), 1e-5, 0.02)
+        self._steps = np.clip(self._steps * np.where(signs * self._signs > 0, 1.3, 0.5), *WEIGHT_STEPS[::2])
         self._signs = signs
         self.weights = np.clip(self.weights + signs * self._steps, LEAST_WEIGHT, 1 - LEAST_WEIGHT)

@@ -1,1 +1,1 @@
-"""Exact models, which close the gap that the heuristics leave."""
+"""How each supply takes one model through the steps, up to the exact search that closes its gap."""

@@ -1,28 +1,28 @@
 """SCIP models that give each order one width."""
 
 from collections import defaultdict
+from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
-from pyscipopt import SCIP_PARAMSETTING, Expr, Model, Variable, quicksum
+from pyscipopt import SCIP_PARAMSETTING, Expr, Variable, quicksum
 
-from trimline.optimise.scip import new_model
-from trimline.rounds.solve.bounds.lattices import Floats, Ints
-
-MOST_VARIABLES = 60_000
-"""A larger model does not fit SCIP's share of memory, and its first LP would outlast most limits."""
+from trimline.optimise.arrays import Flags, Floats, Ints
+from trimline.optimise.scip import new_model, warm_start
+from trimline.rounds.solve.model import Model
+from trimline.rounds.solve.model.yard import Yard
 
 
-class AssignmentModel:
+class Assignment:
     """A variable for each allowed (order, width), to which the rules of a supply are added one by one."""
 
-    def __init__(self, allowed: NDArray[np.bool_], seed: int, *, integer: bool = True) -> None:
-        self.scip: Model = new_model(seed)
+    def __init__(self, allowed: Flags, seed: int, *, integer: bool = True) -> None:
+        self.scip = new_model(seed)
         self.scip.setPresolve(SCIP_PARAMSETTING.FAST)
         self.scip.setSeparating(SCIP_PARAMSETTING.FAST)
         self.scip.setParam("numerics/feastol", 1e-7)  # Any tighter, and the LP solver prints warnings.
         self.takes: dict[tuple[int, int], Variable] = {}
         self.holds: dict[int, Variable] = {}
+        self._setups: list[tuple[Variable, list[tuple[float, Variable]]]] = []
         self._orders = len(allowed)
         self._by_order: dict[int, list[Variable]] = defaultdict(list)
         self._orders_on: dict[int, list[int]] = defaultdict(list)
@@ -33,9 +33,11 @@ class AssignmentModel:
 
     @property
     def widths(self) -> list[int]:
+        """Those that some order may take."""
         return sorted(self._orders_on)
 
     def orders_on(self, width: int) -> list[int]:
+        """Those that may take this width."""
         return self._orders_on.get(width, [])
 
     def load(self, width: int, table: Floats) -> Expr:
@@ -46,28 +48,78 @@ class AssignmentModel:
         return total
 
     def require_one_width(self, *, optional: bool = False) -> None:
+        """Or at most one, if `optional`."""
         for variables in self._by_order.values():
             self.scip.addCons(quicksum(variables) <= 1 if optional else quicksum(variables) == 1)
 
-    def limit_widths(self, most: int) -> None:
-        if most >= len(self.widths):
-            return
-        self.holds = {width: self.scip.addVar(vtype="B") for width in self.widths}
-        self.scip.addCons(quicksum(self.holds.values()) <= most)
+    def limit_widths(self, most: int, steels: Ints | None = None) -> None:
+        """At most so many of each steel."""
+        by_steel = defaultdict(list)
+        for width in self.widths:
+            by_steel[0 if steels is None else steels[width]].append(width)
+        for widths in (widths for widths in by_steel.values() if len(widths) > most):
+            self.holds |= {width: self.scip.addVar(vtype="B") for width in widths}
+            self.scip.addCons(quicksum(self.holds[width] for width in widths) <= most)
         for (_, width), takes in self.takes.items():
-            self.scip.addCons(takes <= self.holds[width])
+            if width in self.holds:
+                self.scip.addCons(takes <= self.holds[width])
 
-    def limit_length(self, width: int, load: Expr, capacity: float) -> None:
-        self.scip.addCons(load <= capacity * self.holds.get(width, 1))
+    def limit_lengths(self, model: Model, yard: Yard, length: Callable[[int, int], Expr]) -> None:
+        """The `length` of each order on each width must come from the lots that the order may use."""
+        for width in self.widths:
+            lots, runs = np.flatnonzero(yard.columns == width).tolist(), defaultdict(list)
+            for order in self.orders_on(width):
+                runs[tuple(lot for lot in lots if yard.usable[model.classes[order], lot])].append(
+                    length(order, width)
+                )
+            drawn = defaultdict(list)
+            for usable, lengths in runs.items():
+                flows = [self.scip.addVar() for _ in usable] if len(usable) > 1 else [quicksum(lengths)]
+                if len(usable) > 1:
+                    self.scip.addCons(quicksum(flows) == quicksum(lengths))
+                for lot, flow in zip(usable, flows, strict=True):
+                    drawn[lot].append(flow)
+            for lot in (lot for lot in drawn if np.isfinite(yard.capacities[lot])):
+                held = float(yard.capacities[lot]) + 1e-6
+                self.scip.addCons(quicksum(drawn[lot]) <= held * self.holds.get(width, 1))
 
-    def minimise(self, costs: Floats) -> None:
-        self.scip.setObjective(quicksum(self.load(width, costs) for width in self.widths))
+    def minimise(
+        self, costs: Floats, sizes: Sequence[Sequence[int]] = (), setups: Floats | None = None
+    ) -> None:
+        """The sum of `costs`, and the `setups` that the orders of each of `sizes` need beyond one."""
+        total = quicksum(self.load(width, costs) for width in self.widths)
+        for orders in sizes:
+            charges = {
+                order: float(setups[order])
+                for order in orders
+                if setups is not None and order in self._by_order
+            }
+            total -= max(charges.values(), default=0)
+            for width in self.widths:
+                if takers := [
+                    (it, self.takes[order, width])
+                    for order, it in charges.items()
+                    if (order, width) in self.takes
+                ]:
+                    total += (setup := self.scip.addVar())
+                    self._setups.append((setup, takers))
+                    for charge, takes in takers:
+                        self.scip.addCons(setup >= charge * takes)
+        self.scip.setObjective(total)
 
-    def start_values(self, widths: Ints) -> list[tuple[Variable, float]]:
-        """The values for a warm start. An order's width is -1 if it has none."""
-        pairs = [pair for pair in enumerate(widths.tolist()) if pair in self.takes]
-        held = self.holds.keys() & {width for _, width in pairs}
-        return [(self.takes[pair], 1.0) for pair in pairs] + [(self.holds[width], 1.0) for width in held]
+    def start_from(self, widths: Ints, *more: tuple[Variable, float]) -> None:
+        """Gives SCIP these widths, of which -1 is none, with `more` values. It ignores a start that lacks flows."""
+        taken = {self.takes[pair].ptr(): pair for pair in enumerate(widths.tolist()) if pair in self.takes}
+        held = self.holds.keys() & {width for _, width in taken.values()}
+        values = [
+            *((self.takes[pair], 1.0) for pair in taken.values()),
+            *((self.holds[it], 1.0) for it in held),
+        ]
+        values += [
+            (it, max(charge * (takes.ptr() in taken) for charge, takes in takers))
+            for it, takers in self._setups
+        ]
+        warm_start(self.scip, [*values, *more])
 
     def chosen_widths(self) -> Ints:
         """Each order's width in the best solution, or -1."""

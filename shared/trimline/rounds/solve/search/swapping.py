@@ -2,16 +2,18 @@
 
 import numpy as np
 
+from trimline.optimise.arrays import Floats, Ints
 from trimline.optimise.deadline import Deadline
-from trimline.rounds.solve.bounds.lattices import Floats, Ints
 
 
 def with_penalties(costs: Floats) -> Floats:
-    """Replaces each infinite cost by one that no good choice pays. The last column must be finite."""
-    return np.where(np.isfinite(costs), costs, 2 * costs[:, -1].sum())
+    """Replaces each infinite cost by one that no good choice pays."""
+    finite = np.isfinite(costs)
+    return np.where(finite, costs, 2 * costs.max(axis=1, where=finite, initial=0).sum())
 
 
 def total_cost(costs: Floats, columns: Ints) -> float:
+    """With each row on its best of these columns."""
     return float(costs[:, columns].min(axis=1).sum())
 
 

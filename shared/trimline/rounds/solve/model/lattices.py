@@ -10,13 +10,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from trimline.optimise.arrays import Floats, Ints
 from trimline.rounds.plan import Lattice
 from trimline.rounds.problem import RoundsSettings
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
 
 _STEPS_PER_MM = 2_000_000
 """Half of any size is a whole number of these steps, so what fits is decided exactly."""
@@ -35,10 +32,12 @@ class Lattices:
 
     @property
     def metres_per_round(self) -> Floats:
+        """Infinite where the blank does not fit."""
         with np.errstate(divide="ignore"):
             return self.pitch / (500 * self.lanes)
 
     def document(self, index: int) -> Lattice:
+        """One of them, centred on its coil."""
         lanes, spacing, shift = int(self.lanes[index]), float(self.spacing[index]), float(self.shift[index])
         span = (lanes - 1) // 2 * spacing + (0.0 if lanes % 2 else shift)
         return Lattice(
