@@ -3,10 +3,19 @@
 import argparse
 import csv
 import json
+from itertools import product
 from pathlib import Path
 
-from benchmarks.books.rounds import make_problem
-from benchmarks.harness import Run, hardware, print_header, print_row, solve_by_command
+from benchmarks.books.rounds import make_problem, planted_problem
+from benchmarks.harness import (
+    CASES,
+    Run,
+    hardware,
+    print_full_plans,
+    print_header,
+    print_row,
+    solve_by_command,
+)
 from trimline import Plan, steps
 
 _MEMORY_TARGET_MB = 1024
@@ -25,6 +34,8 @@ _SEEDED_BOOKS = {
         ("stock", 1000, 4, 1),
     ],
 }
+_PLANTED_SEEDS = range(5000, 5200)
+"""The solver was tuned on seeds below 2,000."""
 _RESULT_COLUMNS = ("area m²", "trim", "gap", "status", "seconds", "peak MB")
 
 
@@ -57,6 +68,15 @@ def run_books(suite: str, time_limit: float) -> None:
     print(f"\n{line}{target}.")
 
 
+def run_strips(time_limit: float) -> None:
+    """Standard coils in two strips against three, for 20 sizes on five widths."""
+    print_header("seed", "strips", *_RESULT_COLUMNS)
+    for seed, strips in product(range(1, 6), (2, 3)):
+        problem = make_problem(seed, 20, "twins", 5)
+        problem["settings"]["max_strips"] = strips
+        print_row([seed, strips, *_result(*solve_by_command(problem, time_limit))])
+
+
 def _result(plan: Plan, run: Run) -> list[str | None]:
     gap = None if plan.gap is None else f"{plan.gap:.3%}"
     trim = f"{plan.figures['trim_ratio']:.2%}"
@@ -64,21 +84,25 @@ def _result(plan: Plan, run: Run) -> list[str | None]:
 
 
 def main() -> None:
-    suites = ("cases", *_SEEDED_BOOKS)
+    suites = ("cases", *_SEEDED_BOOKS, "strips", "planted")
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cases", type=Path, help="the folder with rounds-*.json and targets.csv")
+    parser.add_argument(
+        "--cases", type=Path, default=CASES, help="the folder with rounds-*.json and targets.csv"
+    )
     parser.add_argument("--data", type=Path, help="not read: round blanks have no public data sets")
     parser.add_argument("--suite", nargs="+", action="extend", choices=suites, help="default: all")
     parser.add_argument("--time-limit", type=float, default=30.0)
     arguments = parser.parse_args()
     chosen = arguments.suite or suites
-    if "cases" in chosen and arguments.cases is None:
-        parser.error("the suite `cases` needs --cases")
     steps.warm_up(["rounds"])
     print(f"Round blanks, {arguments.time_limit:g} s limit, kernels compiled. {hardware()}.")
     for suite in chosen:
         if suite == "cases":
             run_cases(arguments.cases, arguments.time_limit)
+        elif suite == "strips":
+            run_strips(arguments.time_limit)
+        elif suite == "planted":
+            print_full_plans((planted_problem(seed)[0] for seed in _PLANTED_SEEDS), arguments.time_limit / 3)
         else:
             run_books(suite, arguments.time_limit)
 

@@ -2,7 +2,13 @@
 
 import math
 import random
+from collections import Counter
 from typing import Any
+
+import numpy as np
+
+from trimline.rounds.problem import RoundsSettings
+from trimline.rounds.solve.model.lattices import densest_lattices
 
 _STOCK_WIDTHS_MM = (625, 750, 850, 915, 1000, 1100, 1250)
 _COIL_LENGTHS_M = (400, 600, 800)
@@ -43,3 +49,40 @@ def _stock(chance: random.Random, area_m2: float, orders: int) -> list[dict[str,
         count = math.ceil(share * area_m2 / (width / 1000 * length))
         lines.append({"id": f"C{width}", "width_mm": width, "length_m": length, "count": count})
     return lines
+
+
+def planted_problem(seed: int) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A problem whose stock is at most 1% more than one plan needs, and that plan.
+
+    With even seeds each order is planted on its best width, so that no other saves any coil.
+    """
+    chance = random.Random(f"planted {seed}")
+    problem = make_problem(seed, chance.randint(4, 40), "any")
+    widths = sorted(chance.sample(_STOCK_WIDTHS_MM, chance.randint(2, 5)))
+    problem["settings"] |= {
+        "supply": "stock",
+        "max_widths": chance.choice((None, len(widths))),
+        "head_change_loss_m": chance.choice((0, 2)),
+        "setup_cost_m2": chance.choice((0, 5)),
+    }
+    settings, grades = RoundsSettings(**problem["settings"]), chance.choice(("A", "A", "AB"))
+    layouts, needed = [], Counter[tuple[int, str]]()
+    for order in problem["orders"]:
+        metres = densest_lattices(
+            np.array(order["diameter_mm"]), np.array(widths, float), settings
+        ).metres_per_round
+        at = chance.randrange(len(widths)) if seed % 2 else int(np.argmin(metres * widths))
+        length, grade = (
+            math.ceil(metres[at] * order["count"] + settings.head_change_loss_m),
+            chance.choice(grades),
+        )
+        order |= {"priority": chance.randrange(1 + seed % 3), **chance.choice(({}, {"grade": grade}))}
+        needed[widths[at], grade] += length
+        coils = [{"stock": f"{grade}{widths[at]}", "length_m": length}]
+        layouts.append({"order": order["id"], "width_mm": widths[at], "length_m": length, "coils": coils})
+    spare = chance.choice((1, 1.002, 1.01))
+    problem["stock"] = [
+        {"id": f"{grade}{width}", "grade": grade, "width_mm": width, "length_m": length * spare, "count": 1}
+        for (width, grade), length in needed.items()
+    ]
+    return problem, {"kind": "rounds", "layouts": layouts}

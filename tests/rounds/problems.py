@@ -1,5 +1,6 @@
 """Problems for the tests, and answers by brute force that share no code with the solvers."""
 
+import functools
 import itertools
 import math
 import random
@@ -154,4 +155,73 @@ def most_by_urgency(orders, capacities, most, press):
             counts.append(held if held == count or held * each >= diameter / 1000 - 1e-12 else 0)
             room[width] -= counts[-1] * each + loss if counts[-1] else 0
         best = max(best, counts)
+    return best
+
+
+def setups(orders, places):
+    """Each size that names the same stock costs its dearest order on each of its places."""
+    costs = {}
+    for (diameter, _, *more), place in zip(orders, places, strict=True):
+        fields = dict(*more)
+        key = diameter, frozenset(fields.get("only_stock", ())), place
+        costs[key] = max(costs.get(key, 0), fields.get("setup_cost_m2", 0))
+    return sum(costs.values())
+
+
+def least_slit_cost(orders, standard, most, strips, press):
+    """Tries every slitting for every group of orders, and every way to share the groups out."""
+    table = length_table(orders, range(1, standard + 1), press)
+
+    @functools.cache
+    def on_one_coil(group, count):
+        best = math.inf
+        for slitting in itertools.combinations_with_replacement(table, count):
+            if sum(slitting) == standard or (count > 2 and standard - count < sum(slitting) < standard):
+                for widths in itertools.product(set(slitting), repeat=len(group)):
+                    loads = dict.fromkeys(widths, 0)
+                    for order, width in zip(group, widths, strict=True):
+                        loads[width] += table[width][order] / slitting.count(width)
+                    cost = max(loads.values()) * standard / 1000
+                    best = (
+                        min(best, cost + setups([orders[it] for it in group], widths))
+                        if cost < best
+                        else best
+                    )
+        return best
+
+    def least(rest, widths):
+        costs = (
+            on_one_coil((rest[0], *others), count)
+            + least(tuple(sorted({*rest[1:]} - {*others})), widths - count)
+            for size in range(len(rest))
+            for others in itertools.combinations(rest[1:], size)
+            for count in range(1, min(strips, widths) + 1)
+        )
+        return min(costs, default=math.inf) if rest else 0
+
+    return least(tuple(range(len(orders))), most)
+
+
+def least_named_stock_cost(orders, stock, most, press):
+    """A width holds its orders if every set of them fits the lines that they may use between them."""
+    table, best = length_table(orders, {width for width, *_ in stock}, press), math.inf
+    named = [dict(*order[2:]).get("only_stock") for order in orders]
+
+    def holds(width, members):
+        lines = [(f"C{number}", length) for number, (own, length, _) in enumerate(stock, 1) if own == width]
+        return all(
+            sum(table[width][it] for it in some)
+            <= 1e-9
+            + sum(length for name, length in lines if any(name in (named[it] or [name]) for it in some))
+            for size in range(len(members))
+            for some in itertools.combinations(members, size + 1)
+        )
+
+    for widths in itertools.product(table, repeat=len(orders)):
+        cost = sum(table[width][order] * width for order, width in enumerate(widths)) / 1000 + setups(
+            orders, widths
+        )
+        groups = {width: [order for order, own in enumerate(widths) if own == width] for width in widths}
+        if cost < best and len(groups) <= most and all(itertools.starmap(holds, groups.items())):
+            best = cost
     return best

@@ -24,6 +24,8 @@ class Tree(NamedTuple):
     last_sides: Ints
     follows: Ints
     """For each side, one that may be taken to be no wider, since they could be swapped; or -1."""
+    apart: Ints
+    """1 if it may even be taken to be narrower, since two coils that are slit alike are one."""
     mates: Ints
     """For each order, the one before it that could share its set-up; or -1."""
     setups: Floats
@@ -41,17 +43,20 @@ def _copy_node(tree: Tree, source: int, target: int, weights: Floats) -> None:
 
 
 @subroutine
-def _tighten(coils: Coils, follows: Ints, lowest: Ints, highest: Ints) -> bool:
+def _tighten(coils: Coils, tree: Tree, lowest: Ints, highest: Ints) -> bool:
     """Narrows the ranges to what fits, with a coil's last side taking the rest. Says if anything is left."""
+    follows = tree.follows
     for side in range(len(lowest)):
         if follows[side] >= 0:
-            lowest[side] = max(lowest[side], lowest[follows[side]])
+            lowest[side] = max(lowest[side], lowest[follows[side]] + tree.apart[side])
+        if lowest[side] > highest[side]:
+            return False
     for side in range(len(lowest) - 1, -1, -1):
         highest[side] = min(highest[side], widest(coils, lowest, side))
         if highest[side] < lowest[side]:
             return False
         if follows[side] >= 0:
-            highest[follows[side]] = min(highest[follows[side]], highest[side])
+            highest[follows[side]] = min(highest[follows[side]], highest[side] - tree.apart[side])
     for coil in range(len(coils.starts) - 1):
         last = coils.starts[coil + 1] - 1
         lowest[last] = min(highest[last], max(lowest[last], widest(coils, highest, last)))
@@ -103,7 +108,7 @@ def branch(coils: Coils, work: Work, tree: Tree, best: Choice, top: int, nodes: 
         fixed = tree.fixed[node]
         if fixed:
             sides[fixed - 1] = tree.last_sides[node]
-        if not _tighten(coils, tree.follows, lowest, highest):
+        if not _tighten(coils, tree, lowest, highest):
             continue
         load_table(coils, work, highest)
         cutoff = best.length[0] * (1 - gap) - _extra_setups(tree, sides, fixed)

@@ -111,11 +111,17 @@ class Brancher(_Search):
         super().__init__(table, shape)
         model, coils, (sides, rows) = table.model, self._coils, self._work.table.shape
         follows, mates, setups = np.full(sides, -1), np.full(rows, -1), np.zeros(rows)
+        no_narrower = [
+            strips * form[side:].count(strips) for form in shape for side, strips in enumerate(form)
+        ]
+        choices = np.searchsorted(coils.widths, coils.widths[-1] / np.array(no_narrower) + 1e-7)
+        apart = np.zeros(sides, np.int64)
         for side, coil in enumerate(coils.coils.tolist()):
             if side > coils.starts[coil] and coils.strips[side] == coils.strips[side - 1]:
                 follows[side] = side - 1
             elif side == coils.starts[coil] and coil and shape[coil] == shape[coil - 1]:
                 follows[side] = coils.starts[coil - 1]
+                apart[side] = len(shape[coil]) == 2 and shape.count(shape[coil]) <= choices[side]
         for orders in model.shared_setups:
             own = np.sort(table.rows[orders])
             mates[own[1:]], setups[table.rows[orders]] = (
@@ -126,15 +132,12 @@ class Brancher(_Search):
         lowest, highest = np.zeros((2, height, sides), np.int64)
         fixed, last_sides = np.zeros((2, height), np.int64)
         self._tree = Tree(
-            lowest, highest, np.zeros((height, sides)), fixed, last_sides, follows, mates, setups
+            lowest, highest, np.zeros((height, sides)), fixed, last_sides, follows, apart, mates, setups
         )
-        highest[0], tree = len(coils.widths) - 1, self._tree
-        tree.weights[0] = coils.strips / np.bincount(coils.coils, coils.strips)[coils.coils]
+        self._tree.weights[0] = coils.strips / np.bincount(coils.coils, coils.strips)[coils.coils]
+        highest[0] = choices - 1
         if len(shape[0]) > 1:
-            choices = np.searchsorted(
-                coils.widths, coils.widths[-1] / shape[0][0] / shape[0].count(shape[0][0]), "right"
-            )
-            lowest[0, 0], highest[0, 0] = choices * part // parts, choices * (part + 1) // parts - 1
+            lowest[0, 0], highest[0, 0] = choices[0] * part // parts, choices[0] * (part + 1) // parts - 1
         self.height = int(len(shape[0]) > 1 or not part)
         """Of the stack: 0 once the search is over."""
 

@@ -17,51 +17,58 @@ from trimline.rounds.solve.search.sides import (
     bound,
     keep,
     load_table,
-    peak,
     widest,
 )
 from trimline.rounds.solve.tuning import LEAST_WEIGHT, SWAP_REACH, WORSENING
 
 
 @subroutine
-def _exchange(
-    coils: Coils, loads: Floats, source: int, at_source: float, target: int, at_target: float
-) -> bool:
-    """Changes two sides' loads by these amounts if that shortens the coil, or else evens it out."""
-    one, other, source_load, target_load = (
-        coils.coils[source],
-        coils.coils[target],
-        loads[source],
-        loads[target],
-    )
-    before = peak(coils, loads, one) + (peak(coils, loads, other) if other != one else 0.0)
-    loads[source], loads[target] = source_load + at_source, target_load + at_target
-    after = peak(coils, loads, one) + (peak(coils, loads, other) if other != one else 0.0)
-    if after + 1e-4 * (at_source + at_target) < before * (1 - 1e-12):
-        return True
-    loads[source], loads[target] = source_load, target_load
-    return False
+def _set_rivals(coils: Coils, loads: Floats, rivals: Floats, coil: int) -> None:
+    """For each side of the coil and any other side, the coil's greatest load on neither."""
+    for side in range(coils.starts[coil], coils.starts[coil + 1]):
+        for other in range(len(loads)):
+            rivals[side, other] = 0.0
+            for third in range(coils.starts[coil], coils.starts[coil + 1]):
+                if third != side and third != other:
+                    rivals[side, other] = max(rivals[side, other], loads[third])
 
 
 @subroutine
-def _descend(coils: Coils, table: Floats, sides: Ints, loads: Floats) -> None:
-    """Moves and swaps orders while that gains. `loads` must be those of `sides`."""
-    improved = True
+def _length(one: float, its_rival: float, other: float, other_rival: float, together: bool) -> float:
+    """Of the coils of two sides, with a trifle for their loads, so that a move may also even them out."""
+    first, second = max(one, its_rival), max(other, other_rival)
+    return (max(first, second) if together else first + second) + 1e-4 * (one + other)
+
+
+@subroutine
+def _descend(coils: Coils, table: Floats, sides: Ints, loads: Floats, rivals: Floats) -> None:
+    """Moves each order to every side, and swaps it with the next smaller ones, while that gains."""
+    improved, count = True, len(loads)
+    for coil in range(len(coils.starts) - 1):
+        _set_rivals(coils, loads, rivals, coil)
     while improved:
         improved = False
         for order in range(len(sides)):
-            for side in range(len(table)):
-                own = sides[order]
-                if side != own and _exchange(coils, loads, own, -table[own, order], side, table[side, order]):
-                    sides[order], improved = side, True
-            for other in range(order + 1, min(len(sides), order + 1 + SWAP_REACH)):
-                own, side = sides[order], sides[other]
-                at_own, at_side = (
-                    table[own, other] - table[own, order],
-                    table[side, order] - table[side, other],
+            for move in range(count + min(SWAP_REACH, len(sides) - order - 1)):
+                own, other = sides[order], order + 1 + move - count
+                side = move if move < count else sides[other]
+                if side == own:
+                    continue
+                at_own, at_side = loads[own] - table[own, order], loads[side] + table[side, order]
+                if move >= count:
+                    at_own, at_side = at_own + table[own, other], at_side - table[side, other]
+                rival, its_rival, together = (
+                    rivals[own, side],
+                    rivals[side, own],
+                    coils.coils[own] == coils.coils[side],
                 )
-                if side != own and _exchange(coils, loads, own, at_own, side, at_side):
-                    sides[order], sides[other], improved = side, own, True
+                before = _length(loads[own], rival, loads[side], its_rival, together)
+                if _length(at_own, rival, at_side, its_rival, together) < before * (1 - 1e-12):
+                    loads[own], loads[side], sides[order], improved = at_own, at_side, side, True
+                    if move >= count:
+                        sides[other] = own
+                    _set_rivals(coils, loads, rivals, coils.coils[own])
+                    _set_rivals(coils, loads, rivals, coils.coils[side])
 
 
 @subroutine
@@ -126,7 +133,7 @@ def _move_orders(coils: Coils, sides: Ints, dice: Dice) -> None:
 def wander(coils: Coils, work: Work, current: Choice, best: Choice, dice: Dice, trials: int) -> None:
     """Makes so many trials from `current`, and keeps the `best` that it meets."""
     widths, sides, slits = current.widths.copy(), work.sides, len(coils.coils) - len(coils.starts) + 1
-    trial = Choice(widths, sides, np.zeros(1))
+    trial, rivals = Choice(widths, sides, np.zeros(1)), np.zeros((len(widths), len(widths)))
     none_fixed = int(np.int64(0))  # A literal would make Numba compile the bound a second time.
     for _ in range(trials):
         keep(trial, current.widths, current.sides, 0.0)
@@ -149,7 +156,7 @@ def wander(coils: Coils, work: Work, current: Choice, best: Choice, dice: Dice, 
                 continue
         length = np.inf
         while bought(coils, work) < length:
-            _descend(coils, work.table, sides, work.loads)
+            _descend(coils, work.table, sides, work.loads, rivals)
             length = bought(coils, work)
             _reslit(coils, widths, sides)
             load_table(coils, work, widths)

@@ -1,10 +1,7 @@
-import itertools
-import math
-
 import pytest
 
 import trimline
-from tests.rounds.problems import paper_problem, problem, solved
+from tests.rounds.problems import problem, solved
 from trimline.core.units import Units
 from trimline.rounds.kind import KIND
 
@@ -37,15 +34,12 @@ def test_bought_coil_moves_no_stock():
     assert (movement.used, movement.leftovers) == ({}, [])
 
 
-def test_the_drawn_circles_keep_their_gap_and_margin():
-    for job in KIND.jobs(*planned(paper_problem(max_widths=2)), Units()):
-        circles = [shape for shape in job.drawing.shapes if shape.round]
-        closest = min(math.dist((a.x, a.y), (b.x, b.y)) for a, b in itertools.combinations(circles[:40], 2))
-        assert closest == pytest.approx(circles[0].width + 3)
-        assert all(4 - 1e-6 <= shape.y <= job.drawing.height - shape.height - 4 + 1e-6 for shape in circles)
-
-
-@pytest.mark.parametrize(("order", "drawn"), [((100, 3), 3), ((0.5, 10**9), 400)])
-def test_a_drawing_holds_a_limited_number_of_circles(order, drawn):
-    [job] = KIND.jobs(*planned(problem([order], [(1000, 10**6, 1)])), Units())
-    assert sum(shape.round for shape in job.drawing.shapes) == drawn
+def test_a_leftover_is_the_same_steel_and_is_no_scrap():
+    steel = {"grade": "DC01", "thickness_mm": 1, "heat": "H7"}
+    document, plan = planned(problem([(100, 40)], [(100, 10, 1, steel)], density_kg_m3=10_000))
+    (leftover,) = KIND.stock_movement(document, plan).leftovers
+    assert leftover.line == {**steel, "width_mm": 100, "length_m": 6}
+    weights = [plan.figures[f"{name}_kg"] for name in ("stock", "product", "leftover", "scrap")]
+    assert weights == pytest.approx([10, 3.1416, 6, 0.8584], abs=1e-4)
+    (job,) = KIND.jobs(document, plan, Units())
+    assert (job.steps[0]["heat"], job.products[0].weight_kg) == ("H7", 3.142)

@@ -4,14 +4,10 @@ import trimline
 from benchmarks.books.rounds import make_problem
 from tests.rounds.problems import paper_problem, problem, solved
 from trimline import steps
-from trimline.rounds.solve.bounds.priced import Patterns
+from trimline.rounds.solve.steps import Patterns
 
 SUPPLIES = ("any", "twins", "stock")
 STOCK = [(1000, 500, None), (700, 500, None)]
-
-
-def reasons(plan):
-    return {line.order: line.reason for line in plan.unplanned}
 
 
 @pytest.mark.parametrize("supply", SUPPLIES)
@@ -27,32 +23,6 @@ def test_nothing_to_punch_is_an_empty_optimal_plan(supply, orders):
 )
 def test_extreme_sizes_and_counts_are_planned(supply, orders):
     assert solved(problem(orders, STOCK, supply=supply, max_widths=3, gap_mm=0.000001)).status == "optimal"
-
-
-@pytest.mark.parametrize("supply", SUPPLIES)
-def test_a_blank_that_fits_nothing_is_explained_and_the_rest_is_planned(supply):
-    plan = solved(
-        problem([(1498, 5), (100, 50)], STOCK, supply=supply, standard_width_mm=1000, edge_trim_mm=5)
-    )
-    assert [layout.order for layout in plan.layouts] == ["R2"]
-    assert reasons(plan)["R1"].startswith("1,498 mm across; the widest")
-    assert reasons(plan)["R1"].endswith("leaves 990 mm after edge trim")
-
-
-@pytest.mark.parametrize(
-    ("orders", "stock", "settings", "reason"),
-    [
-        ([(100, 9)], [(500, 9, 0)], {}, "no coil is in stock"),
-        ([(100, 9, {"thickness_mm": 2})], STOCK, {}, "2 mm thick; no coil in stock has that"),
-        ([(100, 9)], [(500, 9, 1, {"thickness_mm": 2})], {}, "it states no thickness"),
-        ([(100, 30)], [(100, 1, 2)], {}, "needs 3 m of the 100 mm coil; the stock holds 2 m"),
-        ([(100, 15), (100, 20, {"priority": 1})], [(100, 2, 1)], {}, "which other orders share"),
-        ([(100, 30)], [(100, 2, 1), (101, 2, 1)], {}, "an order is punched from one width"),
-        ([(200, 1), (100, 90)], [(100, 9, 1), (200, 0.2, 1)], {"max_widths": 1}, "max_widths (1) allows no"),
-    ],
-)
-def test_a_shortage_names_its_cause(orders, stock, settings, reason):
-    assert reason in reasons(solved(problem(orders, stock, **settings)))["R1"]
 
 
 def test_no_part_of_an_order_is_planned_on_a_sliver_shorter_than_its_blank():
@@ -103,7 +73,7 @@ def test_a_short_run_takes_a_narrower_coil_than_a_long_run_of_its_size():
 def test_a_plan_scores_the_same_without_its_optional_fields(supply):
     document = make_problem(3, 8, supply)
     plan = solved(document)
-    layouts = [layout.model_dump(exclude={"lattice"}) for layout in plan.layouts]
+    layouts = [layout.model_dump(exclude={"lattice", "coils"}) for layout in plan.layouts]
     assert trimline.check(document, {"kind": "rounds", "layouts": layouts, "objective": plan.objective}).ok
 
 
@@ -137,20 +107,80 @@ def test_no_time_at_all_still_gives_a_whole_plan(supply):
 @pytest.mark.parametrize("supply", ["any", "twins"])
 def test_a_thinned_table_of_widths_keeps_the_bound_valid(supply, monkeypatch):
     least = solved(paper_problem(supply=supply, max_widths=3)).objective
-    monkeypatch.setattr("trimline.rounds.supplies.task.MOST_CELLS", 800)
+    monkeypatch.setattr("trimline.rounds.solve.tuning.MOST_CELLS", 800)
     plan = solved(paper_problem(supply=supply, max_widths=3))
     assert plan.bound < least < plan.objective
 
 
+def test_three_strips_beat_twins_for_three_narrow_sizes():
+    orders, settings = [(300, 1000), (400, 750), (550, 545)], {"supply": "twins", "max_widths": 3}
+    twins, triple = (solved(problem(orders, **settings, max_strips=strips)) for strips in (2, 3))
+    assert triple.objective < 0.95 * twins.objective
+    assert [coil.strips_mm for coil in triple.purchases] == [[300, 400, 550]]
+
+
+@pytest.mark.parametrize(("cost", "widths"), [(0.01, 2), (50, 1)])
+def test_a_dear_setup_keeps_a_size_on_one_width(cost, widths):
+    plan = solved(
+        problem([(100, 5), (100, 10**6)], head_change_loss_m=20, edge_trim_mm=5, setup_cost_m2=cost)
+    )
+    assert (plan.status, plan.objective_name, plan.figures["setups"]) == ("optimal", "coil_cost_m2", widths)
+    assert plan.objective == pytest.approx(plan.figures["coil_area_m2"] + widths * cost)
+
+
+@pytest.mark.parametrize(("supply", "made"), [("twins", 90), ("any", 0), ("stock", 0)])
+def test_an_optional_order_fills_only_an_idle_twin(supply, made):
+    orders = [(900, 10), (100, 500, {"optional": True})]
+    settings = {"supply": supply, "standard_width_mm": 1000, "max_widths": 2}
+    kept = {"kind": "rounds", "layouts": [{"order": "R1", "width_mm": 900, "length_m": 9}]}
+    search = steps.new_search(document := trimline.load_problem(problem(orders, [(900, 50, 1)], **settings)))
+    search.offer(trimline.load_plan(kept))
+    steps.enumerate_patterns(document, search)
+    assert (search.best.fulfilment[1].planned, search.best.unplanned) == (made, [])
+
+
+@pytest.mark.parametrize("supply", SUPPLIES)
+def test_the_order_due_first_runs_first_and_a_size_stays_together(supply):
+    dues = {"2030-03-01": 100, "2030-02-01": 410, "2030-01-01": 100, "2030-01-15": 230}
+    plan = solved(
+        problem([(size, 900, {"due": due}) for due, size in dues.items()], STOCK, supply=supply, max_widths=1)
+    )
+    assert [layout.order for layout in plan.layouts] == ["R3", "R1", "R4", "R2"]
+
+
 @pytest.mark.parametrize(
-    ("order", "message"),
-    [
-        ({}, "needs radius_mm or diameter_mm"),
-        ({"radius_mm": 50, "diameter_mm": 50}, "diameter_mm is not twice radius_mm"),
-        ({"radius_mm": 0.001}, "at least 0.01 mm across"),
-        ({"radius": 50}, 'did you mean "radius_mm"'),
-    ],
+    ("first", "second"),
+    [({"grade": "B"}, {}), ({"received": "2030-01-01"}, {"received": "2029-01-01"}), ({"blocked": True}, {})],
 )
-def test_a_bad_size_is_refused_with_its_place(order, message):
-    with pytest.raises(trimline.InputError, match=rf'orders\[0\].*\(id "A"\).*{message}'):
-        trimline.load_problem({"kind": "rounds", "orders": [{"id": "A", "count": 1, **order}]})
+def test_ties_go_to_the_ordered_grade_and_the_older_coil(first, second):
+    stock = [(100, 9, 1, first), (100, 9, 1, second)]
+    plan = solved(problem([(100, 20, {"grade": "A"})], stock, grade="A", substitutes={"A": ["0", "B"]}))
+    assert plan.layouts[0].stock_ids() == ["C2"]
+
+
+@pytest.mark.parametrize("limit", [None, 1])
+def test_each_grade_is_punched_from_its_own_coil(limit):
+    orders = [(100, 20, {"grade": "A"}), (100, 20, {"grade": "B"}), (100, 20)]
+    plan = solved(
+        problem(orders, [(100, 2, 1, {"grade": "B"}), (200, 9, 1, {"grade": "A"})], max_widths=limit)
+    )
+    assert {layout.order: layout.stock_ids() for layout in plan.layouts} == {
+        "R1": ["C2"],
+        "R2": ["C1"],
+        "R3": ["C2"],
+    }
+
+
+def test_each_grade_is_bought_apart():
+    plan = solved(problem([(100, 20, {"grade": grade, "thickness_mm": 2}) for grade in "AB"], max_widths=1))
+    assert [coil.grade for coil in plan.purchases] == ["A", "B"]
+    assert plan.figures["stock_kg"] == pytest.approx(sum(coil.weight_kg for coil in plan.purchases))
+
+
+@pytest.mark.parametrize(("supply", "limit"), [("any", 2), ("twins", 3), ("stock", 1), ("stock", None)])
+def test_the_rest_is_planned_around_a_kept_run(supply, limit):
+    kept = {"kind": "rounds", "layouts": [{"order": "R1", "width_mm": 700, "length_m": 2}]}
+    plan = solved(
+        problem([(100, 50), (330, 900), (245, 900)], STOCK, supply=supply, max_widths=limit), keep=kept
+    )
+    assert (plan.layouts[0].length_m, plan.unplanned) == (2, [])

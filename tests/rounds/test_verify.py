@@ -87,3 +87,9 @@ def test_billions_of_circles_are_checked_without_building_them():
     assert checked([wide], **options).ok
     wide["lattice"]["spacing_mm"] = 0.010001
     assert "round 1000000 of row 1" in checked([wide], **options).violations[0]
+
+
+def test_the_purchases_are_listed_even_if_the_plan_leaves_them_out():
+    plan = checked([layout()], supply="twins").plan
+    assert [(coil.twins_mm, coil.length_m) for coil in plan.purchases] == [([314, 936], 10.2)]
+    assert plan.figures["buy_314_+_936_mm_m"] == 10.2
