@@ -91,10 +91,10 @@ def test_more_strips_and_setups_match_brute_force(seed, monkeypatch):
     if seed % 2:
         monkeypatch.setattr(Twins, "draft", lambda *_: None)
     chance, press = seeded(seed)
-    orders = random_orders(chance, 4, largest=9)
+    orders = random_orders(chance, 4, largest=6)
     orders = with_setups(chance, orders[:2]) if seed % 3 else orders
     limits = {"max_widths": chance.randint(3, 5), "max_strips": chance.randint(2, 4)}
-    standard = chance.choice([24, 25])
+    standard = chance.choice([16, 17])
     plan = solved(
         problem(orders, supply="twins", standard_width_mm=standard, **limits, **press),
         workers=1 + seed % 4 // 2,

@@ -5,9 +5,9 @@ import pytest
 
 import trimline
 from tests.rounds.problems import paper_problem, problem
+from trimline.comparison.solving import compare
 from trimline.kinds import example_of
 from trimline.optimise.deadline import Deadline
-from trimline.rounds.comparison.solving import compare
 from trimline_services.cli.main import main
 
 

@@ -131,12 +131,13 @@ def test_a_dear_setup_keeps_a_size_on_one_width(cost, widths):
 @pytest.mark.parametrize(("supply", "made"), [("twins", 90), ("any", 0), ("stock", 0)])
 def test_an_optional_order_fills_only_an_idle_twin(supply, made):
     orders = [(900, 10), (100, 500, {"optional": True})]
-    settings = {"supply": supply, "standard_width_mm": 1000, "max_widths": 2}
-    kept = {"kind": "rounds", "layouts": [{"order": "R1", "width_mm": 900, "length_m": 9}]}
-    search = steps.new_search(document := trimline.load_problem(problem(orders, [(900, 50, 1)], **settings)))
-    search.offer(trimline.load_plan(kept))
-    steps.enumerate_patterns(document, search)
-    assert (search.best.fulfilment[1].planned, search.best.unplanned) == (made, [])
+    settings = {"supply": supply, "standard_width_mm": 1000, "max_widths": 2, "head_travel_mm": 0}
+    plan = solved(problem(orders, [(900, 50, 1)], **settings))
+    assert (plan.status, plan.fulfilment[1].planned, plan.figures["punched_length_m"]) == (
+        "optimal",
+        made,
+        9 + made / 10,
+    )
 
 
 @pytest.mark.parametrize("supply", SUPPLIES)

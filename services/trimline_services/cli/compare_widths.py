@@ -8,10 +8,10 @@ import time
 from pathlib import Path
 
 from trimline import InputError, steps
+from trimline.comparison.solving import Comparison, compare
+from trimline.comparison.view import ComparisonView
 from trimline.core.units import Units
 from trimline.optimise.deadline import Deadline
-from trimline.rounds.comparison.solving import Comparison, compare
-from trimline.rounds.comparison.view import ComparisonView
 from trimline.rounds.problem import RoundsProblem
 from trimline.rounds.solve.model import models_of
 from trimline_services.cli.inputs import add_problem_arguments, read_problem
@@ -36,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     files.add_argument("--report", metavar="FILE.html", help="write a page with the table and the plot")
     files.add_argument("--svg", metavar="FILE.svg", help="write the plot")
     files.add_argument("--units", choices=("metric", "imperial"), default="metric", help="for all but JSON")
-    parser.set_defaults(cut_sheet=None, cut_list=None)
+    parser.set_defaults(cut_sheet=None, cut_list=None, labels=None)
 
 
 def run(arguments: argparse.Namespace) -> int:

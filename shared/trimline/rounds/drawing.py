@@ -6,7 +6,7 @@ from itertools import count, islice
 from trimline.core.drawing import Drawing, Job, Line, Product, Row, Shape
 from trimline.core.units import Units
 from trimline.rounds.plan import RoundsPlan
-from trimline.rounds.problem import RoundsProblem
+from trimline.rounds.problem import RoundsProblem, RoundsStock
 from trimline.rounds.verify import supply_of
 from trimline.rounds.verify.runs import Run, runs_of
 from trimline.rounds.verify.unwinding import Draw, Unwinding
@@ -90,7 +90,7 @@ def _drawing(problem: RoundsProblem, run: Run, circles: list[Shape], units: Unit
 def _steps(run: Run, drawn: list[Draw], gauge: float | None, weight: float | None) -> list[Row]:
     """One step for each stock line that the run passes through, with the blanks in proportion."""
     lattice, total = run.lattice, run.layout.length_m
-    parts = drawn or [(None, total)]
+    parts: list[tuple[RoundsStock | None, float]] = [*drawn] or [(None, total)]
     steps: list[Row] = []
     unwound, punched = 0.0, 0
     for number, (coil, length) in enumerate(parts, 1):
@@ -100,7 +100,7 @@ def _steps(run: Run, drawn: list[Draw], gauge: float | None, weight: float | Non
         steps.append(
             {
                 "order": run.order.id,
-                "coil": coil and coil.id,
+                "coil": coil.id if coil else None,
                 "width_mm": run.layout.width_mm,
                 "thickness_mm": gauge,
                 "diameter_mm": run.order.across_mm,
@@ -113,8 +113,8 @@ def _steps(run: Run, drawn: list[Draw], gauge: float | None, weight: float | Non
                 "shift_mm": lattice.shift_mm,
                 "pitch_mm": lattice.pitch_mm,
                 "weight_kg": weight and round(weight * blanks / run.made, 3),
-                "heat": coil and coil.heat,
-                "location": coil and coil.location,
+                "heat": coil.heat if coil else None,
+                "location": coil.location if coil else None,
             }
         )
     return steps

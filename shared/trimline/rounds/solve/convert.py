@@ -111,9 +111,7 @@ class RoundsIncumbent(Incumbent[list[Standing], RoundsPlan]):
 
 def plan_of(problem: RoundsProblem, standings: Sequence[Standing]) -> RoundsPlan:
     """In running order. The verifier adds the figures and the purchases."""
-    runs = [
-        layout for it in standings for layout in (*_layouts(it.model, it.best), *_optional(it.model, it.best))
-    ]
+    runs = [layout for it in standings for layout in _with_optional(it.model, it.best)]
     layouts = {layout.order: layout for layout in running_order(problem, runs)}
     places = {name: place for place, name in enumerate(layouts)}
     reasons = _unfit_reasons(problem, {order.id for it in standings for order in it.model.orders})
@@ -166,10 +164,34 @@ def _layouts(model: Model, solution: Solution) -> Iterator[RoundsLayout]:
         yield _layout(model, order.id, slittings[at], column, length_m=lengths[at], lattice=lattice)
 
 
+def _with_optional(model: Model, solution: Solution) -> list[RoundsLayout]:
+    """Where a coil runs on one strip, narrowing that at no cost leaves a twin for optional orders."""
+    if not model.optional or model.supply != "twins":
+        return list(_layouts(model, solution))
+    loads, columns, slittings = (
+        model.loads(solution),
+        solution.columns.copy(),
+        list(model.slittings(solution)),
+    )
+    spare, last, lengths = model.max_widths - sum(map(len, loads)), len(model.widths) - 1, model.lengths()
+    for slitting, strips in loads.items():
+        if len(strips) == 1 and len(set(slitting)) == len(slitting) <= 2 <= len(slitting) + spare:
+            orders = [at for at, it in enumerate(slittings) if it == slitting]
+            totals = lengths[orders].sum(axis=0)
+            if (column := int(np.argmax(totals <= totals[columns[orders[0]]]))) < last:
+                columns[orders], spare = column, spare - (len(slitting) == 1)
+                slittings = [
+                    tuple(sorted((column, last - column))) if it == slitting else it for it in slittings
+                ]
+    narrowed = Solution(columns, solution.counts, slittings)
+    solution = max(
+        solution, narrowed, key=lambda it: sum(run.width_mm * run.length_m for run in _optional(model, it))
+    )
+    return [*_layouts(model, solution), *_optional(model, solution)]
+
+
 def _optional(model: Model, solution: Solution) -> Iterator[RoundsLayout]:
     """Fills the strips that are used less than their coil's longest, the most blank area first."""
-    if not model.optional or model.supply != "twins":
-        return
     loads = model.loads(solution)
     strips = [(slitting, column) for slitting in loads for column in dict.fromkeys(slitting)]
     room = np.array(

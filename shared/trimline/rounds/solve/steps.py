@@ -25,7 +25,7 @@ _SUPPLIES: dict[Supply, type[Task]] = {"any": FreeWidths, "twins": Twins, "stock
 
 
 class Patterns(Document):
-    """The bound and the prices of each model that was priced in time. Tables are quicker rebuilt than sent."""
+    """The bound and the prices of each model that was priced in time. Tables are rebuilt, not sent."""
 
     priced: list[tuple[float, list[float]]] = []  # noqa: RUF012 - pydantic copies defaults
 
@@ -60,7 +60,7 @@ def draft(problem: RoundsProblem, patterns: Patterns, search: Search[RoundsPlan]
 
 
 def improve(problem: RoundsProblem, patterns: Patterns, search: Search[RoundsPlan]) -> None:
-    """Step three. Small models finish early, and leave their time to the large ones and to those cut short."""
+    """Step three. Small models finish early, and leave their time to large ones and those cut short."""
     incumbent = _resume(problem, patterns, search)
     prices = {it: np.array(own) for it, (_, own) in zip(incumbent.best, patterns.priced, strict=False)}
     waiting = sorted((it for it in incumbent.best if not it.finished), key=lambda it: len(it.model.orders))

@@ -94,7 +94,8 @@ class Unwinding:
 
     def _unnamed(self, run: Run) -> list[Draw]:
         """What the lines cannot give is put on the last, which is then overdrawn."""
-        order, wanted, draws = run.order, run.layout.length_m, []
+        order, wanted = run.order, run.layout.length_m
+        draws: list[Draw] = []
         lines = [
             line for line in self._queues[run.layout.width_mm] if not self._provenance.mismatch(order, line)
         ]

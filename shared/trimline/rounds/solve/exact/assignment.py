@@ -108,7 +108,7 @@ class Assignment:
         self.scip.setObjective(total)
 
     def start_from(self, widths: Ints, *more: tuple[Variable, float]) -> None:
-        """Gives SCIP these widths, of which -1 is none, with `more` values. It ignores a start that lacks flows."""
+        """Offers these widths, of which -1 is none, and `more` values. It fails if flows are needed."""
         taken = {self.takes[pair].ptr(): pair for pair in enumerate(widths.tolist()) if pair in self.takes}
         held = self.holds.keys() & {width for _, width in taken.values()}
         values = [

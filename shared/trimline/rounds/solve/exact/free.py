@@ -70,9 +70,9 @@ class FreeWidths(Task):
         That depends on size alone, unless a head change is charged: then a short run prefers a narrower coil.
         """
         model = self.model
-        keys = [model.diameters]
+        keys: list[Floats | Ints] = [model.diameters]
         if model.settings.head_change_loss_m:
-            keys += [1.0 * model.counts, model.setup_costs, 1.0 * model.sizes]
+            keys += [model.counts, model.setup_costs, model.sizes]
         _, firsts, groups = np.unique(np.column_stack(keys), axis=0, return_index=True, return_inverse=True)
         return firsts, groups.ravel()
 

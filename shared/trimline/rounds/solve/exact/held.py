@@ -20,7 +20,7 @@ from trimline.rounds.solve.search.swapping import swap_columns, with_penalties
 
 
 class HeldCoils(Task):
-    """Its prices are a rent for each column. The bounds pool a column's lots, and the limits of all steels."""
+    """Its prices are a rent for each column. The bounds pool a column's lots, and all steels' limits."""
 
     def price(self) -> Floats:
         """See `Task`."""
@@ -46,7 +46,7 @@ class HeldCoils(Task):
     def improve(self, prices: Floats) -> None:
         """SCIP seeks a full plan, or else serves the tiers in turn, and then takes the least coil for that.
 
-        While orders are short it goes on, with ever more nodes, until it has proved that no more can be punched.
+        While orders are short it goes on, with ever more nodes, until it has proved that no more fits.
         """
         standing, nodes = self.standing, tuning.SERVING_NODES
         by_scip = np.isfinite(self._per_round).sum() <= tuning.MOST_VARIABLES

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 
 class Twins(Task):
-    """Its prices are in metres of standard coil. They know only twins, so with more strips they just guide."""
+    """Its prices are in metres of standard coil. They know only twins: with more strips they guide."""
 
     def price(self) -> Floats:
         """A price for each order."""
@@ -90,7 +90,7 @@ class Twins(Task):
         return min(self._length, 1.02 * relaxation.bound)
 
     def _prepare(self, prices: Floats) -> list["Wanderer"]:
-        """Sets the table and the shapes that a better solution could use, and starts a local search in each."""
+        """Sets the table and the shapes that a better solution could use, and starts a search in each."""
         from trimline.rounds.solve.search.slitting import Table, Wanderer  # Loading Numba is slow.
 
         model, slits, last = self.model, self._slits, len(self.model.widths) - 1
@@ -99,7 +99,7 @@ class Twins(Task):
         if self._only_twins:
             worthwhile, middle = relaxation.bounds_with <= self._length * (1 + 1e-9), 2 * positions == last
             kept = slits.undominated(np.union1d(np.flatnonzero(worthwhile & ~middle), [0]))
-            positions = np.union1d(positions[kept], positions[worthwhile & middle])
+            positions = np.union1d(positions[kept], [0, *positions[worthwhile & middle]])
         self._table: Table = Table(model, np.union1d(positions, last - positions), by_size=False)
         halves = bool((2 * positions == last).any())
         found = shapes_of(model.max_widths, model.settings.max_strips, len(model.orders), halves=halves)
@@ -162,8 +162,11 @@ class Twins(Task):
             busy -= not tree.height
 
         def wander(wanderer: "Wanderer") -> turns.Action:
-            solution = wanderer.wander(wanderer.slice)
-            return lambda: (self.standing.offer(solution), wanderers.append(wanderer))
+            return partial(wandered, wanderer, wanderer.wander(wanderer.slice))
+
+        def wandered(wanderer: "Wanderer", solution: Solution | None) -> None:
+            self.standing.offer(solution)
+            wanderers.append(wanderer)
 
         def next_task() -> turns.Task | None:
             nonlocal slices, busy, all_begun

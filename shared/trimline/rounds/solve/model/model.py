@@ -161,7 +161,7 @@ class Model:
 
     @cached_property
     def sizes(self) -> Ints:
-        """For each order, the first that could share its set-up: one of its size that asks for the same steel."""
+        """For each order, the first that could share its set-up: of its size, and asking for its steel."""
         firsts: dict[object, int] = {}
         asked = (
             (it.across_mm, _steel(it), it.thickness_tolerance_mm, frozenset(it.only_stock or ()))

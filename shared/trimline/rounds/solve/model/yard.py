@@ -63,7 +63,7 @@ class Yard:
 def _path(
     lots: list[int], room: list[float], users: dict[int, list[tuple[list[int], Counter[int]]]]
 ) -> list[tuple[Counter[int], int, int]]:
-    """From a lot with room back to one of `lots`: the run that moves, the lot it takes and the one it leaves."""
+    """From a lot with room back to one of `lots`: each run that moves, its new lot and its old."""
     reached = {lot: (Counter[int](), lot, -1) for lot in lots}
     queue = list(lots)
     for lot in queue:

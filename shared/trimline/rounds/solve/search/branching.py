@@ -1,7 +1,7 @@
 """Depth-first branch and bound over ranges of one shape's widths, and over the sides of the largest orders.
 
-A node is bounded with every side at the top of its range. Invariant: `Work.sides` holds the sides of the fixed
-orders of the node on top of the stack, but for the last, since its ancestors set them.
+A node is bounded with every side at the top of its range. Invariant: `Work.sides` holds the sides of the
+fixed orders of the node on top of the stack, but for the last, since its ancestors set them.
 """
 
 from typing import NamedTuple
@@ -79,7 +79,7 @@ def _extra_setups(tree: Tree, sides: Ints, count: int) -> float:
 
 @subroutine
 def _loosest_side(coils: Coils, work: Work, lowest: Ints, highest: Ints) -> tuple[int, float]:
-    """The widest range of the coil whose ranges flatter the bound most, and by how much; -1 if all are fixed."""
+    """The widest range of the coil whose ranges flatter the bound most, and by how much; else -1."""
     slack = work.trial
     for coil in range(len(coils.starts) - 1):
         slack[coil] = 0.0

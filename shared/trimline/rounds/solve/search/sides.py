@@ -1,4 +1,4 @@
-"""What the two compiled searches over standard coils share: the sides of one shape, their loads and the bound.
+"""What the two compiled searches share: the sides of one shape, their loads and the bound.
 
 A coil is as long as its most loaded side, so at least as long as any weighted mean of its sides' loads. With
 the weights fixed, each order simply takes its cheapest side, and that gives a bound. Lengths are in metres of
@@ -15,7 +15,7 @@ from trimline.rounds.solve.tuning import BOUND_STEPS, LEAST_WEIGHT
 
 
 class Coils(NamedTuple):
-    """One shape. Coil c has the sides from `starts[c]` to `starts[c + 1]`, and its last takes what is left."""
+    """One shape. Coil c has the sides from `starts[c]` to `starts[c + 1]`, and its last takes the rest."""
 
     widths: Floats
     """Those that a side may have, from 0 to the standard."""
@@ -28,7 +28,7 @@ class Coils(NamedTuple):
 
 
 class Work(NamedTuple):
-    """The state of one search: each side's length for each order, its weight and load, and each order's side."""
+    """Of one search: each side's length for each order, its weight and load, and each order's side."""
 
     table: Floats
     weights: Floats
@@ -93,8 +93,8 @@ def sum_loads(work: Work) -> None:
     for side in range(len(work.loads)):
         work.loads[side] = 0.0
     for order in range(len(work.sides)):
-        side = np.uint64(work.sides[order])
-        work.loads[side] += work.table[side, order]
+        taken = np.uint64(work.sides[order])
+        work.loads[taken] += work.table[taken, order]
 
 
 @subroutine

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Sequence
+from copy import deepcopy
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from trimline.rounds.solve.search.wandering import wander
 
 
 class Table:
-    """The lengths of some rows on the model's `columns`. With `by_size`, orders that share a set-up are one."""
+    """Lengths on some of the model's `columns`. With `by_size`, orders that share a set-up are one."""
 
     def __init__(self, model: Model, columns: Ints, *, by_size: bool) -> None:
         self.model, self.columns, lengths = model, columns, model.lengths(columns)
@@ -36,8 +37,9 @@ class _Search:
             table.model.widths[table.columns], table.lengths, np.cumsum([0, *counts]), coils, strips
         )
         sides, rows = len(strips), table.lengths.shape[1]
+        weights, trial, loads = np.zeros((3, sides))
         self._work = Work(
-            np.zeros((sides, rows)), *np.zeros((3, sides)), np.zeros(rows, np.int64), np.zeros(rows)
+            np.zeros((sides, rows)), weights, trial, loads, np.zeros(rows, np.int64), np.zeros(rows)
         )
         self._best = Choice(np.zeros(sides, np.int64), np.zeros(rows, np.int64), np.full(1, np.inf))
         self.cells = sides * rows + 40
@@ -45,7 +47,7 @@ class _Search:
         self.slice = max(1, tuning.SLICE_CELLS // self.cells)
 
     def _solution(self) -> Solution:
-        """Sides without width are dropped. What they and the others leave goes to a twin, or to a third strip."""
+        """Sides without width are dropped. Spare width goes to a twin, or else to a third strip."""
         model, coils, columns = self._table.model, self._coils, self._table.columns[self._best.widths]
         last, slittings = len(model.widths) - 1, []
         for coil, form in enumerate(self.shape):
@@ -73,7 +75,7 @@ class Wanderer(_Search):
 
     def __init__(self, table: Table, shape: Shape, source: random.Random) -> None:
         super().__init__(table, shape)
-        self._dice, self._current = new_dice(source), Choice(*map(np.copy, self._best))
+        self._dice, self._current = new_dice(source), deepcopy(self._best)
 
     @property
     def length(self) -> float:
@@ -142,7 +144,7 @@ class Brancher(_Search):
         """Of the stack: 0 once the search is over."""
 
     def branch(self, length: float, gap: float) -> Solution | None:
-        """Goes on for one slice looking for a solution that is `gap` below `length`, and gives any below it."""
+        """Looks for one more slice for a solution `gap` below `length`, and gives any below it."""
         self._best.length[0] = length
         self.height = branch(self._coils, self._work, self._tree, self._best, self.height, self.slice, gap)
         return self._solution() if self._best.length[0] < length else None

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from importlib import resources
 
+from trimline.comparison.plot import plot
+from trimline.comparison.solving import Comparison, trim_of
 from trimline.core.units import Units
 from trimline.report.pages import environment
 from trimline.report.summary import columns
-from trimline.rounds.comparison.plot import plot
-from trimline.rounds.comparison.solving import Comparison, trim_of
 from trimline.rounds.plan import Purchase, RoundsPlan
 
 HEADINGS = ("Widths", "Free: area", "Free: trim", "Twins: area", "Twins: trim", "Price cut")

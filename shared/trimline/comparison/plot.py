@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from trimline.comparison.solving import Comparison, trim_of
 from trimline.report.palette import INK
 from trimline.report.svg import PAGE_WIDTH, Picture
-from trimline.rounds.comparison.solving import Comparison, trim_of
 
 _HEIGHT = 460
 _LEFT, _RIGHT, _TOP, _BOTTOM = 110, PAGE_WIDTH - 20, 50, 370
@@ -36,6 +36,7 @@ class _Axes:
 
 
 def plot(comparison: Comparison) -> str:
+    """Trim against the number of widths, as SVG."""
     free = [100 * trim_of(row.free) for row in comparison.rows]
     twins = [100 * trim_of(row.twins) for row in comparison.rows]
     axes = _Axes.around(len(free), free + twins)

@@ -30,6 +30,8 @@ class Row:
 
 @dataclass(frozen=True)
 class Comparison:
+    """A row for each number of widths, from one."""
+
     name: str
     rows: Sequence[Row]
 
@@ -40,6 +42,7 @@ class Comparison:
         return list({line.order: line for line in (*first.free.unplanned, *first.twins.unplanned)}.values())
 
     def to_dict(self) -> dict[str, Any]:
+        """As plain JSON values."""
         rows = [
             {
                 "max_widths": row.max_widths,
@@ -53,6 +56,7 @@ class Comparison:
 
 
 def trim_of(plan: RoundsPlan) -> float:
+    """As a share of the coil bought."""
     return plan.figures["trim_ratio"]
 
 
