@@ -66,6 +66,9 @@ def test_the_steel_that_is_due_first_runs_first(kind):
     problem = in_grades(book(kind), "A", "B")
     for order in problem["orders"]:
         order["due"] = "2027-03-01" if order["grade"] == "A" else "2027-02-01"
+    # Coils of one gauge with the same knives would run together, since parting them costs a set-up.
+    for line in problem["stock"] if kind == "coil" else ():
+        line["thickness_mm"] = 1.5 if line["grade"] == "A" else 1.6
     running = [grades_of(layout).pop() for layout in trimline.solve(problem, time_limit=SECONDS).layouts]
     assert running == sorted(running, reverse=True)
 

@@ -6,7 +6,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from fractions import Fraction
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -24,7 +23,6 @@ from trimline.core.fields import (
     Size,
     SizeOrZero,
     Tolerance,
-    exact,
     omitted_at,
 )
 from trimline.core.plan import Plan
@@ -170,7 +168,7 @@ class CoilStock(Stock):
     @property
     def shortest_m(self) -> float:
         """The least length of a line that gives `length_m`. `CoilProblem.mother` knows it for any line."""
-        return self.length_m or 0.0 if self.min_length_m is None else self.min_length_m
+        return (self.length_m or 0.0) if self.min_length_m is None else self.min_length_m
 
     @property
     def area_m2(self) -> float:
@@ -542,10 +540,6 @@ class CoilProblem(Problem):
                     slit_m = self.mother(line).length_m - rules.lost_m
                     minutes[rules.id] -= line.count * rules.minutes(slit_m, rules.max_sections or 0)
         return min(minutes.values(), default=0.0) >= 0
-
-    def usable_width(self, width_mm: float) -> Fraction:
-        """What the settings' edge trim leaves of this width."""
-        return exact(width_mm) - 2 * exact(self.settings.edge_trim_mm)
 
     def fits(self, order: CoilOrder, stock: CoilStock) -> bool:
         """Whether some line could cut one product coil of `order` from `stock`."""

@@ -15,6 +15,8 @@ from typing import Any, NamedTuple, TypeVar, cast
 import numpy as np
 
 from trimline.coil.problem import WEIGHT_SLACK_KG, CoilOrder, CoilProblem, CoilStock, Mother, Slitter
+from trimline.coil.solve.model.reading import nanometres
+from trimline.coil.solve.model.records import MOST_STRIPS
 from trimline.coil.solve.whole import tuning
 from trimline.core.eligibility import Eligibility
 from trimline.core.problem import urgency_tiers
@@ -111,11 +113,6 @@ class Pattern(NamedTuple):
 
     way: int
     strips: tuple[tuple[int, int], ...]
-
-
-def nanometres(millimetres: float) -> int:
-    """A width in the model's unit."""
-    return round(millimetres * 1e6)
 
 
 def coils_of(problem: CoilProblem, line: CoilStock) -> float:
@@ -237,7 +234,7 @@ class Model:
                     "line": self._lines.get(slitter.id or "", NO_LINE),
                     "room": room,
                     "least_fill": least_fill,
-                    "most_strips": min(slitter.max_strips or tuning.MOST_STRIPS, tuning.MOST_STRIPS),
+                    "most_strips": min(slitter.max_strips or MOST_STRIPS, MOST_STRIPS),
                     "repeats": repeats,
                     "first": len(self._offers),
                     "last": len(self._offers) + len(orders),

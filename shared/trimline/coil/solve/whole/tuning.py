@@ -7,7 +7,6 @@ import random
 
 MOST_PAIRS, MOST_COILS = 120_000, 1500
 """Of an order and a coil, and of coils. Beyond them coils are better counted than numbered."""
-MOST_STRIPS = 2000
 NUDGE = 1e-5
 """In kilograms: well above rounding, and well below the gap at which a plan is called optimal."""
 
