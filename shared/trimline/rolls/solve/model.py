@@ -184,6 +184,21 @@ class Model:
                 sources[source.line, group].append(position)
         return dict(sources)
 
+    @cached_property
+    def circles(self) -> Ints:
+        """For each item, a number that it has in common with all that a chain of shared sets can join it
+        to."""
+        leaders: dict[int, set[int]] = {}
+        for view in {source.groups for source in self.sources}:
+            joined = set(view).union(
+                *{id(leaders[group]): leaders[group] for group in view if group in leaders}.values()
+            )
+            leaders |= dict.fromkeys(joined, joined)
+        numbers: dict[int, int] = {}
+        return np.array(
+            [numbers.setdefault(id(leaders[group]), len(numbers)) for group in self.groups.tolist()], np.int64
+        )
+
     def source_of(self, pattern: Pattern) -> int | None:
         """A source of the pattern's line on which all its pieces may share a set."""
         groups = {int(self.groups[item]) for item in pattern.pieces}

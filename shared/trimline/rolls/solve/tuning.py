@@ -81,8 +81,8 @@ NODES, RATIONING_NODES, DIVES_PER_ROUND = 500, 200, 6
 """A first round of SCIP, and the dives beside it, take about as long as each other."""
 
 # Knife settings
-SETTING_WORK_PER_SECOND = 500_000_000
-"""For each second of the time limit and each worker: half of what a core can do."""
+SETTING_WORK_PER_SECOND = 750_000_000
+"""For each second of the time limit and each worker: three quarters of what a core can do."""
 PIECES_PER_WIDTH_ON_A_WINDER, PIECES_PER_WIDTH_OTHERWISE = 4, 30
 """The full work is spent from so many pieces a width, and falls with the cube below: with few repeats no
 pattern can run long. A book that names nothing of a winder is most likely bars, or a benchmark."""
@@ -101,10 +101,15 @@ MAX_GROUP, MAX_WAYS, WAY_STEPS = 8, 48, 1500
 those."""
 STEPS_PER_MOVE, STEPS_TO_SAVE, STEPS_TO_WANDER = 40, 600, 120
 """A move's fixed cost, and how long it may search if it would save a setting and if it would not."""
-BEAM_WORK_PER_ITEM_SQUARED = 40_000
-"""A first beam is about five nodes wide. Later ones grow."""
-BEAM_PATTERNS, BEAM_ACTIVE, BEAM_WIDTH, BEAM_CHILDREN = 14_000, 500, 400, 4
-"""Patterns listed, those in a node's program, the most nodes on a level, and children of each."""
+BEAM_WORK_PER_ITEM_SQUARED, BEAMS_OVER_WANDERING = 40_000, 8
+"""A first beam is a few nodes wide, and later ones grow. They get so many times the local search's work."""
+BEAM_PATTERNS, BEAM_ACTIVE_PER_ROW, BEAM_TOLERANCE = 8000, 6, 5e-3
+"""Patterns listed, those in a node's program, and its accuracy: rough nodes make for a wider beam."""
+CROWDED, SHORT_RUN = 5.0, 0.8
+"""With more pieces than this in a pattern, almost any rest can be cut; a reel of it counts as so many
+settings."""
+BEAM_WIDTH, BEAM_CHILDREN, BEAM_RETREATS = 400, 4, 5
+"""The most nodes on a level, the children of each, and the dead ends that it may go back from."""
 FINISHING, FOLLOWING, LONG_RUNS, WASTING, NOISE = 0.3, 0.5, 5.0, 1.0, 0.1
 """In settings, what makes a step worth trying: each item it finishes, the relaxation's taste for it, its
 share of the runs, its share of the waste left, and chance."""

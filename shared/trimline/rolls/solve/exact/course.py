@@ -1,19 +1,25 @@
 """The course of each step after the first plan: which search runs when, and for how long."""
 
 import math
+from collections import Counter, defaultdict
 from functools import cached_property
 
-from trimline.core.certifier import OPTIMAL_GAP
+import numpy as np
+
+from trimline.core.certifier import OPTIMAL_GAP, Certifier
 from trimline.optimise.budget import Budget
+from trimline.optimise.deadline import Deadline
 from trimline.optimise.search import Search
 from trimline.rolls.plan import RollsPlan
 from trimline.rolls.problem import RollsProblem
 from trimline.rolls.solve import tuning
 from trimline.rolls.solve.bounds.residual import Residual
-from trimline.rolls.solve.convert import RollPatterns
+from trimline.rolls.solve.construct import complete
+from trimline.rolls.solve.convert import RollPatterns, plan_of, solution_of
 from trimline.rolls.solve.exact.closing import close_gap, serve_by_urgency, trade_setups
+from trimline.rolls.solve.model import UNLIMITED, model_of
 from trimline.rolls.solve.search.annealing import anneal
-from trimline.rolls.solve.search.beam import beam_search
+from trimline.rolls.solve.search.beam import Beam
 from trimline.rolls.solve.search.descent import Descent
 from trimline.rolls.solve.search.finishing import finish, settings_worth
 from trimline.rolls.solve.search.goal import Goal
@@ -51,7 +57,7 @@ class Course:
                 anneal(model, goal.cheapest, goal.bound, 1, goal.search.random("first"), self._deadline)
             )
             goal.incumbent.publish()
-        if self._is_large or goal.proven:
+        if self._is_large or goal.proven or (model.circles.any() and not goal.is_short):
             return RollPatterns()
         return self._descent.to_hand_on()
 
@@ -59,6 +65,8 @@ class Course:
         """Says whether nothing is left for SCIP to gain."""
         goal = self._goal
         anneals = goal.search.method == "annealing" and not goal.model.has_run_rules
+        if goal.model.circles.any() and goal.is_open and not anneals:
+            self._plan_apart()
         if self._is_large and not anneals:
             recut_in_parts(goal, self._deadline)
         elif not self._is_large and not goal.proven and not (anneals and goal.met):
@@ -107,9 +115,70 @@ class Course:
         descent.relaxation.relax(whole, Budget(self._end), descent.root, precise=True)
         descent.relaxation.promising(descent.root, 1)
         anneal(goal.model, goal.cheapest, 0.0, 1, generator, self._end)
-        beam_search(whole, goal.cheapest, 0.0, math.inf, generator, Budget(self._end, 1))
+        Beam(whole, goal.cheapest, 0.0, math.inf).search(generator, Budget(self._end, 1))
         Wanderer(goal.model, goal.cheapest, generator, may_split=False).wander(1, filling=False)
         finish(goal, self._end, 0.0)
+
+    def _plan_apart(self) -> None:
+        """Lowers the cost of each circle of items by itself, as if it had all the stock, the smallest first.
+
+        Their bounds add up, unless twins of two circles could keep a run rule together.
+        """
+        goal, model = self._goal, self._goal.model
+        orders = {order.id: order for order in goal.problem.orders}
+        circles = defaultdict(list)
+        for circle, claims in zip(model.circles.tolist(), model.claims, strict=True):
+            circles[circle] += [orders[claim.order] for claim in claims]
+        whole = goal.problem.model_copy(
+            update={"settings": goal.problem.settings.model_copy(update={"setup_cost": 0.0})}
+        )
+        is_contested = len(model.lines) > 1 and bool((model.available < UNLIMITED).any())
+        deadline = (
+            self._deadline.share(0.3 if is_contested else 0.9)
+            if goal.met or is_contested
+            else self._end.share(0.7)
+        )
+        courses = [
+            self._course_of(whole.with_lines(lines, whole.stock), deadline)
+            for lines in sorted(circles.values(), key=len)
+        ]
+        for is_late in (False, True, True):
+            waiting = [course for course in courses if course._goal.is_open]
+            for position, course in enumerate(waiting):
+                course._lower_cost(
+                    deadline.share(1 / (len(waiting) - position + (not is_late))), is_late=is_late
+                )
+        plans = [course._goal.search.best for course in courses]
+        goal.offer(sum((solution_of(model, plan) for plan in plans), Counter()))
+        is_pooled = model.has_run_rules and bool(
+            ((np.diff(model.sizes) == 0) & (np.diff(model.circles) != 0)).any()
+        )
+        if not is_pooled and model.money:
+            goal.prove(
+                sum(
+                    math.inf if one.is_short else one.bound * one.model.money
+                    for one in (course._goal for course in courses)
+                )
+            )
+
+    def _course_of(self, problem: RollsProblem, deadline: Deadline) -> "Course":
+        whole = self._goal.search
+        certifier = Certifier(whole.certifier.kind, problem)
+        search = Search(
+            certifier, deadline, time_limit=whole.time_limit, seed=whole.seed, workers=whole.workers
+        )
+        search.offer(plan_of(problem, complete(model_of(problem), Counter()), is_short=False))
+        return Course(problem, search, RollPatterns())
+
+    def _lower_cost(self, deadline: Deadline, *, is_late: bool) -> None:
+        self._deadline = deadline
+        if self._is_large:
+            recut_in_parts(self._goal, deadline)
+        elif not deadline.expired():
+            if not is_late:
+                self._descent.dive(deadline)
+            close_gap(self._goal, self._descent, deadline)
+        self._goal.incumbent.publish()
 
     def _ration(self) -> None:
         """Decides what to leave unplanned, and then starts on the cost of the rest."""

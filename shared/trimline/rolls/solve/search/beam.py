@@ -27,6 +27,9 @@ from trimline.rolls.solve.bounds.shop import Shop, append, pattern_at
 from trimline.rolls.solve.bounds.simplex import BASIC, OPTIMAL, Program
 from trimline.rolls.solve.model import UNLIMITED, Pattern, Solution, legal_runs
 
+_UNLISTED = 4
+"""Lists are ranked from 0, which has every pattern, to this."""
+
 
 class _Node(Record):
     """`runs` of the pattern in `column` led here. Scores are in settings; `key` hashes what is left."""
@@ -61,8 +64,9 @@ class _Aim(Record):
 
     weight: float
     limit: float
-    items_per_run: float
+    per_material: float
     capacity: float
+    active: int
     parent: int
     children: int
     dice: Annotated[Dice, 1]
@@ -81,132 +85,154 @@ class _Memory(NamedTuple):
     duals: Floats
 
 
-def beam_search(
-    residual: Residual,
-    known: Iterable[Pattern],
-    weight: float,
-    limit: float,
-    generator: random.Random,
-    budget: Budget,
-) -> Solution | None:
-    """The fewest settings found, plus `weight` times the cost, if that is within `limit`.
+class Beam:
+    """Looks for the fewest settings, plus `weight` times the cost, within `limit`.
 
-    The beam is as wide as the budget allows. The relaxation must be able to meet the demand with the patterns
-    that are `known` and those that waste little.
+    The relaxation must be able to meet the demand with the patterns that are `known` and those that waste
+    little.
     """
-    model, residual = residual.model, replace(residual, pooled=False)
-    items, rows, size = len(model.sizes), len(model.sizes) + len(model.lines), 2 * tuning.BEAM_PATTERNS
-    program, pricer = simplex.new_program(rows, np.empty(0, np.int64), size, 12 * size, 1e-5), Pricer(model)
-    append(program.columns, model, known)
-    runs = max(1.0, residual.material / float(model.capacities.max()))
-    is_listed = _list_patterns(program, pricer, residual, runs)
-    aim, size = new_record(_Aim), size + rows
-    aim.weight, aim.limit, aim.items_per_run, aim.capacity = (
-        weight,
-        limit,
-        items / runs,
-        model.capacities.max(),
-    )
-    aim.dice[:] = new_dice(generator)
-    longest, active = np.zeros((2, size), np.int64)
-    scratch = (
-        np.zeros(size, np.bool_),
-        active,
-        np.empty(rows, np.int64),
-        np.empty((rows, rows)),
-        np.zeros(rows),
-    )
-    memory, level = _Memory(aim, new_table(_Step, 2 * size), longest, *scratch), _new_level(1, rows)
-    level.least[0], level.most[0] = (
-        np.pad(residual.least, (0, rows - items)),
-        np.append(residual.most, residual.available),
-    )
-    level.bases[0], level.nodes[0].waste = np.arange(rows), residual.waste
-    among, history, best = np.arange(rows, program.columns.count[0]), [], None
-    while len(level.nodes):
-        children, before = _new_level(tuning.BEAM_CHILDREN * len(level.nodes), rows), budget.spent
-        aim.parent, aim.children, memory.alive[:] = 0, 0, False
-        while aim.parent < len(level.nodes):
-            if budget.deadline.expired():
-                return best
-            _expand(program, pricer.shop, memory, among, level, children)
-            budget.spend(program.tally.work + tuning.WORK_PER_CALL)
-        work = (budget.spent - before) / len(level.nodes)
-        order = np.argsort(column(children.nodes, "score")[: aim.children], kind="stable")
-        unfinished = column(children.nodes, "unfinished")[order]
-        if not unfinished.all():
-            last = children.nodes[order[unfinished.argmin()]]
-            best, aim.limit = _traced(program, items, history, last), last.spent - 1e-3
-        if not unfinished.any() or (best and not weight):
-            break
-        width = budget.left / work / (1 + 0.6 * unfinished.max())
-        kept = order[unfinished > 0][: int(np.clip(width, 1, tuning.BEAM_WIDTH))]
-        level = _Level(*(np.asarray(array)[kept] for array in children))  # type: ignore[arg-type]
-        history.append(level.nodes)
-        among, count = among[memory.alive[among]], int(program.columns.count[0])
-        if not is_listed:
-            _generate(program, pricer, residual, level, memory, generator)
-            among = np.append(among, np.arange(count, program.columns.count[0]))
-        budget.spend(pricer.work + 5 * tuning.WORK_PER_CALL)
-        pricer.work = 0
-    return best
 
-
-def _new_level(nodes: int, rows: int) -> _Level:
-    return _Level(new_table(_Node, nodes), *np.empty((3, nodes, rows), np.int64))
-
-
-def _traced(program: Program, items: int, history: list[Table[_Node]], node: _Node) -> Solution:
-    solution: Solution = Counter()
-    for nodes in (*history[::-1], None):
-        solution[pattern_at(program.columns, node.column, items)] += int(node.runs)
-        node = node if nodes is None else nodes[node.parent]
-    return solution
-
-
-def _list_patterns(program: Program, pricer: Pricer, residual: Residual, runs: float) -> bool:
-    """Lists all patterns if they are few, else those that waste little, else those that run long."""
-    model, first = residual.model, int(program.columns.count[0])
-    columns = program.columns._replace(rooms=program.columns.rooms[: first + tuning.BEAM_PATTERNS])
-    little = min(residual.waste, int(20 * residual.waste / runs + model.capacities.max() / 300))
-    shortest, longest = min(line.min_run for line in model.lines), int(residual.most.max())
-    trials = [(residual.waste, 1), *((little * shortest // share, 1) for share in (1, 3, 10))]
-    trials += [
-        (min(residual.waste, little * 2**power // 10), 2**power) for power in range(1, longest.bit_length())
-    ]
-    for waste, length in dict.fromkeys(trials):
-        limited, floors = replace(residual, waste=min(waste, residual.waste)), 0 * model.costs - 1
-        if not np.isinf(pricer.find(columns, limited, 0.0 * model.sizes, floors, EVERY, runs=length)).any():
-            return (waste, length) == trials[0]
-        columns.count[0] = first
-    return False
-
-
-def _generate(
-    program: Program,
-    pricer: Pricer,
-    residual: Residual,
-    level: _Level,
-    memory: _Memory,
-    generator: random.Random,
-) -> None:
-    """Prices patterns for the best node at a few lengths of run, with a bonus for finishing items."""
-    items = len(residual.least)
-    least, most, available = level.least[0, :items], level.most[0, :items], level.most[0, items:]
-    rest = replace(residual, least=least, most=most, available=available, waste=int(level.nodes[0].waste))
-    amounts = most[least > 0].tolist()
-    for runs in {max(1, generator.choice(amounts) // copies) for copies in (1, 1, 1, 2, 2, 3)}:
-        needed = -(-least // runs)
-        bonus = ((least > 0) & (needed * runs <= most)) * tuning.FINISHING / runs / np.maximum(needed, 1)
-        floors = memory.aim.weight * residual.model.costs - memory.duals[items:] + 0.5 / runs
-        pricer.find(
-            program.columns,
-            rest,
-            memory.duals[:items] + bonus,
-            floors,
-            runs=runs,
-            steps=tuning.PRICING_STEPS // 100,
+    def __init__(self, residual: Residual, known: Iterable[Pattern], weight: float, limit: float) -> None:
+        model, size = residual.model, 6 * tuning.BEAM_PATTERNS
+        self._residual, self._items, self._pricer = (
+            replace(residual, pooled=False),
+            len(model.sizes),
+            Pricer(model),
         )
+        self._rows = rows = self._items + len(model.lines)
+        self._program = simplex.new_program(
+            rows, np.arange(self._items), size, 12 * size, tuning.BEAM_TOLERANCE
+        )
+        append(self._program.columns, model, known)
+        aim, material = new_record(_Aim), max(1, residual.material)
+        aim.weight, aim.limit, aim.per_material = weight, limit, tuning.PER_RUN_LEFT * self._items / material
+        self._is_crowded = (
+            int(residual.least.sum()) * float(model.capacities.max()) > tuning.CROWDED * material
+        )
+        aim.capacity, aim.active = model.capacities.max(), tuning.BEAM_ACTIVE_PER_ROW * (rows + 10)
+        self._listed, size = _UNLISTED, len(self._program.costs)
+        shortage = (tuning.SHORT_RUN + weight * model.costs.max()) * model.sizes / aim.capacity
+        self._program.costs[rows : rows + self._items] = shortage
+        by_column = np.zeros(size, np.int64), np.zeros(size, np.bool_), np.zeros(size, np.int64)
+        by_row = np.empty(rows, np.int64), np.empty((rows, rows)), np.append(shortage, 0 * model.costs)
+        self._memory = _Memory(aim, new_table(_Step, 2 * size), *by_column, *by_row)
+
+    def search(self, generator: random.Random, budget: Budget) -> Solution | None:
+        """It is as wide as the budget allows. From a dead end it goes back to nodes that it had left out."""
+        aim, columns, level, best = self._memory.aim, self._program.columns, self._new_level(1), None
+        aim.dice[:], level.bases[0], level.nodes[0].waste = (
+            new_dice(generator),
+            np.arange(self._rows),
+            self._residual.waste,
+        )
+        level.least[0] = np.pad(self._residual.least, (0, self._rows - self._items))
+        level.most[0] = np.append(self._residual.most, self._residual.available)
+        among, retreats = np.arange(self._rows + self._items, columns.count[0]), 0
+        history: list[tuple[Table[_Node], _Level, Ints, int]] = []
+        while True:
+            among, before = self._patterns_for(level, among, generator), budget.spent
+            if (children := self._children(level, among, budget)) is None:
+                break
+            work, among = (budget.spent - before + 1) / len(level.nodes), among[self._memory.alive[among]]
+            unfinished = column(children.nodes, "unfinished")
+            if not unfinished.all():
+                last = children.nodes[int(unfinished.argmin())]
+                best, aim.limit = self._traced([nodes for nodes, *_ in history], last), last.spent - 1e-3
+            if not len((children := _some(children, unfinished > 0)).nodes) or (best and not aim.weight):
+                retreats += 1
+                del history[max(1, len(history) - retreats + 1) :]
+                while history and not len(history[-1][1].nodes):
+                    history.pop()
+                if best or not history or retreats > tuning.BEAM_RETREATS:
+                    break
+                _, children, among, self._listed = history.pop()
+            steps = 1 + 0.6 * column(children.nodes, "unfinished").max()
+            width = int(
+                np.clip(max(budget.left, budget.work / 5) / work / steps, 1 + retreats, tuning.BEAM_WIDTH)
+            )
+            level = _some(children, slice(width))
+            history.append((level.nodes, _some(children, slice(width, None)), among, self._listed))
+        return best
+
+    def _new_level(self, nodes: int) -> _Level:
+        return _Level(new_table(_Node, nodes), *np.empty((3, nodes, self._rows), np.int64))
+
+    def _children(self, level: _Level, among: Ints, budget: Budget) -> _Level | None:
+        """The best first. None if time has run out."""
+        memory, children = self._memory, self._new_level(tuning.BEAM_CHILDREN * len(level.nodes))
+        memory.aim.parent, memory.aim.children, memory.alive[:] = 0, 0, False
+        while memory.aim.parent < len(level.nodes):
+            if budget.deadline.expired():
+                return None
+            _expand(self._program, self._pricer.shop, memory, among, level, children)
+            budget.spend(self._program.tally.work)
+        return _some(
+            children, np.argsort(column(children.nodes, "score")[: memory.aim.children], kind="stable")
+        )
+
+    def _traced(self, history: list[Table[_Node]], node: _Node) -> Solution:
+        solution: Solution = Counter()
+        for nodes in (*history[::-1], None):
+            solution[pattern_at(self._program.columns, node.column, self._items)] += int(node.runs)
+            node = node if nodes is None else nodes[node.parent]
+        return solution
+
+    def _patterns_for(self, level: _Level, among: Ints, generator: random.Random) -> Ints:
+        """Lists all that the nodes can run if those are few, and else those that waste little, and prices
+        more.
+
+        While even those are too many, it lists those that run long. If patterns are crowded too, the rest is
+        taken to be easy to cut, and a shortage costs a short run.
+        """
+        model, program, items = self._residual.model, self._program, self._items
+        most, waste = level.most.max(axis=0), int(column(level.nodes, "waste").max())
+        rest = replace(
+            self._residual, least=level.least[0, :items], most=most[:items], available=most[items:]
+        )
+        first, widest = int(program.columns.count[0]), int(model.capacities.max())
+        columns = program.columns._replace(rooms=program.columns.rooms[: first + tuning.BEAM_PATTERNS])
+        little = int(widest * min(20 * waste / max(widest, rest.material) + 1 / 300, 1))
+        little *= (longest := max(line.min_run for line in model.lines))
+        limits = [waste, *(min(waste, little // share) for share in (1, 3, 10))]
+        trials = [(limit, 1) for limit in limits[: self._listed]]
+        if not level.nodes[0].runs:
+            trials += [
+                (limits[-1] * 2**power, 2**power) for power in range(1, int(rest.most.max()).bit_length())
+            ]
+        elif len(among) > tuning.BEAM_PATTERNS / 4 and not self._is_crowded:
+            trials = []
+        for limit, runs in dict.fromkeys(trials):
+            limited, floors = replace(rest, waste=min(limit, waste)), 0 * model.costs - 1
+            if not np.isinf(
+                self._pricer.find(columns, limited, 0.0 * model.sizes, floors, EVERY, runs=runs)
+            ).any():
+                self._listed = limits.index(limit) if runs == 1 else _UNLISTED
+                among = among[program.columns.rooms[among] > (limit // longest if runs == 1 else -1)]
+                break
+            columns.count[0] = first
+        is_easy = self._listed == _UNLISTED and self._is_crowded
+        program.uppers[self._rows : self._rows + items] = math.inf if is_easy else 0
+        for _ in range((self._listed > 0) + is_easy):
+            self._generate(level, generator)
+        return np.append(among, np.arange(first, columns.count[0]))
+
+    def _generate(self, level: _Level, generator: random.Random) -> None:
+        """Prices patterns for the best node at a few lengths of run, with a bonus for finishing items."""
+        items, duals, columns = self._items, self._memory.duals, self._program.columns
+        least, most, available = level.least[0, :items], level.most[0, :items], level.most[0, items:]
+        rest = replace(
+            self._residual, least=least, most=most, available=available, waste=int(level.nodes[0].waste)
+        )
+        amounts, steps = most[least > 0].tolist(), tuning.PRICING_STEPS // 100
+        for runs in {max(1, generator.choice(amounts) // copies) for copies in (1, 1, 1, 2, 2, 3)}:
+            needed = -(-least // runs)
+            bonus = ((least > 0) & (needed * runs <= most)) * tuning.FINISHING / runs / np.maximum(needed, 1)
+            floors = self._memory.aim.weight * rest.model.costs - duals[items:] + 0.5 / runs
+            self._pricer.find(columns, rest, duals[:items] + bonus, floors, runs=runs, steps=steps)
+
+
+def _some(level: _Level, chosen: Ints | Flags | slice) -> _Level:
+    return _Level._make(np.asarray(array)[chosen] for array in level)
 
 
 @subroutine
@@ -229,7 +255,7 @@ def _relax(
     for row in range(len(least)):
         program.sides[row] = least[row]
         program.uppers[row] = most[row] - least[row] if most[row] < UNLIMITED else math.inf
-        if program.basis[row] >= len(least):
+        if program.basis[row] >= program.tally.fixed:
             _limit(program, shop, memory, most, waste, program.basis[row])
     for pattern in among:
         _limit(program, shop, memory, most, waste, pattern)
@@ -247,10 +273,10 @@ def _list_steps(program: Program, shop: Shop, memory: _Memory, least: Ints, wast
     """Each active pattern at the length that finishes most, and those of the optimum at their own length."""
     columns, steps, rows, count, total = program.columns, memory.steps, len(least), 0, 1.0
     for row in range(rows):
-        total += program.values[row] if program.basis[row] >= rows else 0.0
+        total += float(least[row]) * shop.sizes[row] / memory.aim.capacity if row < len(shop.sizes) else 0.0
     for position in range(program.tally.active):
         pattern = program.active[position]
-        if pattern < rows:
+        if pattern < program.tally.fixed:
             continue
         terms, longest, value = shop.terms[line_of(program, shop, pattern)], memory.longest[pattern], 0.0
         for row in range(rows if program.states[pattern] == BASIC else 0):
@@ -266,13 +292,13 @@ def _list_steps(program: Program, shop: Shop, memory: _Memory, least: Ints, wast
             if finished
             else longest
         )
-        own = legal_runs(min(max(int(value + terms.multiple / 2), terms.min_run), longest), 1, terms.multiple)
+        own = legal_runs(min(max(int(value + 1e-6), terms.min_run), longest), 1, terms.multiple)
         for variant in range((2 if value > 1e-6 and own != finishing else 1) if is_useful else 0):
             step, runs = steps[count], own if variant else finishing
             step.column, step.runs, count = pattern, runs, count + 1
             step.score = (
                 program.reduced[position] * runs
-                + (1 - runs / longest if runs < finishing else -tuning.FINISHING * finished)
+                + (1.5 - runs / longest if runs < finishing else -tuning.FINISHING * finished)
                 - tuning.FOLLOWING * min(1.0, value / runs)
                 - tuning.LONG_RUNS * runs / total
                 + tuning.WASTING * columns.rooms[pattern] * float(runs) / (waste + 1)
@@ -328,11 +354,10 @@ def _judge(program: Program, shop: Shop, memory: _Memory, children: _Level, acti
     child.score = least - tuning.PER_WASTE_LEFT * math.log(1 + 1000.0 * child.waste / aim.capacity)
     for row in range(rows):
         children.bases[aim.children, row] = program.basis[row]
-        if program.basis[row] >= rows and program.values[row] > 1e-6:
-            child.score += (
-                tuning.PER_COLUMN_USED + tuning.PER_RUN_LEFT * aim.items_per_run * program.values[row]
-            )
-    return least <= aim.limit and least < math.inf
+        child.score += tuning.PER_COLUMN_USED * (program.basis[row] >= rows and program.values[row] > 1e-6)
+    for item in range(len(shop.sizes)):
+        child.score += aim.per_material * children.least[aim.children, item] * shop.sizes[item]
+    return least < math.inf and (least <= aim.limit or program.uppers[rows] > 0)
 
 
 @kernel
@@ -345,14 +370,14 @@ def _expand(
     while aim.parent < len(parents.nodes) and program.tally.work < tuning.WORK_PER_KERNEL:
         simplex.adopt(program, parents.bases[aim.parent])
         count = active = 0
-        size = tuning.BEAM_ACTIVE if parents.nodes[aim.parent].runs else len(among)
+        size = aim.active if parents.nodes[aim.parent].runs else len(among)
         if _relax(program, shop, memory, parents, aim.parent, among, size) < math.inf:
             count = _list_steps(
                 program, shop, memory, parents.least[aim.parent], parents.nodes[aim.parent].waste
             )
         for position in range(program.tally.active):
             memory.active[active] = program.active[position]
-            active += program.active[position] >= rows
+            active += program.active[position] >= program.tally.fixed
         for row in range(rows):
             memory.basis[row] = program.basis[row]
             memory.duals[row] = memory.duals[row] if aim.parent else program.duals[row]

@@ -18,7 +18,7 @@ from trimline.rolls.solve.bounds.relaxation import Relaxation, exceeds
 from trimline.rolls.solve.bounds.residual import Residual, plain_valuations
 from trimline.rolls.solve.convert import RollPatterns
 from trimline.rolls.solve.model import Pattern, Solution
-from trimline.rolls.solve.search.beam import beam_search
+from trimline.rolls.solve.search.beam import Beam
 from trimline.rolls.solve.search.diving import dive_for
 from trimline.rolls.solve.search.goal import Goal
 from trimline.rolls.solve.search.peeling import peel_and_dive
@@ -158,7 +158,7 @@ class Descent:
 
         def attempt(budget: Budget) -> Action:
             budget.work = min(budget.work, work)
-            return self._offering(beam_search(residual, known, weight, math.inf, generator, budget))
+            return self._offering(Beam(residual, known, weight, math.inf).search(generator, budget))
 
         return attempt
 

@@ -31,7 +31,10 @@ class Part:
         spare = np.flatnonzero(used < whole.available)
         cheap = spare[np.argsort((whole.costs / whole.capacities)[spare], kind="stable")[: tuning.PART_LINES]]
         self._lines = sorted({pattern.line for pattern in freed} | set(cheap.tolist()))
-        fillers = np.flatnonzero(made < whole.most).tolist() if len(made) <= tuning.BEAM_ITEMS else []
+        near = np.isin(whole.circles, whole.circles[[pattern.pieces[0] for pattern in freed]])
+        fillers = (
+            np.flatnonzero(near & (made < whole.most)).tolist() if near.sum() <= tuning.BEAM_ITEMS else []
+        )
         self._items = sorted({item for pattern in freed for item in pattern.pieces}.union(fillers))
         items, lines = ({old: new for new, old in enumerate(kept)} for kept in (self._items, self._lines))
         self.solution: Solution = Counter(

@@ -17,7 +17,7 @@ from trimline.rolls.solve import tuning
 from trimline.rolls.solve.bounds.residual import Residual, fewest_settings
 from trimline.rolls.solve.convert import merit
 from trimline.rolls.solve.model import Model, Solution
-from trimline.rolls.solve.search.beam import beam_search
+from trimline.rolls.solve.search.beam import Beam
 from trimline.rolls.solve.search.goal import Goal
 from trimline.rolls.solve.search.parts import Part, first_patterns
 from trimline.rolls.solve.search.regroup import Wanderer
@@ -56,7 +56,11 @@ class SettingSearch:
             return None
         items = min(len(self._model.sizes), tuning.BEAM_ITEMS)
         narrow = tuning.BEAM_WORK_PER_ITEM_SQUARED * items**2
-        if beam := self._idle[True] < self._idle[False] and narrow < 2 * budget.left and settings > 2:
+        if (
+            beam := self._idle[True] < tuning.BEAMS_OVER_WANDERING * self._idle[False]
+            and narrow < 2 * budget.left
+            and settings > 2
+        ):
             work, self._beams = min(narrow * 1.5**self._beams, budget.work / workers / 4), self._beams + 1
         else:
             work = min(
@@ -94,8 +98,10 @@ class SettingSearch:
 def _beamed(model: Model, start: Solution, generator: random.Random, budget: Budget) -> Solution:
     """Frees all patterns or most, the short runs first. It may end with a setting more, for a change."""
     patterns = sorted(start, key=lambda pattern: start[pattern] * generator.lognormvariate(0, 1))
+    circle = model.circles[generator.choice(patterns).pieces[0]]
+    patterns = [pattern for pattern in patterns if model.circles[pattern.pieces[0]] == circle]
     share = generator.choice((0.5, 0.7, 1, 1))
-    freed = first_patterns(start, patterns[: max(3, round(share * len(start)))], tuning.BEAM_ITEMS)
+    freed = first_patterns(start, patterns[: max(3, round(share * len(patterns)))], tuning.BEAM_ITEMS)
     part = Part(model, freed, model.made(start), model.used(start))
     small, weight, limit = part.model, 0.0, len(freed) + 1.5
     residual = replace(Residual.whole(small), most=small.most)
@@ -108,7 +114,7 @@ def _beamed(model: Model, start: Solution, generator: random.Random, budget: Bud
     else:
         residual = residual.within_mix(small.used(part.solution))
     found = (
-        beam_search(residual, part.solution, weight, limit, generator, budget) if small.least.any() else None
+        Beam(residual, part.solution, weight, limit).search(generator, budget) if small.least.any() else None
     )
     return start if found is None else start - freed + part.restored(found)
 
