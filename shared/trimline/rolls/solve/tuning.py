@@ -116,8 +116,9 @@ share of the runs, its share of the waste left, and chance."""
 PER_COLUMN_USED, PER_RUN_LEFT, PER_WASTE_LEFT = 0.3, 0.2, 0.3
 """The relaxation counts too few settings. A node's estimate adds these for each pattern of its optimum and
 each item's worth of runs, and takes off this for each factor of e in the waste that it may still make."""
-SETTINGS_PER_PIECE_OF_STOCK = 6.0
-"""Where a beam lowers the cost under run rules, it gives this many settings for one piece of stock."""
+SETTINGS_PER_PIECE_OF_STOCK, SAVING_BEAMS = 6.0, 6
+"""Where beams lower the cost under run rules: the settings that a piece of stock is worth, and parts a
+turn."""
 
 # The running order
 ORDERING_WORK, ORDERED_SETTINGS = 100_000_000, 600

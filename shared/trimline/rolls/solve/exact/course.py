@@ -13,6 +13,7 @@ from trimline.optimise.search import Search
 from trimline.rolls.plan import RollsPlan
 from trimline.rolls.problem import RollsProblem
 from trimline.rolls.solve import tuning
+from trimline.rolls.solve.bounds.relaxation import exceeds
 from trimline.rolls.solve.bounds.residual import Residual
 from trimline.rolls.solve.construct import complete
 from trimline.rolls.solve.convert import RollPatterns, plan_of, solution_of
@@ -65,7 +66,10 @@ class Course:
         """Says whether nothing is left for SCIP to gain."""
         goal = self._goal
         anneals = goal.search.method == "annealing" and not goal.model.has_run_rules
-        if goal.model.circles.any() and goal.is_open and not anneals:
+        is_cramped = (
+            goal.model.has_run_rules and len(goal.model.lines) == 1 and goal.model.available[0] < UNLIMITED
+        )
+        if (goal.model.circles.any() or (is_cramped and not goal.met)) and goal.is_open and not anneals:
             self._plan_apart()
         if self._is_large and not anneals:
             recut_in_parts(goal, self._deadline)
@@ -122,44 +126,39 @@ class Course:
     def _plan_apart(self) -> None:
         """Lowers the cost of each circle of items by itself, as if it had all the stock, the smallest first.
 
-        Their bounds add up, unless twins of two circles could keep a run rule together.
+        A lone line is taken as unlimited, since a plan that overdraws it is a start for one that does not.
+        The bounds add up, unless twins of two circles could keep a run rule together.
         """
-        goal, model = self._goal, self._goal.model
-        orders = {order.id: order for order in goal.problem.orders}
-        circles = defaultdict(list)
+        goal, model, problem = self._goal, self._goal.model, self._goal.problem
+        orders, circles = {order.id: order for order in problem.orders}, defaultdict(list)
         for circle, claims in zip(model.circles.tolist(), model.claims, strict=True):
             circles[circle] += [orders[claim.order] for claim in claims]
-        whole = goal.problem.model_copy(
-            update={"settings": goal.problem.settings.model_copy(update={"setup_cost": 0.0})}
+        stock, supply = [line.stock for line in model.lines], float(model.available @ model.costs)
+        share = 0.3 if len(stock) > 1 and (model.available < UNLIMITED).any() else 0.9 if goal.met else 0.7
+        if len(stock) == 1:
+            stock = [stock[0].model_copy(update={"count": None})]
+        whole = problem.model_copy(
+            update={"settings": problem.settings.model_copy(update={"setup_cost": 0.0})}
         )
-        is_contested = len(model.lines) > 1 and bool((model.available < UNLIMITED).any())
-        deadline = (
-            self._deadline.share(0.3 if is_contested else 0.9)
-            if goal.met or is_contested
-            else self._end.share(0.7)
-        )
+        deadline = (self._deadline if goal.met else self._end).share(share)
         courses = [
-            self._course_of(whole.with_lines(lines, whole.stock), deadline)
+            self._course_of(whole.with_lines(lines, stock), deadline)
             for lines in sorted(circles.values(), key=len)
         ]
-        for is_late in (False, True, True):
+        is_pooled = (
+            model.has_run_rules and ((np.diff(model.sizes) == 0) & (np.diff(model.circles) != 0)).any()
+        )
+        for spare in (2, 1, 0):
             waiting = [course for course in courses if course._goal.is_open]
             for position, course in enumerate(waiting):
-                course._lower_cost(
-                    deadline.share(1 / (len(waiting) - position + (not is_late))), is_late=is_late
-                )
-        plans = [course._goal.search.best for course in courses]
-        goal.offer(sum((solution_of(model, plan) for plan in plans), Counter()))
-        is_pooled = model.has_run_rules and bool(
-            ((np.diff(model.sizes) == 0) & (np.diff(model.circles) != 0)).any()
-        )
-        if not is_pooled and model.money:
-            goal.prove(
-                sum(
-                    math.inf if one.is_short else one.bound * one.model.money
-                    for one in (course._goal for course in courses)
-                )
-            )
+                course._lower_cost(deadline.share(1 / (len(waiting) - position + spare)))
+            goals = [course._goal for course in courses]
+            goal.offer(sum((solution_of(model, one.search.best) for one in goals), Counter()))
+            bound = sum(math.inf if one.is_short else one.bound * one.model.money for one in goals)
+            if not is_pooled and model.money:
+                goal.prove(math.inf if exceeds(bound, supply) else bound)
+            if not goal.is_open or not waiting:
+                return
 
     def _course_of(self, problem: RollsProblem, deadline: Deadline) -> "Course":
         whole = self._goal.search
@@ -170,13 +169,12 @@ class Course:
         search.offer(plan_of(problem, complete(model_of(problem), Counter()), is_short=False))
         return Course(problem, search, RollPatterns())
 
-    def _lower_cost(self, deadline: Deadline, *, is_late: bool) -> None:
+    def _lower_cost(self, deadline: Deadline) -> None:
         self._deadline = deadline
         if self._is_large:
             recut_in_parts(self._goal, deadline)
         elif not deadline.expired():
-            if not is_late:
-                self._descent.dive(deadline)
+            self._descent.dive(deadline)
             close_gap(self._goal, self._descent, deadline)
         self._goal.incumbent.publish()
 

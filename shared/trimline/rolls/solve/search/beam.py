@@ -268,12 +268,25 @@ def _relax(
     return value
 
 
+@subroutine
+def _strands(program: Program, least: Ints, most: Ints, pattern: int, runs: int, shortest: int) -> bool:
+    """Whether a step leaves too few of an item for another run."""
+    columns, strands = program.columns, False
+    for entry in range(columns.starts[pattern], columns.starts[pattern + 1] - 1):
+        row, pieces = columns.rows[entry], runs * columns.entries[entry]
+        strands |= least[row] > pieces and most[row] - pieces < shortest
+    return strands
+
+
 @inlined
-def _list_steps(program: Program, shop: Shop, memory: _Memory, least: Ints, waste: int) -> int:
+def _list_steps(program: Program, shop: Shop, memory: _Memory, least: Ints, most: Ints, waste: int) -> int:
     """Each active pattern at the length that finishes most, and those of the optimum at their own length."""
     columns, steps, rows, count, total = program.columns, memory.steps, len(least), 0, 1.0
     for row in range(rows):
         total += float(least[row]) * shop.sizes[row] / memory.aim.capacity if row < len(shop.sizes) else 0.0
+    shortest = shop.terms[0].min_run
+    for terms in shop.terms:
+        shortest = min(shortest, terms.min_run)
     for position in range(program.tally.active):
         pattern = program.active[position]
         if pattern < program.tally.fixed:
@@ -295,6 +308,8 @@ def _list_steps(program: Program, shop: Shop, memory: _Memory, least: Ints, wast
         own = legal_runs(min(max(int(value + 1e-6), terms.min_run), longest), 1, terms.multiple)
         for variant in range((2 if value > 1e-6 and own != finishing else 1) if is_useful else 0):
             step, runs = steps[count], own if variant else finishing
+            if shortest > 1 and _strands(program, least, most, pattern, runs, shortest):
+                continue
             step.column, step.runs, count = pattern, runs, count + 1
             step.score = (
                 program.reduced[position] * runs
@@ -373,7 +388,12 @@ def _expand(
         size = aim.active if parents.nodes[aim.parent].runs else len(among)
         if _relax(program, shop, memory, parents, aim.parent, among, size) < math.inf:
             count = _list_steps(
-                program, shop, memory, parents.least[aim.parent], parents.nodes[aim.parent].waste
+                program,
+                shop,
+                memory,
+                parents.least[aim.parent],
+                parents.most[aim.parent],
+                parents.nodes[aim.parent].waste,
             )
         for position in range(program.tally.active):
             memory.active[active] = program.active[position]

@@ -22,6 +22,7 @@ from trimline.rolls.solve.search.beam import Beam
 from trimline.rolls.solve.search.diving import dive_for
 from trimline.rolls.solve.search.goal import Goal
 from trimline.rolls.solve.search.peeling import peel_and_dive
+from trimline.rolls.solve.search.settings import beamed
 
 Attempt = Callable[[Budget], Action]
 """Work for any thread, on a snapshot."""
@@ -131,10 +132,12 @@ class Descent:
                 return
 
     def _aimed(self, deadline: Deadline) -> Attempt | None:
-        """Under run rules most attempts are beams, and some of those choose their own mix."""
+        """Under run rules most attempts are beams, of which some choose their own mix or cut only a part."""
         goal, model, turn = self._goal, self.whole.model, self._attempts
         self._attempts += 1
         is_beam = model.has_run_rules and turn % 5 != 4 and len(model.sizes) <= 2 * tuning.BEAM_ITEMS
+        if model.has_run_rules and goal.met and turn % 5 in (2, 4):
+            return partial(self._save, goal.cheapest, random.Random(self.generator.random()))
         if is_beam and turn % 5 in (0, 2) and model.costs.all():
             weight = tuning.SETTINGS_PER_PIECE_OF_STOCK / float(model.costs.max())
             return self._beam(self.whole.within_cost(goal.target), weight)
@@ -161,6 +164,16 @@ class Descent:
             return self._offering(Beam(residual, known, weight, math.inf).search(generator, budget))
 
         return attempt
+
+    def _save(self, solution: Solution, generator: random.Random, budget: Budget) -> Action:
+        """Narrow beams on parts of a solution: some save stock, and the others shift its waste about."""
+        work = tuning.BEAM_WORK_PER_ITEM_SQUARED * min(len(self.whole.least), tuning.BEAM_ITEMS) ** 2
+        for turn in range(tuning.SAVING_BEAMS):
+            if not budget.over:
+                solution = beamed(
+                    self.whole.model, solution, generator, Budget(budget.deadline, work), saving=turn % 2 == 1
+                )
+        return self._offering(solution)
 
     def _offering(self, solution: Solution | None) -> Action:
         return partial(self._goal.offer, solution)

@@ -57,8 +57,8 @@ class Goal:
         return not self.proven and (self.met or not self.is_short)
 
     def offer(self, solution: Solution | None) -> None:
-        """Takes any solution that keeps to the stock, with surplus or with pieces missing."""
-        if solution is None:
+        """Takes any solution, with surplus or with pieces missing, unless it overdraws the stock."""
+        if solution is None or (self.model.used(solution) > self.model.available).any():
             return
         model = self.model
         given = without_surplus(model, solution)

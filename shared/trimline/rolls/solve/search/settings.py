@@ -4,6 +4,7 @@ Local search takes turns with ever wider beams that cut a large part of the plan
 gained lately gets more of the work. Each worker starts its turn from the best solution so far.
 """
 
+import math
 import random
 from collections import Counter
 from dataclasses import replace
@@ -77,7 +78,7 @@ class SettingSearch:
         model, deadline = self._model, self._budget.deadline
         solution = start
         if beam:
-            solution = _beamed(model, start, generator, Budget(deadline, work))
+            solution = beamed(model, start, generator, Budget(deadline, work))
             work = 0 if solution is start else min(work, tuning.WANDER_WORK_PER_SETTING * len(start)) / 4
         if work:
             solution = _wandered(model, solution, generator, Budget(deadline, work), filling=filling)
@@ -95,17 +96,27 @@ class SettingSearch:
         self._goal.incumbent.offer(solution)
 
 
-def _beamed(model: Model, start: Solution, generator: random.Random, budget: Budget) -> Solution:
-    """Frees all patterns or most, the short runs first. It may end with a setting more, for a change."""
+def beamed(
+    model: Model, start: Solution, generator: random.Random, budget: Budget, *, saving: bool = False
+) -> Solution:
+    """Frees all patterns or most, the short runs first. It may end with a setting more, for a change.
+
+    If `saving`, it looks for any number of settings on less stock.
+    """
     patterns = sorted(start, key=lambda pattern: start[pattern] * generator.lognormvariate(0, 1))
     circle = model.circles[generator.choice(patterns).pieces[0]]
     patterns = [pattern for pattern in patterns if model.circles[pattern.pieces[0]] == circle]
-    share = generator.choice((0.5, 0.7, 1, 1))
+    share = generator.uniform(0.3, 0.8) if saving else generator.choice((0.5, 0.7, 1, 1))
     freed = first_patterns(start, patterns[: max(3, round(share * len(patterns)))], tuning.BEAM_ITEMS)
     part = Part(model, freed, model.made(start), model.used(start))
     small, weight, limit = part.model, 0.0, len(freed) + 1.5
     residual = replace(Residual.whole(small), most=small.most)
-    if model.setup_cost and generator.random() < 0.7:
+    if saving:
+        mix, limit = small.used(part.solution), math.inf
+        line = generator.choice(list(part.solution)).line
+        mix[line] -= small.lines[line].multiple
+        residual = residual.within_mix(mix)
+    elif model.setup_cost and generator.random() < 0.7:
         weight, total = 1 / model.setup_cost, small.cost(part.solution) + model.setup_cost * len(freed)
         residual, limit = (
             residual.within_cost(total - model.setup_cost * len(freed) / 2),
@@ -114,7 +125,9 @@ def _beamed(model: Model, start: Solution, generator: random.Random, budget: Bud
     else:
         residual = residual.within_mix(small.used(part.solution))
     found = (
-        Beam(residual, part.solution, weight, limit).search(generator, budget) if small.least.any() else None
+        Beam(residual, part.solution, weight, limit).search(generator, budget)
+        if small.least.any() and residual.waste >= 0
+        else None
     )
     return start if found is None else start - freed + part.restored(found)
 
