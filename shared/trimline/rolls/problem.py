@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple, Self
 
@@ -97,8 +96,7 @@ class RollSettings(Settings):
     run_multiple: Count | None = None
 
 
-@dataclass(frozen=True)
-class Quantity:
+class Quantity(NamedTuple):
     """An order in pieces: met from `least`, asked for as `nominal`, and never more than `most`."""
 
     least: int
@@ -188,6 +186,8 @@ class RollsProblem(Problem):
 
     def _asked(self, order: RollOrder) -> Quantity:
         under, over = _play(order)
+        if order.count is not None and order.min_count is order.max_count is None and not under and not over:
+            return Quantity(order.count, order.count, order.count)
         if order.weight_kg is not None:
             rolls = order.weight_kg / self.roll_weight_kg(order)
             least = max(1, math.ceil(round(rolls * (1 - under), 9)))

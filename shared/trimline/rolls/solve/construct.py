@@ -1,6 +1,8 @@
 """The first plan: first fit decreasing, with each pattern repeated as often as it can be. Quick at any size.
 
 Where that leaves a small book short, Gupta and Ho's minimum bin slack fills each pattern as far as it can be.
+A book of very many widths is packed evenly instead, since it would run out of the narrow ones that close
+gaps.
 """
 
 from bisect import bisect_left
@@ -12,7 +14,7 @@ import numpy as np
 
 from trimline.optimise.arrays import Ints
 from trimline.rolls.solve import tuning
-from trimline.rolls.solve.model import Line, Model, Pattern, Solution, Source, holds, place
+from trimline.rolls.solve.model import UNLIMITED, Line, Model, Pattern, Solution, Source, Space, holds, place
 
 
 class _Shelf:
@@ -33,6 +35,8 @@ class _Shelf:
         return items
 
 
+_GOLDEN = 0.6180339887
+"""Steps of this size round a circle spread evenly, with no random numbers."""
 _Picks = list[tuple[_Shelf, int, int]]
 
 
@@ -50,10 +54,21 @@ def complete(model: Model, start: Solution) -> Solution:
     return min(options, key=lambda option: (model.shortfall(option), model.cost(option)))
 
 
+def _takes_variety(line: Line) -> bool:
+    """Whether the line lets every piece of a pattern differ."""
+    space = replace(line.space, room=UNLIMITED)
+    for size in range(min(space.knives, tuning.MISFITS_TRIED), 0, -1):
+        if not holds(space, size, 1):
+            return False
+        place(space, size, 1)
+    return True
+
+
 class _Packer:
     def __init__(self, model: Model, start: Solution, *, by_urgency: bool, tightly: bool) -> None:
         self._model, self._tightly = model, tightly
-        self._solution = Counter(start)
+        self._solution, self._turn = Counter(start), 0.0
+        self._is_even = [model.is_loose and _takes_variety(line) for line in model.lines]
         self._negated_sizes: list[int] = (-model.sizes).tolist()
         self._available = model.available - model.used(start)
         self._lines_of = np.array([source.line for source in model.sources], np.int64)
@@ -142,13 +157,17 @@ class _Packer:
     def _fill(self, source: Source, leader: int, *, alone: bool) -> tuple[_Picks, int]:
         """No picks if the pattern is not full enough. A lone piece is a last resort under run rules."""
         line, negated = self._model.lines[source.line], self._negated_sizes
-        space, shortest = replace(line.space), line.min_run
+        space, shortest = Space(**vars(line.space)), line.min_run
         picks: _Picks = []
         taken: dict[int, int] = {}
         for shelf in (*islice(self._shelves, tuning.TIERS_TRIED), self._fillers):
             if space.room <= space.max_room and (shelf is self._fillers or (alone and picks)):
                 break
             items, item, misses = shelf.items(source), -1, 0
+            if not picks and self._is_even[source.line] and len(items) > tuning.EVEN_ITEMS:
+                picks = self._evenly(shelf, items, leader, space)
+                taken = {item: 1 for _, item, _ in picks}
+                continue
             advice = self._fullest(shelf, items, leader, space.room) if self._tightly and not picks else None
             while space.knives and misses < tuning.MISFITS_TRIED and not (alone and picks):
                 at = bisect_left(items, max(item + 1, bisect_left(negated, -space.room)))
@@ -170,6 +189,32 @@ class _Packer:
                 else:
                     misses += advice is None
         return picks if space.room <= space.max_room else [], line.space.room - space.room
+
+    def _evenly(self, shelf: _Shelf, items: list[int], leader: int, space: Space) -> _Picks:
+        """The leader, pieces from all over the book, and last two that close the gap. One of each."""
+        sizes, negated, chosen, item = self._model.size_list, self._negated_sizes, [], leader
+        for _ in range(space.knives + tuning.MISFITS_TRIED):
+            if item not in chosen and holds(space, sizes[item], 1):
+                place(space, sizes[item], 1)
+                chosen.append(item)
+            while shelf.pieces[items[-1]] <= 0:
+                items.pop()
+            room, middle, narrowest = space.room, sizes[items[len(items) // 2]], sizes[items[-1]]
+            if not space.knives or room < narrowest:
+                break
+            self._turn = (self._turn + _GOLDEN) % 1
+            if space.knives > 1 and room > max(1.4 * middle, 2 * narrowest):
+                low = max(narrowest, room - (space.knives - 1) * middle)
+                room = min(room - narrowest, int(low + self._turn * (min(room, sizes[leader]) - low)))
+            at = bisect_left(items, bisect_left(negated, -room))
+            while at < len(items) - 1 and (shelf.pieces[items[at]] <= 0 or items[at] in chosen):
+                if items[at] in chosen:
+                    at += 1
+                else:
+                    del items[at]
+            if (item := items[min(at, len(items) - 1)]) in chosen:
+                break
+        return [(shelf, item, 1) for item in chosen]
 
     def _fullest(self, shelf: _Shelf, items: list[int], leader: int, room: int) -> Counter[int]:
         """The leader, and the widest pieces that fill most of the rest. Bit n of a sum says that n is one."""

@@ -45,16 +45,22 @@ def plan_of(
     layouts = []
     for line, items in order:
         left, stock = solution[Pattern(line, tuple(sorted(items)))], model.lines[line].stock.id
-        copies = Counter(items).items() if left > 1 else ()
+        copies = (
+            [(item, items.count(item)) for item in set(items) if len(queues[item]) > 1] if left > 1 else []
+        )
         while left:
             count = max(1, min([left, *(queues[item][0][1] // each for item, each in copies)]))
             pieces = [_take(queues[item], count) for item in items]
             layouts.append(RollLayout.model_construct(stock=stock, count=count, pieces=pieces))
             left -= count
-    return RollsPlan(layouts=layouts, unplanned=unplanned_orders(problem, layouts, is_short=is_short))
+    is_whole = sum(map(len, model.claims)) == len(problem.orders) and not any(model.shortfall(solution))
+    unplanned = [] if is_whole else unplanned_orders(problem, layouts, is_short=is_short)
+    return RollsPlan(layouts=layouts, unplanned=unplanned)
 
 
 def _take(queue: deque[tuple[str, int]], pieces: int) -> str:
+    if len(queue) == 1:
+        return queue[0][0]
     order, share = queue.popleft()
     if share > pieces:
         queue.appendleft((order, share - pieces))

@@ -14,6 +14,7 @@ from datetime import date
 from fractions import Fraction
 from functools import cached_property
 from itertools import product
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ from trimline.optimise.integers import Grid
 from trimline.rolls.problem import MAX_PIECES, Quantity, RollsProblem, RollStock, Winding
 
 UNLIMITED = 2**62
+_TIER = attrgetter("tier")
 _PER_MM: int = 10**SIZE_DECIMALS
 
 
@@ -207,7 +209,7 @@ class Model:
 
     def allows(self, pattern: Pattern) -> bool:
         """Whether a pattern may be cut. No stock is opened for optional orders alone."""
-        space = replace(self.lines[pattern.line].space)
+        space = Space(**vars(self.lines[pattern.line].space))
         for item in pattern.pieces:
             if not holds(space, self.size_list[item], 1):
                 return False
@@ -341,14 +343,22 @@ def _build(problem: RollsProblem) -> Model:
     is_free = not problem.settings.setup_cost and not any(line.cost for line in lines)
     counts = [UNLIMITED if line.stock.count is None else min(line.stock.count, UNLIMITED) for line in lines]
     leftover = problem.settings.min_leftover_mm
+    totals = np.zeros((len(items), 3), np.int64)
+    owners = np.repeat(np.arange(len(items)), [len(claims[key]) for key in items])
+    np.add.at(
+        totals,
+        owners,
+        np.array([claim.quantity for key in items for claim in claims[key]], np.int64).reshape(-1, 3),
+    )
+    least, nominal, most = totals.T.copy()
     model = Model(
         sizes=np.array([grid.steps(kerf - width) for width, _, _ in items], np.int64),
         groups=np.array([group for _, group, _ in items], np.int64),
         optional=np.array([optional for _, _, optional in items], np.bool_),
-        least=np.array([sum([claim.quantity.least for claim in claims[key]]) for key in items], np.int64),
-        nominal=np.array([sum([claim.quantity.nominal for claim in claims[key]]) for key in items], np.int64),
-        most=np.array([sum([claim.quantity.most for claim in claims[key]]) for key in items], np.int64),
-        claims=[sorted(claims[key], key=lambda claim: claim.tier) for key in items],
+        least=least,
+        nominal=nominal,
+        most=most,
+        claims=[sorted(claims[key], key=_TIER) for key in items],
         lines=[replace(line, cost=line.stock.width_mm) for line in lines] if is_free else lines,
         available=np.array(counts, np.int64),
         sources=sources,

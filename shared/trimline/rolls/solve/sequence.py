@@ -29,18 +29,19 @@ def shares(claims: list[Claim], pieces: int) -> list[tuple[Claim, int]]:
 
 def stages(model: Model, solution: Solution) -> list[Stage]:
     """For each due date in turn, the further settings that finish its orders in few runs."""
+    dated = [item for item, claims in enumerate(model.claims) for claim in claims if claim.due < date.max]
     waiting: dict[tuple[int, ...], list[Pattern]] = defaultdict(list)
     holding: dict[int, list[Pattern]] = defaultdict(list)
     for pattern in sorted(solution):
         waiting[model.setting(pattern)].append(pattern)
-        for item in set(pattern.pieces):
+        for item in set(pattern.pieces) if dated else ():
             holding[item].append(pattern)
     due: dict[date, Counter[int]] = defaultdict(Counter)
-    for item, pieces in enumerate(model.made(solution).tolist()):
-        if any(claim.due < date.max for claim in model.claims[item]):
-            holding[item].sort(key=lambda pattern: (pattern.pieces.count(item), -solution[pattern]))
-            for claim, share in shares(model.claims[item], pieces):
-                due[claim.due][item] += share
+    made = model.made(solution).tolist() if dated else []
+    for item in dict.fromkeys(dated):
+        holding[item].sort(key=lambda pattern: (pattern.pieces.count(item), -solution[pattern]))
+        for claim, share in shares(model.claims[item], made[item]):
+            due[claim.due][item] += share
     owed: Counter[int] = Counter()
     found: list[Stage] = []
     for day in sorted(due.keys() - {date.max}):

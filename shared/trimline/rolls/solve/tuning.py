@@ -7,6 +7,8 @@ TIERS_TRIED = 20
 """The tiers of urgency that may fill one pattern, so that a due date for each order stays quick."""
 MISFITS_TRIED = 30
 """Pieces that fit a gap but break another limit, before the gap is left."""
+EVEN_ITEMS = 250
+"""With more widths than this to choose from, two pieces close almost any gap."""
 RUNS_TRIED = 4
 """Shorter runs to try, so as not to leave less of an item than a least run makes."""
 TIGHT_PACKING_WORDS, WORDS_PER_SHIFT = 6_000_000, 100

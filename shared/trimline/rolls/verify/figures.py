@@ -1,6 +1,8 @@
 """What a sound plan of rolls achieves."""
 
+from collections import Counter
 from collections.abc import Sequence
+from itertools import accumulate
 
 from trimline.core.fields import SIZE_DECIMALS
 from trimline.rolls.plan import RollLayout
@@ -60,11 +62,6 @@ def _knife_moves(ruler: Ruler, layouts: Sequence[RollLayout]) -> int:
 
 def _max_open_orders(layouts: Sequence[RollLayout]) -> int:
     """An order is open from the first layout that cuts it to the last."""
-    last = {order: position for position, layout in enumerate(layouts) for order in layout.pieces}
-    open_orders: set[str] = set()
-    most = 0
-    for position, layout in enumerate(layouts):
-        open_orders.update(layout.pieces)
-        most = max(most, len(open_orders))
-        open_orders.difference_update(order for order in layout.pieces if last[order] == position)
-    return most
+    places = [(order, position) for position, layout in enumerate(layouts) for order in layout.pieces]
+    started, ended = Counter(dict(reversed(places)).values()), Counter(dict(places).values())
+    return max(accumulate(started.get(at, 0) - ended.get(at - 1, 0) for at in range(len(layouts))), default=0)

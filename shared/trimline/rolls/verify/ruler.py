@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import cache
 from itertools import accumulate
 from typing import Any
 
@@ -27,9 +28,11 @@ class Ruler:
         self.stock = {line.id: line for line in problem.stock}
         self.orders = {order.id: order for order in problem.orders}
         self.widths = {order.id: whole(order.width_mm) for order in problem.orders}
+        self.limit = cache(self._limit)
+        self.usable = cache(self._usable)
         self.kerf = whole(problem.settings.kerf_mm)
 
-    def limit(self, stock: str, field: str) -> Any:
+    def _limit(self, stock: str, field: str) -> Any:
         """A stock line's own limit, or else that of the settings."""
         own = getattr(self.stock[stock], field)
         return getattr(self.settings, field) if own is None else own
@@ -51,7 +54,7 @@ class Ruler:
         """The pieces alone."""
         return sum(map(self.widths.__getitem__, layout.pieces))
 
-    def usable(self, stock: str) -> int:
+    def _usable(self, stock: str) -> int:
         """What the edge trim leaves."""
         return whole(self.stock[stock].width_mm) - 2 * whole(self.limit(stock, "edge_trim_mm"))
 
@@ -64,9 +67,8 @@ class Ruler:
 
     def knives(self, layout: RollLayout) -> list[int]:
         """Where each piece ends, measured from the trimmed edge."""
-        return [
-            end - self.kerf for end in accumulate(self.widths[order] + self.kerf for order in layout.pieces)
-        ]
+        ends = accumulate(map(self.widths.__getitem__, layout.pieces))
+        return [end + cuts * self.kerf for cuts, end in enumerate(ends)]
 
     def setting(self, layout: RollLayout) -> tuple[str, tuple[int, ...]]:
         """A knife setting is a stock line with some widths, in any order."""

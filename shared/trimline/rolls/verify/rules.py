@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 
 from trimline.core.fields import SIZE_DECIMALS
 from trimline.core.units import number
@@ -19,9 +20,7 @@ _WOUND_ALIKE = {
 
 def layout_faults(ruler: Ruler, layouts: Sequence[RollLayout]) -> Iterator[str]:
     """What each layout breaks by itself."""
-    wound = [
-        name for name in _WOUND_ALIKE if any(getattr(one, name) is not None for one in ruler.orders.values())
-    ]
+    wound = [name for name in _WOUND_ALIKE if set(map(attrgetter(name), ruler.orders.values())) != {None}]
     for position, layout in enumerate(layouts):
         faults = list(_unknown_names(ruler, layout))
         for fault in faults or (*_broken_limits(ruler, layout), *_mixed_windings(ruler, layout, wound)):
@@ -50,9 +49,8 @@ def run_faults(ruler: Ruler, layouts: Sequence[RollLayout]) -> Iterator[str]:
 def _unknown_names(ruler: Ruler, layout: RollLayout) -> Iterator[str]:
     if layout.stock not in ruler.stock:
         yield f'stock "{layout.stock}" is not in the problem'
-    for order in dict.fromkeys(layout.pieces):
-        if order not in ruler.widths:
-            yield f'order "{order}" is not in the problem'
+    for order in sorted(set(layout.pieces).difference(ruler.widths)):
+        yield f'order "{order}" is not in the problem'
     if not layout.pieces:
         yield "has no pieces"
 
