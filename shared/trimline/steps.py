@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from trimline.checking import certifier_of
+from trimline.core.collecting import without_collecting
 from trimline.core.errors import InputError
 from trimline.core.fields import Document
 from trimline.core.plan import Plan
@@ -97,4 +98,5 @@ def warm_up(kinds: Iterable[str] = KIND_NAMES) -> None:
 
 def _ensure_plan(problem: Problem, search: Search[Any]) -> None:
     if not search.has_plan:
-        search.offer(solver_of(search).first_plan(problem))
+        with without_collecting():
+            search.offer(solver_of(search).first_plan(problem))

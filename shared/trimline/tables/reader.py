@@ -1,12 +1,12 @@
 """Reads one table of orders or stock, and says all that is wrong with it at once."""
 
-import gc
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+from trimline.core.collecting import without_collecting
 from trimline.tables.column import FieldColumn
 from trimline.tables.completing import complete_lines, gives_what_remains
 from trimline.tables.compounds import with_compounds_parted
@@ -45,18 +45,6 @@ def read_table(
         reader = TableReader(file, role, options or ReadOptions())
         reader.read_materials(materials, material, validate=validate)
         return reader.table()
-
-
-@contextmanager
-def without_collecting() -> Iterator[None]:
-    """Reading makes millions of objects and no garbage cycles, so searching them only costs time."""
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_collecting:
-            gc.enable()
 
 
 class TableReader:

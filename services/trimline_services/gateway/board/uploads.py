@@ -9,10 +9,11 @@ from fastapi.responses import JSONResponse
 from sqlalchemy import select
 
 from trimline import InputError
+from trimline.core.collecting import without_collecting
 from trimline.tables import File, ReadOptions, Remark, Role, Table
 from trimline.tables.lines import in_planners_words
 from trimline.tables.problem import unmatched_columns
-from trimline.tables.reader import TableReader, without_collecting
+from trimline.tables.reader import TableReader
 from trimline.tables.saved import SavedMapping
 from trimline_services.gateway.board import remembered
 from trimline_services.gateway.board.preview import consequences, preview
