@@ -1,6 +1,7 @@
 """Small problems for the tests."""
 
 import random
+import warnings
 from collections import Counter
 
 import trimline
@@ -28,7 +29,9 @@ def problem(orders, stock, **settings):
 
 def solve(document, **options):
     """The limit is far more than any test needs, so that no result depends on the clock."""
-    return trimline.solve(document, time_limit=120, **options)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", trimline.SolverWarning)
+        return trimline.solve(document, time_limit=120, **options)
 
 
 def plan_with(*layouts):

@@ -7,6 +7,7 @@ import pytest
 import trimline
 from tests.rolls.problems import pieces_cut, problem, solve
 from trimline.rolls.problem import Quantity
+from trimline.rolls.verify.ruler import Ruler
 
 WINDING = {"outer_diameter_mm": 1000, "core_diameter_mm": 100, "density_kg_m3": 800}
 ROLL_KG = math.pi * (0.5**2 - 0.05**2) * 0.5 * 800
@@ -26,6 +27,13 @@ def loaded(order, **settings):
         ({"min_count": 3, "max_count": 5}, (3, 3, 5)),
         ({"max_count": 5}, (0, 0, 5)),
         ({"count": 100, "tolerance": 0.29}, (71, 100, 129)),
+        ({"count": 100, "tolerance": 0.1, "under_tolerance": 0}, (100, 100, 110)),
+        ({"count": 100, "under_tolerance": 0.05}, (95, 100, 100)),
+        ({"count": 10, "min_count": 8, "over_tolerance": 0.5}, (8, 10, 15)),
+        ({"count": 10, "optional": True}, (0, 10, 10)),
+        ({"weight_kg": 2.5 * ROLL_KG, "optional": True}, (0, 2, 2)),
+        ({"weight_kg": 20.5 * ROLL_KG, "over_tolerance": 0.1}, (21, 21, 22)),
+        ({"weight_kg": 2400, "length_m": 6000, "grammage_g_m2": 80}, (10, 10, 10)),
         ({"weight_kg": 10 * ROLL_KG}, (10, 10, 10)),
         ({"weight_kg": 10.2 * ROLL_KG}, (11, 11, 11)),
         ({"weight_kg": 20.5 * ROLL_KG, "tolerance": 0.1}, (19, 21, 22)),
@@ -35,6 +43,7 @@ def loaded(order, **settings):
 def test_an_order_becomes_a_range_of_pieces(order, counts):
     document, line = loaded(order, **WINDING)
     assert document.quantity(line) == Quantity(*counts)
+    assert Ruler(document).allowed(line) == counts[::2]
 
 
 @pytest.mark.parametrize(
@@ -44,6 +53,9 @@ def test_an_order_becomes_a_range_of_pieces(order, counts):
         ({"count": 1, "weight_kg": 5}, "has both weight_kg and count"),
         ({"count": 5, "max_count": 4}, "count 5 is more than max_count 4"),
         ({"count": 5, "max_count": 6, "tolerance": 0.1}, "has both a tolerance and min_count or max_count"),
+        ({"min_count": 5, "under_tolerance": 0.1}, "has both an under_tolerance and a min_count"),
+        ({"max_count": 5, "over_tolerance": 0.1}, "has both an over_tolerance and a max_count"),
+        ({"weight_kg": 5, "grammage_g_m2": 80}, "or else length_m with grammage_g_m2"),
         ({"weight_kg": 5}, "needs outer_diameter_mm, on the order or in the settings"),
         ({"weight_kg": 5, **WINDING, "core_diameter_mm": 1000}, "must be less than outer_diameter_mm 1000"),
         ({"weight_kg": 1e12, **WINDING}, "is more than 1,000,000,000 rolls"),
@@ -70,6 +82,8 @@ def test_an_order_by_weight_is_planned_and_reported_in_kilograms():
     [
         {"count": 20},
         {"count": 20, "tolerance": 0.1},
+        {"count": 20, "over_tolerance": 0.2},
+        {"weight_kg": 20.5 * ROLL_KG, "under_tolerance": 0.05, "over_tolerance": 0.2},
         {"min_count": 9, "max_count": 30},
         {"weight_kg": 20.5 * ROLL_KG},
         {"weight_kg": 20.5 * ROLL_KG, "tolerance": 0.1},
@@ -96,3 +110,9 @@ def test_an_allowed_stock_width_helps_to_reach_the_least_used_width():
 def test_orders_of_equal_width_stay_separate():
     plan = solve(problem([(250, 5), (250, 6), (250, 1)], [1000]))
     assert (pieces_cut(plan), plan.figures["knife_settings"]) == ({"a": 5, "b": 6, "c": 1}, 1)
+
+
+def test_the_remainder_of_an_optional_order_is_still_optional():
+    document, line = loaded({"count": 10, "optional": True})
+    assert document.quantity(document.remainder(line, 7)) == Quantity(0, 3, 3)
+    assert document.remainder(line, 10) is None

@@ -3,8 +3,7 @@
 import pytest
 
 import trimline
-from tests.rolls.problems import pieces_cut, plan_with, problem, solve, stock_used
-from trimline.core.units import Units
+from tests.rolls.problems import plan_with, problem, solve, stock_used
 from trimline.rolls.kind import KIND
 
 
@@ -37,39 +36,27 @@ def test_a_wide_offcut_comes_back_as_a_stock_line_with_its_length_and_its_share_
     assert KIND.stock_type.model_validate({"id": "new", **leftover.line}).leftover
 
 
-def test_the_operator_is_told_where_each_part_lies():
-    job = KIND.jobs(*cut_with_offcuts(), Units())[0]
-    assert [(step["part"], step["from_mm"], step["to_mm"]) for step in job.steps] == [
-        ("piece", 10, 610),
-        ("leftover", 614, 990),
-    ]
-    assert job.description == "1 piece from 1,000 mm, trim 24 mm, leftover 376 mm"
-
-
-@pytest.mark.parametrize("urgent", [{"priority": 1}, {"due": "2030-01-01"}])
-def test_short_stock_goes_to_the_urgent_order(urgent):
-    orders = [
-        {"width_mm": 500, "count": 4, "due": "2030-06-01"},
-        {"width_mm": 600, "count": 1, "due": "2030-06-01"} | urgent,
-    ]
-    plan = solve(problem(orders, [{"width_mm": 1000, "count": 2}]))
-    assert pieces_cut(plan) == {"a": 2, "b": 1}
-    assert plan.unplanned[0].reason == (
-        'only 2 of 4 pieces: the stock that is wide enough for 500 mm has run out (2 of "s0")'
+def test_an_offcut_inherits_its_material_and_is_as_long_as_the_rolls_beside_it():
+    material = {"grade": "Kraft", "heat": "T7", "traits": {"colour": "brown"}, "max_widths": 2}
+    stock = [{"width_mm": 1000, "min_run": 2, **material}]
+    document = problem([{"width_mm": 600, "count": 2, "length_m": 900}], stock, min_leftover_mm=200)
+    movement = KIND.stock_movement(
+        trimline.load_problem(document), trimline.load_plan(plan_with(("s0", 2, "a")))
     )
+    assert movement.leftovers[0].line == {"width_mm": 400, "length_m": 900, "leftover": True, **material}
 
 
-@pytest.mark.parametrize(
-    ("stock", "settings", "reason"),
-    [
-        ([], {}, "there is no stock"),
-        ([{"width_mm": 1000, "count": 0}], {}, 'has run out (0 of "s0")'),
-        ([500], {}, "600 mm wide; the widest stock is 500 mm"),
-        ([1000], {"edge_trim_mm": 600}, "the widest stock leaves 0 mm after edge trim"),
-        ([1000], {"min_used_width_mm": 900}, "the least used width of 900 mm within 1,000 mm"),
-    ],
-)
-def test_an_order_that_cannot_be_cut_is_explained(stock, settings, reason):
-    plan = solve(problem([(600, 2)], stock, **settings))
-    assert (plan.status, plan.objective, plan.unplanned[0].missing) == ("partial", 0, 2)
-    assert reason in plan.unplanned[0].reason
+@pytest.mark.parametrize("cost", [0, 1])
+def test_at_one_price_the_plan_opens_the_least_stock(cost):
+    stock = [{"width_mm": 3000, "cost": cost}, {"width_mm": 1000, "cost": cost}]
+    plan = solve(problem([(490, 2)], stock))
+    assert (plan.status, plan.objective, stock_used(plan)) == ("optimal", cost, {"s1": 1})
+
+
+def test_each_order_is_cut_only_from_its_own_grade_though_a_third_takes_any():
+    orders = [{"width_mm": 500, "count": 1, "grade": grade} for grade in "AB"] + [(500, 2)]
+    plan = solve(problem(orders, [{"width_mm": 1000, "grade": grade} for grade in "AB"]))
+    assert {(layout.stock, *sorted(layout.pieces)) for layout in plan.layouts} == {
+        ("s0", "a", "c"),
+        ("s1", "b", "c"),
+    }

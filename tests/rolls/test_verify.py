@@ -4,6 +4,7 @@ import pytest
 
 import trimline
 from tests.rolls.problems import plan_with, problem
+from trimline.rolls.verify import verify
 
 PROBLEM = problem(
     [(400, 2), (300, 3), {"width_mm": 100, "max_count": 4}],
@@ -69,3 +70,28 @@ def test_an_order_stays_open_between_its_layouts():
     document = problem([(400, 2), (300, 1), (200, 1)], [500])
     layouts = plan_with(("s0", 1, "a"), ("s0", 1, "bc"), ("s0", 1, "a"))
     assert trimline.check(document, layouts).plan.figures["max_open_orders"] == 3
+
+
+def test_weights_part_the_stock_into_product_leftover_and_scrap():
+    orders = [{"width_mm": 600, "count": 2, "length_m": 5000}, (100, 2)]
+    document = problem(orders, [1000], grammage_g_m2=100, edge_trim_mm=10, min_leftover_mm=200)
+    figures = trimline.check(document, plan_with(("s0", 2, "ab"))).plan.figures
+    weights = [figures[name] for name in ("stock_kg", "product_kg", "leftover_kg", "scrap_kg", "scrap_ratio")]
+    assert weights == pytest.approx([1000, 700, 280, 20, 20 / 720])
+
+
+def test_runs_are_counted_over_all_the_layouts_of_a_setting():
+    document = problem([(400, 1), (400, 3), (100, 4)], [500], min_run=4, run_multiple=2)
+    assert trimline.check(document, plan_with(("s0", 1, "ac"), ("s0", 3, "cb"))).ok
+
+
+def test_a_plan_that_only_breaks_a_run_rule_still_has_its_figures():
+    document = trimline.load_problem(problem([(400, 4)], [500], min_run=4))
+    verdict = verify(document, trimline.load_plan(plan_with(("s0", 1, "a"))))
+    assert (len(verdict.violations), verdict.figures["stock_used"]) == (1, 1)
+
+
+def test_a_reel_longer_than_its_rolls_is_noted():
+    document = problem([{"width_mm": 400, "count": 1, "length_m": 50}], [{"width_mm": 500, "length_m": 120}])
+    (note,) = trimline.check(document, plan_with(("s0", 1, "a"))).plan.notes
+    assert "the rest of its length is not planned" in note
