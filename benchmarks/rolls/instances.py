@@ -49,9 +49,9 @@ def _listed(data: Path, folders: str) -> Iterator[tuple[Path, dict[str, str]]]:
             yield from ((table.parent / row["file"], row) for row in csv.DictReader(file))
 
 
-def with_proven_optimum(data: Path) -> Iterator[Instance]:
+def with_proven_optimum(data: Path, family: str = "*") -> Iterator[Instance]:
     """BPPLIB's files give the number of widths before the roll's width; Umetani's give it after."""
-    for path, row in _listed(data, "1d_*"):
+    for path, row in _listed(data, f"1d_{family}"):
         if row["proven_optimal"] == "yes":
             text = path.read_text(encoding="utf-8")
             numbers = _numbers(text)

@@ -1,18 +1,18 @@
-"""Solves a problem document with PackingSolver: `python peer.py PROBLEM.json SECONDS`.
+"""Solves problem documents with PackingSolver, one a line, in a running process: `python peer.py SECONDS`.
 
 It runs under the peer's own Python, so it imports nothing of Trimline's.
 """
 
 import json
 import sys
-from pathlib import Path
+import time
+from typing import Any
 
 from packingsolver import onedimensional
 
 
-def main(path: str, seconds: str) -> None:
-    problem = json.loads(Path(path).read_text(encoding="utf-8"))
-    several = len(problem["stock"]) > 1
+def solve(problem: dict[str, Any], seconds: float) -> dict[str, float | None]:
+    started, several = time.perf_counter(), len(problem["stock"]) > 1
     pieces = sum(order["count"] for order in problem["orders"])
     objectives = onedimensional.Objective
     builder = onedimensional.InstanceBuilder()
@@ -22,16 +22,15 @@ def main(path: str, seconds: str) -> None:
     for order in problem["orders"]:
         builder.add_item_type(order["width_mm"], copies=order["count"])
     parameters = onedimensional.OptimizeParameters()
-    parameters.time_limit = float(seconds)
-    parameters.verbosity_level = 0
+    parameters.time_limit, parameters.verbosity_level = seconds, 0
     output = onedimensional.optimize(builder.build(), parameters)
-    solution = output.solution
-    result = {
-        "cost": solution.cost() if solution.number_of_items() == pieces else None,
+    return {
+        "cost": output.solution.cost() if output.solution.number_of_items() == pieces else None,
         "bound": output.variable_sized_bin_packing_bound if several else output.bin_packing_bound,
+        "seconds": time.perf_counter() - started,
     }
-    print(json.dumps(result))
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    for document in sys.stdin:
+        print(json.dumps(solve(json.loads(document), float(sys.argv[1]))), flush=True)

@@ -32,9 +32,9 @@ def solve(
     """The best verified plan found for a problem, a dictionary or a JSON file within `time_limit` seconds.
 
     The same input and options give the same plan whenever the solve ends before its limit. `on_progress` is
-    called, in the caller's thread, with the best plan so far, ten times a second. Ctrl-C ends the solve and
-    returns the best plan so far. The layouts of the plan `keep` stand as they are, and the rest is planned
-    around them. Bad input raises `InputError`.
+    called, in the caller's thread, with the best plan so far, at least ten times a second. Ctrl-C ends the
+    solve and returns the best plan so far. The layouts of the plan `keep` stand as they are, and the rest is
+    planned around them. Bad input raises `InputError`.
     """
     started = time.monotonic()
     options = {"time_limit": time_limit, "seed": seed, "method": method, "workers": workers}
@@ -99,8 +99,15 @@ def run_search(problem: Problem, search: Search[Any], on_progress: Callable[[Pla
 def _watch(
     search: Search[Any], finished: threading.Event, on_progress: Callable[[Plan], object] | None
 ) -> None:
+    started = time.monotonic()
     while True:
-        done = finished.wait(min(_POLL_SECONDS, search.deadline.left())) or search.deadline.expired()
+        # The first looks come sooner, since many solves are proven in less than one pause.
+        pause = (
+            min(_POLL_SECONDS, _POLL_SECONDS / 20 + (time.monotonic() - started) / 4)
+            if on_progress
+            else _POLL_SECONDS
+        )
+        done = finished.wait(min(pause, search.deadline.left())) or search.deadline.expired()
         if on_progress and search.has_plan:
             on_progress(search.best)
         if done:

@@ -159,7 +159,7 @@ class Model:
     def twins(self) -> Flags:
         """The items that are as wide as another, and so may share the runs of a knife setting with it."""
         equal = self.sizes[1:] == self.sizes[:-1]
-        return (np.append(equal, False) | np.insert(equal, 0, False))[: len(self.sizes)]
+        return np.array(np.append(equal, False) | np.insert(equal, 0, False), np.bool_)[: len(self.sizes)]
 
     @cached_property
     def has_run_rules(self) -> bool:

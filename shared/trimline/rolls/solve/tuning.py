@@ -85,16 +85,16 @@ NODES, RATIONING_NODES, DIVES_PER_ROUND = 500, 200, 6
 # Knife settings
 SETTING_WORK_PER_SECOND = 750_000_000
 """For each second of the time limit and each worker: three quarters of what a core can do."""
-PIECES_PER_WIDTH_ON_A_WINDER, PIECES_PER_WIDTH_OTHERWISE = 4, 30
-"""The full work is spent from so many pieces a width, and falls with the cube below: with few repeats no
-pattern can run long. A book that names nothing of a winder is most likely bars, or a benchmark."""
+PIECES_PER_WIDTH_ON_A_WINDER, PIECES_PER_WIDTH_OTHERWISE = 4, 40
+"""The full work is spent from so many pieces a width, and falls with the fourth power below: with few repeats
+no pattern can run long. A book that names nothing of a winder is most likely bars, or a benchmark."""
 HASTY = 0.01
 """The share of that work for a draft whose cost may still fall."""
 LEAST_SETTING_WORK = 1_000_000
 """What even the plainest book gets."""
 PATIENCE = 5_000_000
 """Work without a gain before giving up, for each pair of a setting and one that might still be saved."""
-WANDER_WORK_PER_SETTING, WORK_PER_WANDER_STEP = 1_500_000, 16
+WANDER_WORK_PER_SETTING, WORK_PER_WANDER_STEP = 2_000_000, 24
 """The length of one turn of local search, and the measured cost of its steps."""
 WANDERED_SETTINGS, BEAM_ITEMS = 150, 90
 """A larger plan is improved a part at a time."""
@@ -123,8 +123,8 @@ SETTINGS_PER_PIECE_OF_STOCK, SAVING_BEAMS = 6.0, 6
 turn."""
 
 # The running order
-ORDERING_WORK, ORDERED_SETTINGS = 100_000_000, 600
-"""A tenth of a second. Above so many settings, annealing gains nothing in that time."""
+ORDERING_WORK, ORDERED_SETTINGS = 150_000_000, 600
+"""Above so many settings, annealing gains nothing with this much work."""
 MOVES_PER_OPEN_ORDER, MOVES_PER_STOCK_CHANGE = 3.0, 2
 """What one more order open at the peak, and a change of line, count as in knife moves."""
 SETTINGS_LOOKED_AHEAD = 20

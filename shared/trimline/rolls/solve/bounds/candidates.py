@@ -93,7 +93,7 @@ def _listed(
     columns = new_columns(limit, 16 * limit)
     if np.isinf(pricer.find(columns, residual, prices, floors, mode, steps=tuning.LISTING_STEPS)).any():
         return None
-    patterns = dict.fromkeys(pattern_at(columns, column, len(prices)) for column in range(columns.count[0]))
+    patterns = dict.fromkeys(pattern_at(columns, column, len(prices)) for column in range(columns.filled[0]))
     return list(filter(residual.model.is_wanted, patterns))
 
 

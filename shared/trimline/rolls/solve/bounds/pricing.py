@@ -12,10 +12,11 @@ import numpy as np
 
 from trimline.optimise.arrays import Floats, Ints, Record, Table, new_record, new_table
 from trimline.optimise.compiled import assign, inlined, kernel, routine, subroutine
+from trimline.rolls.problem import MAX_PIECES
 from trimline.rolls.solve import tuning
 from trimline.rolls.solve.bounds.residual import Residual
 from trimline.rolls.solve.bounds.shop import Columns, Shop, shop_of
-from trimline.rolls.solve.model import MAX_PIECES, UNLIMITED, Model, Space, holds, place
+from trimline.rolls.solve.model import UNLIMITED, Model, Space, holds, place
 
 BEST, EVERY, MAXIMAL = 0, 1, 2
 """Which patterns are kept: the best with each widest item, every one, or those that can take no more."""
@@ -71,7 +72,7 @@ class Pricer:
         self.shop, self.work = shop or shop_of(model)[0], 0
         items = len(model.sizes)
         self._widest, self._rooms = int(model.capacities.max()) + 1, float(tuning.FIRST_TABLE_ROOMS)
-        crowd = np.searchsorted(np.cumsum((model.sizes * model.most.astype(float))[::-1]), self._widest)
+        crowd = int(np.searchsorted(np.cumsum((model.sizes * model.most.astype(float))[::-1]), self._widest))
         crowd = min(int(model.most[::-1][: crowd + 1].sum()), self._widest // int(model.sizes[-1]))
         binding = [
             line.space.knives + 1 for line in model.lines if line.space.knives < min(crowd, tuning.MAX_LAYERS)
@@ -250,7 +251,7 @@ def _record(memory: _Memory, columns: Columns, column: int, depth: int, line_row
             level.copies,
         )
     columns.rows[end + depth + 1], columns.entries[end + depth + 1] = line_row, 1
-    columns.starts[column + 1], columns.count[0] = end + depth + 2, column + 1
+    columns.starts[column + 1], columns.filled[0] = end + depth + 2, column + 1
     columns.rooms[column] = memory.path[depth + 1].space.room
     return True
 
@@ -261,7 +262,7 @@ def _walk(memory: _Memory, columns: Columns, line_row: int, leader: int, floor: 
 
     Gives the floor as it ends, which a search for the best raises, or infinity if it did not see them all.
     """
-    query, path, first = memory.query, memory.path, columns.count[0]
+    query, path, first = memory.query, memory.path, columns.filled[0]
     depth, position, most = 0, leader, MAX_PIECES
     for _ in range(steps):
         query.walked += 1
@@ -296,7 +297,7 @@ def _walk(memory: _Memory, columns: Columns, line_row: int, leader: int, floor: 
         place(path[depth + 1].space, item.size, most)
         if value > floor and room <= space.max_room and (query.mode != MAXIMAL or _is_maximal(memory, depth)):
             if not _record(
-                memory, columns, first if query.mode == BEST else columns.count[0], depth, line_row
+                memory, columns, first if query.mode == BEST else columns.filled[0], depth, line_row
             ):
                 break
             if query.mode == BEST:
@@ -310,13 +311,13 @@ def _walk_all(memory: _Memory, columns: Columns, line_row: int, floor: float, st
     """Walks from each item in turn. Gives a value that no pattern exceeds, or infinity for a broken list."""
     query, space, top = memory.query, memory.path[0].space, 0.0
     for leader in range(query.items):
-        item, ceiling, first = memory.items[leader], _IMPOSSIBLE, columns.count[0]
+        item, ceiling, first = memory.items[leader], _IMPOSSIBLE, columns.filled[0]
         for copies in range(1, min(item.limit, space.knives, space.room // item.size) + 1):
             rest = _ceiling(memory, leader + 1, space.knives - copies, space.room - copies * item.size)
             ceiling = max(ceiling, copies * item.value + rest)
         # Aiming high first spares a search for the best from climbing through many poor patterns.
         share = 1e-4 if query.mode == BEST else 1.0
-        while ceiling > floor and columns.count[0] == first and share < 2:
+        while ceiling > floor and columns.filled[0] == first and share < 2:
             aim = floor if share == 1 else ceiling - share * (ceiling - floor)
             reached = _walk(
                 memory,

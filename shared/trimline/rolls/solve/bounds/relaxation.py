@@ -59,10 +59,10 @@ class Relaxation:
 
     def copy(self, generator: random.Random | None = None) -> "Relaxation":
         """For another thread. With a `generator` its costs are blurred, so that it finds other optima."""
-        other, count = Relaxation(self.model, (), self.pricer.shop), int(self.columns.count[0])
-        lengths = (count + 1, self.columns.starts[count], self.columns.starts[count], count, 1)
-        for target, source, length in zip(other.columns, self.columns, lengths, strict=True):
-            target[:length] = source[:length]
+        other, count = Relaxation(self.model, (), self.pricer.shop), int(self.columns.filled[0])
+        for target, source in zip(other.columns, self.columns, strict=True):
+            length = max(count + 1, self.columns.starts[count])
+            np.asarray(target)[:length] = np.asarray(source)[:length]
         other.program.states[:count], other.program.basis[:] = self.program.states[:count], self.program.basis
         other.program.inverse[:] = self.program.inverse
         other.program.tally.pivots, other.program.tally.is_worn = (
@@ -77,11 +77,11 @@ class Relaxation:
 
     def seed(self, residual: Residual) -> range:
         """Adds the patterns of few pieces, which a tight book is mostly made of. Gives their columns."""
-        floors, first = np.full(len(self.model.lines), -1.0), int(self.columns.count[0])
+        floors, first = np.full(len(self.model.lines), -1.0), int(self.columns.filled[0])
         room = self.columns._replace(rooms=self.columns.rooms[: (first + len(self.columns.rooms)) // 2])
         prices, knives = np.zeros(self._items), tuning.SEEDED_PIECES
         self.pricer.find(room, residual, prices, floors, EVERY, knives=knives, steps=tuning.LISTING_STEPS)
-        return range(first, self.columns.count[0])
+        return range(first, self.columns.filled[0])
 
     def relax(
         self,
@@ -149,14 +149,14 @@ class Relaxation:
     def resume(self, fixed: Sequence[int]) -> None:
         """Starts from the basis of these fixed columns and the first patterns, as `promising` gave them."""
         count = len(self.program.basis) - len(fixed)
-        if fixed and self.first + count <= self.columns.count[0]:
+        if fixed and self.first + count <= self.columns.filled[0]:
             simplex.adopt(self.program, np.array([*fixed, *range(self.first, self.first + count)]))
 
     def value(self, residual: Residual, prices: Floats) -> Valuation:
         """What each line can yield under `prices`."""
-        count = int(self.columns.count[0])
+        count = int(self.columns.filled[0])
         yields = self.pricer.find(self.columns, residual, prices, 0 * self.model.costs)
-        self.columns.count[0] = count
+        self.columns.filled[0] = count
         return Valuation(prices, yields)
 
     def solve(self, budget: Budget) -> LpSolution | None:
@@ -170,7 +170,7 @@ class Relaxation:
         while status == UNFINISHED and not budget.over:
             status = _solve(program, self.pricer.shop, self._restricted, *arguments)
             budget.spend(program.tally.work + tuning.WORK_PER_CALL)
-            self._restricted = int(self.columns.count[0])
+            self._restricted = int(self.columns.filled[0])
         if status != OPTIMAL:
             self._short = True
             return None
@@ -187,7 +187,7 @@ class Relaxation:
     def price(self, duals: Floats, budget: Budget) -> Priced[int]:
         """Puts the best patterns at the pool's end, unless the optimum is known well enough."""
         self._thin()
-        first, residual = int(self.columns.count[0]), self._residual
+        first, residual = int(self.columns.filled[0]), self._residual
         aim = min(self._target, self.model.round_up(self._bound))
         near = self._tolerance >= 0 and self._value - self._bound <= max(
             1e-9 * self._bound, self._tolerance * (aim - self._bound)
@@ -201,7 +201,7 @@ class Relaxation:
         yields = self.pricer.find(self.columns, residual, prices, floors + 1e-9 * self._unit)
         budget.spend(self.pricer.work - before)
         bound, valuation = Valuation(prices, yields).in_money(residual)
-        found = range(first, int(self.columns.count[0]))
+        found = range(first, int(self.columns.filled[0]))
         if bound <= self._bound:
             return Priced(found)
         self._bound, self._best = bound, valuation
@@ -218,19 +218,19 @@ class Relaxation:
         if len(gains) > batch:
             least = max(least, float(np.partition(gains, -batch)[-batch]))
         keep(self.columns, columns[0], gains >= least)
-        return int(self.columns.count[0]) - columns[0]
+        return int(self.columns.filled[0]) - columns[0]
 
     def _duals(self) -> Floats:
         return np.append(self._best.prices, np.minimum(self.model.costs - self._best.yields, 0)) / self._unit
 
     def _weighed(self, first: int, vector: Floats) -> Floats:
-        products = np.empty(int(self.columns.count[0]) - first)
+        products = np.empty(int(self.columns.filled[0]) - first)
         weigh(self.columns, first, vector, products)
         return products
 
     def _thin(self) -> None:
         """A pool that is nearly full keeps its basis, and its better half."""
-        program, count = self.program, int(self.columns.count[0])
+        program, count = self.program, int(self.columns.filled[0])
         if count < 0.8 * len(self.columns.rooms) and self.columns.starts[count] < 0.8 * len(
             self.columns.rows
         ):
@@ -301,7 +301,7 @@ def _solve(
     size: int,
 ) -> int:
     """The columns before `restricted` have their bounds already."""
-    tally, count, alive = program.tally, program.columns.count[0], 0
+    tally, count, alive = program.tally, program.columns.filled[0], 0
     tally.work = count
     among = np.empty(count, np.int64)
     for column in range(tally.fixed, count):

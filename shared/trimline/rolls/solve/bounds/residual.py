@@ -42,7 +42,7 @@ class Residual:
     def within_mix(self, mix: Ints) -> "Residual":
         """The same demand, to be cut from `mix[n]` pieces of each line."""
         capacity = sum(map(int.__mul__, self.model.capacities.tolist(), mix.tolist()))
-        return replace(self, available=mix, waste=min(capacity - self.material, UNLIMITED))
+        return replace(self, available=mix, waste=max(-1, min(capacity - self.material, UNLIMITED)))
 
     def within_cost(self, cost: float) -> "Residual":
         """The same demand, with no more waste than any solution of this cost can have."""
@@ -50,7 +50,7 @@ class Residual:
         if not model.costs.all() or cost == math.inf:
             return stocked
         capacity = cost * float((model.capacities / model.costs).max()) * (1 + 1e-12)
-        return replace(self, waste=min(math.floor(capacity) - self.material, stocked.waste))
+        return replace(self, waste=max(-1, min(math.floor(capacity) - self.material, stocked.waste)))
 
     def after(self, step: Solution) -> "Residual":
         """What is left once `step` is cut."""

@@ -68,7 +68,7 @@ def shop_of(model: Model) -> tuple[Shop, Ints]:
 
 
 class Columns(NamedTuple):
-    """A sparse matrix of `count[0]` columns, with a row for each item and then for each line.
+    """A sparse matrix of `filled[0]` columns, with a row for each item and then for each line.
 
     Column n has the entries from `starts[n]` to `starts[n + 1]`. That of a pattern's line comes last.
     """
@@ -77,7 +77,7 @@ class Columns(NamedTuple):
     rows: NDArray[np.uint32]
     entries: Floats
     rooms: Ints
-    count: Ints
+    filled: Ints
 
 
 def new_columns(columns: int, entries: int) -> Columns:
@@ -88,11 +88,11 @@ def new_columns(columns: int, entries: int) -> Columns:
 
 def append(columns: Columns, model: Model, patterns: Iterable[Pattern]) -> None:
     """Adds as many of the patterns as there is room for."""
-    first, items = int(columns.count[0]), len(model.sizes)
+    first, items = int(columns.filled[0]), len(model.sizes)
     start = int(columns.starts[first])
     rows: list[int] = []
     entries: list[int] = []
-    ends, rooms = [], []
+    ends, rooms = list[int](), list[int]()
     for pattern in patterns:
         copies = Counter(pattern.pieces)
         if first + len(ends) == len(columns.rooms) or start + len(rows) + len(copies) >= len(columns.rows):
@@ -101,7 +101,7 @@ def append(columns: Columns, model: Model, patterns: Iterable[Pattern]) -> None:
         entries += [*copies.values(), 1]
         ends.append(start + len(rows))
         rooms.append(model.room(pattern))
-    columns.count[0] = last = first + len(ends)
+    columns.filled[0] = last = first + len(ends)
     columns.rows[start : start + len(rows)], columns.entries[start : start + len(rows)] = rows, entries
     columns.starts[first + 1 : last + 1], columns.rooms[first:last] = ends, rooms
 
@@ -144,4 +144,4 @@ def keep(columns: Columns, first: int, kept: Flags) -> None:
             count += 1
             columns.starts[count] = end
         start = stop
-    columns.count[0] = count
+    columns.filled[0] = count

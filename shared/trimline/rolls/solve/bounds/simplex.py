@@ -62,7 +62,7 @@ def new_program(rows: int, shortages: Ints, patterns: int, entries: int, toleran
     """A surplus for each row, a shortage for each of the rows `shortages`, and room for patterns."""
     fixed = rows + len(shortages)
     size, columns, tally = fixed + patterns, new_columns(fixed + patterns, fixed + entries), new_record(Tally)
-    columns.count[0], columns.starts[: fixed + 1] = fixed, np.arange(fixed + 1)
+    columns.filled[0], columns.starts[: fixed + 1] = fixed, np.arange(fixed + 1)
     columns.rows[:rows], columns.rows[rows:fixed] = np.arange(rows), shortages
     columns.entries[:rows], columns.entries[rows:fixed] = -1, 1
     tally.fixed, tally.tolerance = fixed, tolerance

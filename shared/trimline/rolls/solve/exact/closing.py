@@ -101,7 +101,8 @@ def trade_setups(goal: Goal, deadline: Deadline) -> None:
     selection = Selection(goal.demand, patterns, goal.search.seed, goal.incumbent.best, with_setups=True)
     selection.minimise_cost_with_setups()
     solution, outcome = selection.solve(deadline.share(0.9))
-    if solution is not None and goal.model.keeps_counts(solution) and goal.incumbent.offer(solution):
-        put_in_order(goal, deadline)
+    if solution is not None and goal.model.keeps_counts(solution):
+        goal.incumbent.offer(solution)
     if outcome.bound is not None:
         goal.prove_total(outcome.bound * selection.unit)
+    put_in_order(goal, deadline)

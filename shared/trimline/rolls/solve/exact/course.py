@@ -11,7 +11,7 @@ from trimline.optimise.budget import Budget
 from trimline.optimise.deadline import Deadline
 from trimline.optimise.search import Search
 from trimline.rolls.plan import RollsPlan
-from trimline.rolls.problem import RollsProblem
+from trimline.rolls.problem import RollOrder, RollsProblem
 from trimline.rolls.solve import tuning
 from trimline.rolls.solve.bounds.relaxation import exceeds
 from trimline.rolls.solve.bounds.residual import Residual
@@ -73,6 +73,8 @@ class Course:
             self._plan_apart()
         if self._is_large and not anneals:
             recut_in_parts(goal, self._deadline)
+            if not goal.met:
+                goal.ration()
         elif not self._is_large and not goal.proven and not (anneals and goal.met):
             if not goal.met and len(goal.model.tiers) > 1:
                 secure_urgent(goal, self._descent.relaxation, Budget(self._deadline.share(0.7)))
@@ -130,7 +132,10 @@ class Course:
         The bounds add up, unless twins of two circles could keep a run rule together.
         """
         goal, model, problem = self._goal, self._goal.model, self._goal.problem
-        orders, circles = {order.id: order for order in problem.orders}, defaultdict(list)
+        orders, circles = (
+            {order.id: order for order in problem.orders},
+            defaultdict[int, list[RollOrder]](list),
+        )
         for circle, claims in zip(model.circles.tolist(), model.claims, strict=True):
             circles[circle] += [orders[claim.order] for claim in claims]
         stock, supply = [line.stock for line in model.lines], float(model.available @ model.costs)

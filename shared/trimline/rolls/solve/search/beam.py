@@ -127,7 +127,7 @@ class Beam:
         )
         level.least[0] = np.pad(self._residual.least, (0, self._rows - self._items))
         level.most[0] = np.append(self._residual.most, self._residual.available)
-        among, retreats = np.arange(self._rows + self._items, columns.count[0]), 0
+        among, retreats = np.arange(self._rows + self._items, columns.filled[0]), 0
         history: list[tuple[Table[_Node], _Level, Ints, int]] = []
         while True:
             among, before = self._patterns_for(level, among, generator), budget.spent
@@ -189,7 +189,7 @@ class Beam:
         rest = replace(
             self._residual, least=level.least[0, :items], most=most[:items], available=most[items:]
         )
-        first, widest = int(program.columns.count[0]), int(model.capacities.max())
+        first, widest = int(program.columns.filled[0]), int(model.capacities.max())
         columns = program.columns._replace(rooms=program.columns.rooms[: first + tuning.BEAM_PATTERNS])
         little = int(widest * min(20 * waste / max(widest, rest.material) + 1 / 300, 1))
         little *= (longest := max(line.min_run for line in model.lines))
@@ -204,17 +204,17 @@ class Beam:
         for limit, runs in dict.fromkeys(trials):
             limited, floors = replace(rest, waste=min(limit, waste)), 0 * model.costs - 1
             if not np.isinf(
-                self._pricer.find(columns, limited, 0.0 * model.sizes, floors, EVERY, runs=runs)
+                self._pricer.find(columns, limited, np.zeros(items), floors, EVERY, runs=runs)
             ).any():
                 self._listed = limits.index(limit) if runs == 1 else _UNLISTED
                 among = among[program.columns.rooms[among] > (limit // longest if runs == 1 else -1)]
                 break
-            columns.count[0] = first
+            columns.filled[0] = first
         is_easy = self._listed == _UNLISTED and self._is_crowded
         program.uppers[self._rows : self._rows + items] = math.inf if is_easy else 0
         for _ in range((self._listed > 0) + is_easy):
             self._generate(level, generator)
-        return np.append(among, np.arange(first, columns.count[0]))
+        return np.append(among, np.arange(first, columns.filled[0]))
 
     def _generate(self, level: _Level, generator: random.Random) -> None:
         """Prices patterns for the best node at a few lengths of run, with a bonus for finishing items."""

@@ -83,8 +83,8 @@ def _steps(
     if whole:
         return [whole]
     steps: list[Solution] = []
-    noise = (lambda: tuning.CHOICE_NOISE * generator.random()) if generator else float
-    for column, runs in sorted(used, key=lambda pair: -pair[1] - noise() * max(1.0, pair[1])):
+    noise = {column: tuning.CHOICE_NOISE * generator.random() if generator else 0 for column, _ in used}
+    for column, runs in sorted(used, key=lambda pair: -pair[1] - noise[pair[0]] * max(1.0, pair[1])):
         line = model.lines[(pattern := relaxation.pattern(column)).line]
         if times := legal(pattern, max(line.min_run, int(runs + line.multiple / 2))):
             steps.append(Counter({pattern: times}))

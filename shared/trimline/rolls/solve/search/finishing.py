@@ -4,9 +4,9 @@ import numpy as np
 
 from trimline.optimise.budget import Budget
 from trimline.optimise.deadline import Deadline
+from trimline.rolls.problem import MAX_PIECES
 from trimline.rolls.solve import tuning
 from trimline.rolls.solve.convert import plan_of, solution_of
-from trimline.rolls.solve.model import MAX_PIECES
 from trimline.rolls.solve.search.goal import Goal
 from trimline.rolls.solve.search.ordering import running_order
 from trimline.rolls.solve.search.rationing import fill_with_optional
@@ -32,15 +32,18 @@ def finish(goal: Goal, deadline: Deadline, effort: float = 1.0) -> None:
 
 def put_in_order(goal: Goal, deadline: Deadline, effort: float = 1.0) -> None:
     """Hands in the search's best plan in a good running order."""
-    goal.incumbent.publish()
-    model, search = goal.model, goal.search
-    if len(search.best.layouts) * tuning.SECONDS_PER_ORDER * 3 < search.deadline.left():
-        solution, work = (
-            solution_of(model, search.best),
-            max(effort * tuning.ORDERING_WORK, tuning.LEAST_SETTING_WORK),
-        )
+    model, search, solution = goal.model, goal.search, goal.incumbent.best
+    work = max(effort * tuning.ORDERING_WORK, tuning.LEAST_SETTING_WORK)
+    if len(solution) * tuning.SECONDS_PER_ORDER * 3 > search.deadline.left():
+        goal.incumbent.publish()
+        return
+    for _ in range(2):
         order = running_order(model, solution, work, search.random("order"), deadline)
-        search.offer(plan_of(goal.problem, solution, is_short=goal.is_short, order=order))
+        if search.offer(plan_of(goal.problem, solution, is_short=goal.is_short, order=order)):
+            break
+        solution = solution_of(model, search.best)  # The verifier has broken a tie the other way.
+    if (bound := goal.incumbent.bound) is not None and solution is goal.incumbent.best:
+        search.prove(bound)
 
 
 def settings_worth(goal: Goal) -> float:
@@ -55,4 +58,4 @@ def settings_worth(goal: Goal) -> float:
         or any(any(goal.problem.winding(order)) for order in goal.problem.orders[:10])
     )
     ample = tuning.PIECES_PER_WIDTH_ON_A_WINDER if is_winder else tuning.PIECES_PER_WIDTH_OTHERWISE
-    return min(1.0, float(model.least.sum()) / max(1, int(np.count_nonzero(model.least))) / ample) ** 3
+    return min(1.0, float(model.least.sum()) / max(1, int(np.count_nonzero(model.least))) / ample) ** 4

@@ -54,7 +54,7 @@ def running_order(
             np.cumsum(lengths).repeat(lengths),
         )
         order, dice = np.arange(len(settings)), new_dice(generator)
-        trials = min(100 * len(settings) ** 2, work / 2 / (len(members) + len(settings)))
+        trials = min(100 * len(settings) ** 2, work / 5 / (len(members) + len(settings)))
         for temperature, share in cooling(0.6, 0.05, trials, deadline, stage_work=10_000):
             _anneal(order, tables, temperature, share, dice)
         settings = [settings[position] for position in order]

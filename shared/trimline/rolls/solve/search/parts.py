@@ -84,7 +84,11 @@ def first_patterns(solution: Solution, patterns: Iterable[Pattern], limit: int) 
 def recut_in_parts(goal: Goal, deadline: Deadline) -> None:
     """For a book too large for one relaxation: sweeps of dives, each on poor patterns and some others."""
     generator, failures = goal.search.random("parts"), 0
-    while not goal.proven and not deadline.expired() and (failures < tuning.DEAD_ENDS or not goal.met):
+    while (
+        not goal.proven
+        and not deadline.expired()
+        and (failures < tuning.DEAD_ENDS or (goal.is_open and not goal.met))
+    ):
         before = goal.cost
         goal.offer(_sweep(goal, generator, deadline))
         failures = failures + 1 if goal.cost == before else 0

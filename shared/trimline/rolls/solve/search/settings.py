@@ -65,7 +65,7 @@ class SettingSearch:
             work, self._beams = min(narrow * 1.5**self._beams, budget.work / workers / 4), self._beams + 1
         else:
             work = min(
-                tuning.WANDER_WORK_PER_SETTING * settings, max(budget.work / 4, tuning.LEAST_SETTING_WORK)
+                tuning.WANDER_WORK_PER_SETTING * settings, max(budget.work / 4, 4 * tuning.LEAST_SETTING_WORK)
             )
         budget.spend(work := min(work, max(budget.left, narrow * beam)))
         self._idle[beam] += work
@@ -143,7 +143,7 @@ def _wandered(
     best, judged = part.solution, None if filling else _DECISIVE
     rank, work = (
         merit(part.model, best)[:judged],
-        min(max(budget.work / 6, tuning.LEAST_SETTING_WORK), tuning.WORK_PER_KERNEL),
+        min(budget.work / (6 if budget.work > 4 * tuning.LEAST_SETTING_WORK else 1), tuning.WORK_PER_KERNEL),
     )
     while not budget.over:
         found = wanderer.wander(work, filling=filling)
