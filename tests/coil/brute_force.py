@@ -68,7 +68,9 @@ RULES = {
     "own_knives": _stock(
         lambda line, chance: {"max_strips": 2, "knife_change_price": 900, "repeat_price": 5}
     ),
-    "least_use": _stock(lambda line, chance: {"min_area_m2": chance.choice((300, 1000))}),
+    "least_use": _stock(
+        lambda line, chance: {"min_area_m2": min(chance.choice((300, 1000)), line.get("max_area_m2", 1000))}
+    ),
     "one_sided": _orders(0.5, lambda order, chance: {"under_tolerance": 0, "over_tolerance": 0.2}),
     "max_weight": _orders(0.5, lambda order, chance: {"max_weight_kg": 1.05 * order["weight_kg"]}),
     "coil_weight": _orders(
@@ -87,11 +89,17 @@ RULES = {
 }
 
 
-def ruled_problem(seed, rules):
-    """A tiny problem with these rules on top of its own random ones."""
-    document, chance = tiny_problem(seed), random.Random(f"rules/{seed}")
+def with_rules(document, rules, seed=0):
+    """The problem with these rules on top of its own."""
+    chance = random.Random(f"rules/{seed}")
     for name in rules:
         RULES[name](document, chance)
+    return document
+
+
+def ruled_problem(seed, rules):
+    """A tiny problem with these rules."""
+    document = with_rules(tiny_problem(seed), rules, seed)
     for line in document["stock"]:
         # The oracle tries only the widths that a pattern needs, which is not enough to reach a least area.
         if "min_area_m2" in line:

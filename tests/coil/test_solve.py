@@ -1,6 +1,7 @@
 """What a planner sees of each rule and preference. Every solve here ends long before its limit."""
 
 import math
+import random
 import threading
 from itertools import islice
 
@@ -9,6 +10,7 @@ import pytest
 import trimline
 from benchmarks.books.coil import make_problem, tight_problem
 from benchmarks.books.coil_days import SHAPES, groups
+from tests.coil.brute_force import RULES, with_rules
 from tests.coil.problems import PRICES, coil, order, problem, rough_book
 from trimline import steps
 from trimline.coil.solve.bounds.branching import branch_and_price
@@ -159,7 +161,7 @@ def test_annealing_betters_the_first_plan_alike_on_every_run(supply):
 
 @pytest.mark.parametrize("seed", range(8))
 def test_any_mix_of_rules_gives_a_plan_that_passes_its_check(seed):
-    document = rough_book(seed, 3 + 2 * seed)
+    document = with_rules(rough_book(seed, 3 + 2 * seed), random.Random(seed).sample(sorted(RULES), seed))
     plan = drafted(document)
     assert trimline.check(document, plan.to_dict()).ok
     assert all("search ended" not in line.reason for line in plan.unplanned)

@@ -74,7 +74,10 @@ def heuristic(problem: CoilProblem, handed: CoilPatterns, search: Search[CoilPla
     """Dives and anneals. True if the plan is final."""
     if whole.applies(problem):
         return whole.solve(problem, search, final=False) or search.method == "heuristic"
-    if whole.suits(problem) and search.best.status != "optimal":
+    settings = problem.settings
+    # At a mill's prices, and free to rewind, the dive makes a better start than whole coils do.
+    priced = settings.goal == "profit" and settings.rewind and not settings.lines
+    if not priced and search.best.status != "optimal" and whole.suits(problem):
         whole.start(problem, search, tuning.WHOLE_COIL_TIME * search.time_limit)
     campaign = _campaign(problem, handed, search, "draft")
     return campaign is None or campaign.draft()

@@ -65,7 +65,7 @@ class Campaign:
             while self._proof_work < seconds and not self.proven and (task := self._proof_task(0.0)):
                 task()()
         if not self.proven and model.can_be_priced:
-            budget = Budget(search.deadline, tuning.DIVE_TIME * search.time_limit)
+            budget = Budget(search.deadline.share(0.85), tuning.DIVE_TIME * search.time_limit)
             self._take_up(dived(model, self.incumbent.best.coils, budget, search.seed))
 
         def next_task() -> Task | None:
