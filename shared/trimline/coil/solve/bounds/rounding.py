@@ -63,7 +63,9 @@ def violated_roundings(
     for amount, wanted, limits_sales in ((least, least, False), (most, sold, True)):
         worst, best = _LEAST_VIOLATION, None
         for cut in (
-            Rounding(step, amount, limits_sales) for step in (*steps, largest_piece * (1 + 1e-9)) if amount
+            Rounding(step, amount, limits_sales)
+            for step in (*steps, largest_piece * (1 + 1e-9))
+            if amount * step
         ):
             lacking = wanted - cut.allowance - sum(cut.credit(piece) * share for piece, share in shares)
             if (violation := lacking / (cut.rest + 0.05 * cut.step)) > worst:
