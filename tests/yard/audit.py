@@ -46,13 +46,20 @@ def check_stock(site, yard, plans):
     """The counts and sizes are the yard's, and what is reserved is what the plans are still to cut."""
     books, promised = stock_on_the_books(site), Counter()
     counted = {name: (line["count"], size_of(line)) for name, line in books.items() if line["count"]}
-    assert counted == {name: (one["count"], size_of(one)) for name, one in yard.stock.items() if one["count"]}
+    lying = {name: (one["count"], size_of(one)) for name, one in yard.stock.items() if one["count"]}
+    for name in counted.keys() | lying.keys():
+        assert counted.get(name) == lying.get(name), _story_of(site, yard.stock.get(name) or books[name])
     for plan in plans:
         for _, layout, runs in uncut_layouts(plan):
             promised[layout["stock"]] += runs
     assert {name: line["reserved"] for name, line in books.items() if line["reserved"]} == promised
     assert all(pieces <= yard.stock[name]["count"] for name, pieces in promised.items())
     assert site.get("ledger/balance")["differences"] == []
+
+
+def _story_of(site, line):
+    entries = site.listed("ledger", material=line["material"], stock=line["id"])[-25:]
+    return "\n".join(map(str, [f"the yard has {line}, and the ledger ends:", *entries]))
 
 
 def check_orders(site, yard, plans, *, all_planned=False):

@@ -4,11 +4,9 @@ import csv
 import io
 import itertools
 import random
-import time
 from collections import Counter
 from functools import partial
 
-from tests.system import wait_for
 from tests.yard import audit
 from tests.yard.erp import Erp
 from tests.yard.model import MATERIALS, PAPER, STEEL, Yard, now
@@ -19,7 +17,7 @@ _STEPS_A_DAY = 35
 
 
 class Month:
-    """The seed fixes the choices, but not the plans or the moment of a kill. `done` counts what happened."""
+    """On a real site the seed fixes the choices, but not the plans. `done` counts what happened."""
 
     def __init__(self, site, seed):
         self.site, self.yard, self.random, self.done = site, Yard(), random.Random(seed), Counter()
@@ -32,17 +30,21 @@ class Month:
         """Goes on beyond `days` until every kill has been dealt."""
         site = self.site
         while self.done["days"] < days or site.kills_due:
-            day = self.done["days"] = self.done["days"] + 1
+            day = self.done["days"] + 1
             site.kills_due += (kills * day // days - kills * (day - 1) // days) * (day <= days)
             site.kill_chance = site.kills_due / _STEPS_A_DAY if day < days else 1
-            self._morning()
-            self._planning()
-            self._shift()
-            self._evening()
+            self.play_a_day()
             if on_evening:
                 on_evening(day)
         site.wait_for_the_blow()
         audit.check_announcements(site)
+
+    def play_a_day(self):
+        self.done["days"] += 1
+        self._morning()
+        self._planning()
+        self._shift()
+        self._evening()
 
     def _morning(self):
         erp = self.erp
@@ -208,16 +210,8 @@ class Month:
         self._run("runs", strikes=0, material="idle")
 
     def _run(self, path, strikes=4, **options):
-        """Waits for every run, since a request that is repeated may have started two."""
-        answer = self.site.post(path, _TIME_LIMIT | options, once=path != "runs")
-        for _ in range(strikes):
-            time.sleep(0.05)
-            self.site.risk_a_kill()
-
-        def latest_once_done():
-            runs = self.site.get("runs", limit=5)["items"]
-            return all(run["status"] == "done" for run in runs) and runs[0]["id"]
-
-        latest = wait_for(latest_once_done, f"the run {answer}")
+        self.site.post(path, _TIME_LIMIT | options, once=path != "runs")
+        self.site.let_runs_work(strikes)
+        latest = self.site.get("runs", limit=1)["items"][0]["id"]
         assert self.site.get(f"runs/{latest}")["failures"] == []
         return latest

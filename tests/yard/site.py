@@ -42,7 +42,34 @@ def running_site(folder, seed):
         yield stack.enter_context(closing(Site(system, cluster, postgres, seed)))
 
 
-class Site:
+class Client:
+    """What the mill asks of Trimline. A subclass gives `answer`, `produce` and `let_runs_work`."""
+
+    def call(self, method, path, body=None, **options):
+        return self.answer(method, path, body, **options).json()
+
+    def get(self, path, **query):
+        return self.call("GET", path, **query)
+
+    def post(self, path, body=None, **query):
+        return self.call("POST", path, body, **query)
+
+    def listed(self, path, **query):
+        """Every item of a paged list."""
+        items = []
+        while True:
+            page = self.get(path, offset=len(items), limit=1000, **query)
+            items += page["items"]
+            if len(items) >= page["total"]:
+                return items
+
+    def _checked(self, answer, done_before):
+        asked = f"{answer.request.method} {answer.request.url} {answer.request.content}"
+        assert answer.is_success or (done_before and answer.status_code in (409, 422)), (asked, answer.text)
+        return answer
+
+
+class Site(Client):
     """Each step of the mill's may be struck by a kill, for as long as `kills_due` is above zero."""
 
     def __init__(self, system, cluster, postgres, seed):
@@ -83,27 +110,14 @@ class Site:
         wait_for(answered, f"an answer to {method} {path}")
         *lost, answer = answers
         self.retries += bool(lost)
-        done_before = once and lost and answer.status_code in (409, 422)
-        assert answer.is_success or done_before, f"{method} {path} {body}: {answer.status_code} {answer.text}"
-        return answer
+        return self._checked(answer, once and lost)
 
-    def call(self, method, path, body=None, **options):
-        return self.answer(method, path, body, **options).json()
-
-    def get(self, path, **query):
-        return self.call("GET", path, **query)
-
-    def post(self, path, body=None, **query):
-        return self.call("POST", path, body, **query)
-
-    def listed(self, path, **query):
-        """Every item of a paged list."""
-        items = []
-        while True:
-            page = self.get(path, offset=len(items), limit=1000, **query)
-            items += page["items"]
-            if len(items) >= page["total"]:
-                return items
+    def let_runs_work(self, strikes):
+        """Returns when all are done, since a request that is repeated may have started two."""
+        for _ in range(strikes):
+            time.sleep(0.05)
+            self.risk_a_kill()
+        wait_for(lambda: all(run["status"] == "done" for run in self.get("runs", limit=5)["items"]), "runs")
 
     def produce(self, topic, lines):
         """Returns once the broker has acknowledged them all. A failure has them all sent again."""

@@ -40,7 +40,8 @@ def advance(connection: Connection, deliveries: Sequence[Delivery], topic_id: st
     topic = deliveries[0].topic
     rows = connection.execute(select(positions).filter_by(topic=topic, topic_id=topic_id))
     reached = {row.partition: _Position(**row._asdict()) for row in rows}
-    fresh, last_messages = [], {}
+    fresh: list[Delivery] = []
+    last_messages: dict[int, Delivery] = {}
     for delivery in deliveries:
         if (position := reached.get(delivery.partition)) is None:
             position = reached[delivery.partition] = _Position(topic, delivery.partition, topic_id)

@@ -81,7 +81,7 @@ def _schemas() -> dict[str, Json]:
     stock = {
         f"{name.title()}Stock": line_of(kind_named(name).stock_type, StockEnvelope) for name in KIND_NAMES
     }
-    withdrawal = schema_of(OrderEnvelope) | {"title": "Withdrawal", "required": ["id", "withdrawn"]}
+    withdrawal: Json = schema_of(OrderEnvelope) | {"title": "Withdrawal", "required": ["id", "withdrawn"]}
     withdrawal["properties"]["withdrawn"] = {"const": True}
     orders["Withdrawal"] = withdrawal | {"description": "Takes an order out of the book."}
     messages = {

@@ -69,7 +69,8 @@ class Link:
             # A message can be refused for the company that it was batched with, so it is tried alone.
             if position in refused or (message.topic, message.key) in overtaken:
                 overtaken.add((message.topic, message.key))
-                if len(messages) == 1 or await answered(self._send([message])):
+                still_refused = refused if len(messages) == 1 else await answered(self._send([message]))
+                if still_refused:
                     await self._replace(message)
 
     async def end_offsets(self, *names: str) -> dict[TP, int]:
