@@ -101,6 +101,8 @@ class Yard:
 
     def export(self):
         stock = [dict(line) for name, line in self.stock.items() if line["count"] or name in self.gone_today]
+        if self.unlabelled:  # Some may belong to a line that is there, so the ERP cannot count the leftovers.
+            stock = [line for line in stock if not line.get("leftover")]
         orders = [order.line() for order in self.open_orders()]
         withdrawn = [one.id for one in self.orders.values() if one.withdrawn and one.id in self.gone_today]
         orders += [{"id": name, "withdrawn": True} for name in withdrawn]

@@ -123,14 +123,16 @@ class Month:
     def _shift(self):
         """An export that is read before the cuts arrives among their reports; one read after them may too."""
         erp, plans = self.erp, audit.proposed_plans(self.site)
-        erp.take_deliveries()
+        # A delivery that just makes up for a cut looks like an ERP that has not heard of the cut.
+        if not (read_again := self.random.random() < 0.3):
+            erp.take_deliveries()
         erp.take_orders(self.random.choice([PAPER, STEEL]))
         stale = erp.read()
         self._confirm_by_mistake(plans, stale)
         reports = [report for plan in plans for report in self._cut_some_of(plan)]
         news = [partial(self._report, *report) for report in reports + reports[:1]]
         news += [partial(erp.send, stale, "stale"), erp.repeat_an_export]
-        if self.random.random() < 0.3:
+        if read_again:
             news.append(partial(erp.send, erp.read(), "ahead of the confirmations"))
         for tell in self.random.sample(news, len(news)):
             tell()

@@ -94,7 +94,7 @@ class Cutting:
 
     def _taken(self, claim: Row, line: Row, past: Past, pieces: int, at: datetime) -> Iterator[Entry]:
         key, held = (line.material, line.id), min(pieces, claim.held)
-        restated = past.stated_since(at)
+        restated = past.is_restated_since(at)
         if line.unlimited:
             yield Entry(*key, "supplied", pieces, plan=claim.plan)
         elif absent := pieces if restated and line.as_of and line.as_of >= at else pieces - held:

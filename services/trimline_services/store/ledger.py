@@ -61,6 +61,10 @@ class Past:
         """What exports have done to the count since `time`."""
         return sum(one.change for one in self.entries if _is_statement(one) and one.at >= time)
 
+    def is_restated_since(self, time: datetime) -> bool:
+        """Whether exports have changed the count since `time`, even if only to change it back."""
+        return any(_is_statement(one) and one.at >= time for one in self.entries)
+
     def cuts(self) -> int:
         """The pieces that have been cut, and not reversed."""
         return _cuts(self.entries)
