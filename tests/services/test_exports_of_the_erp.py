@@ -62,6 +62,21 @@ def test_a_cut_that_the_erp_booked_first_is_taken_off_once(mill, plan):
     assert mill.counts()["jumbo"] == (6, 0)
 
 
+def test_so_is_one_that_just_makes_up_for_a_delivery_which_was_exported_late(mill, plan):
+    read, cut_at = present(), present()
+    mill.post("stock", [reel(count=14, as_of=read)])
+    mill.post("stock", [reel(count=10, as_of=present())])
+    mill.confirm(plan, at=cut_at)
+    assert mill.counts()["jumbo"] == (10, 0)
+
+
+def test_a_later_count_that_has_not_moved_is_from_an_erp_that_has_not_heard_of_the_cut(mill, plan):
+    cut_at = present()
+    mill.post("stock", [reel(count=10, as_of=present())])
+    mill.confirm(plan, at=cut_at)
+    assert mill.counts()["jumbo"] == (6, 0)
+
+
 def test_without_its_time_such_a_cut_is_taken_off_again_with_a_warning(mill, plan):
     mill.post("stock", [reel(count=6)])
     assert "taken off twice" in mill.confirm(plan)["warnings"][0]

@@ -1,4 +1,4 @@
-"""The site without its processes, where the seed also fixes the plans and the order in which messages come."""
+"""The site without its processes, where the seed also fixes the plans and the order of the messages."""
 
 import json
 import random
