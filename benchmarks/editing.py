@@ -88,6 +88,9 @@ def main() -> None:
                 "check, with the room in one layout": lambda: http.put(
                     "plans/1/layouts?dry_run=true&layout=0", json=layouts
                 ),
+                "the board's check, with that layout drawn": lambda: http.post(
+                    "board/draft?id=1&edition=1&layout=0", json=layouts
+                ),
                 "save the layouts": lambda: http.put("plans/1/layouts", json=layouts),
                 "confirm one coil": lambda: http.post(
                     "plans/1/confirm", json={"layouts": [{"index": next(indices)}]}

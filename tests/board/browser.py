@@ -10,7 +10,7 @@ CHROMIUM_FLAGS = [
     "--disable-sync",
     "--no-first-run",
 ]
-PATIENCE_MS = 120_000
+PATIENCE_MS = 45_000
 
 
 class Board:
