@@ -42,7 +42,8 @@ def least_cost(problem, counts):
             )
         (suited, length), best = bars[0], math.inf
         for taken in shares(length, [rest * suits for suits, rest in zip(suited, left, strict=True)]):
-            if (splices := sum(map(bool, taken)) - 1) <= limit:
+            papers = {reel.grade for reel, take in zip(reels, taken, strict=True) if take}
+            if len(papers) == 1 and (splices := sum(map(bool, taken)) - 1) <= limit:
                 after = tuple(rest - take for rest, take in zip(left, taken, strict=True))
                 best = min(best, splices * settings.splice_cost_m2 + cost(bars[1:], after))
         return best

@@ -69,7 +69,7 @@ def industrial_case(**settings):
     )
 
 
-def tiny_case(seed, *, reels=5, priorities=False, tied=False, optional=False, **settings):
+def tiny_case(seed, *, reels=5, priorities=False, tied=False, graded=False, optional=False, **settings):
     """Up to five rolls, with lengths so small that brute force can try every metre.
 
     With `tied`, all orders but the first are each barred from one stock line.
@@ -80,6 +80,8 @@ def tiny_case(seed, *, reels=5, priorities=False, tied=False, optional=False, **
         for count in draw.choice(((2, 2, 1), (1, 1, 2), (3, 1), (1, 1, 1, 1)))
     ]
     stock = [(draw.randint(40, 120), draw.randint(1, 4), 1 + (index == 0)) for index in range(reels - 1)]
+    if graded:
+        stock = [(*line, {"grade": draw.choice("AAB")}) for line in stock]
     if optional:
         orders.append(
             (draw.randint(8, 30), orders[0][1], 2 - (sum(it[2] for it in orders) > 4), {"optional": True})

@@ -36,6 +36,8 @@ SETTINGS = [
     {"max_splices": 1, "splice_cost_m2": 0.01, "divisible": False},
     {"divide_cost_m2": 0.06},
     {"tied": True},
+    {"graded": True},
+    {"graded": True, "tied": True, "max_splices": 1, "divisible": False},
     {"tied": True, "divisible": False},
     {"tied": True, "optional": True, "divide_cost_m2": 0.06, "optional_credit_ratio": 1},
     {"tied": True, "optional": True, "divide_cost_m2": 0.04, "max_splices": 1, "splice_cost_m2": 0.01},

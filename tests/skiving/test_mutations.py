@@ -64,10 +64,11 @@ def test_a_broken_rule_in_the_solver_is_caught(mutation, case, message, monkeypa
         ([bar("A", ("r2", 100)), bar("B", ("r1", 100))], {}, "no stock is opened for optional orders alone"),
         ([bar("ABB", ("r2", 100))], {}, 'order "B" is optional, up to 1 rolls, but 2 are made'),
         ([bar("A", ("r3", 100))], {"leftovers": [{"stock": "r3", "length_m": 5}]}, "but the layouts leave 0"),
+        ([bar("C", ("r1", 50), ("r2", 50))], {}, '"r1" and "r2" differ in grade'),
         ([bar("A", ("r4", 100))], {}, 'stock "r4" is blocked'),
     ],
 )
 def test_an_edited_plan_that_breaks_a_rule_is_refused(layouts, fields, message):
-    orders = [(500, 100, 1, {"grammage_g_m2": 80}), (50, 100, 1, {"optional": True})]
+    orders = [(500, 100, 1, {"grammage_g_m2": 80}), (50, 100, 1, {"optional": True}), (90, 100, 1)]
     case = problem(orders, [*PAPERS, (500, 105, 1), (500, 100, 1, {"blocked": True})], divide_cost_m2=3)
     assert message in "\n".join(trimline.check(case, plan(*layouts, **fields)).violations)

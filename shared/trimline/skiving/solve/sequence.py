@@ -97,10 +97,11 @@ def _on_preferred_reels(model: Model, bars: list[SingleBar]) -> list[SingleBar]:
         items = {
             item for bar in served for item, _ in bar.pattern.rolls if model.problem.settings.substitutes
         }
-        ranks = {}
+        ranks, alone = {}, all(len(bar.pieces) == 1 for bar in served)
         for index in (present, *alike[reels[present].stock.width_mm]):
             reel = reels[index]
             free = index == present or started[index] < reel.count
+            free &= alone or model.papers[reel.lot] == model.papers[reels[present].lot]
             if free and reel.length >= length and all(reel.lot in bar.pattern.lots for bar in served):
                 asked = (orders[claim.order.id] for item in items for claim in model.items[item].claims)
                 substitutes = sum(model.eligibility.is_substitute(it, lines[reel.stock.id]) for it in asked)

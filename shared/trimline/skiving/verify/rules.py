@@ -26,11 +26,13 @@ def verify(problem: SkivingProblem, plan: SkivingPlan) -> Verdict:
     if unwinding.faults:
         return Verdict(unwinding.faults)
     violations: list[str] = []
+    blank = problem.settings.grade or "", problem.settings.thickness_mm
     for index, (layout, web) in enumerate(zip(plan.layouts, unwinding.webs, strict=True)):
         faults = (
             *_length_faults(layout, orders),
             *_width_faults(layout, orders, stock, problem.settings.edge_trim_mm),
             *_grammage_faults(layout, orders, unwinding),
+            *_mixed_papers(layout, unwinding, blank),
             *_too_many_splices(web, problem.settings.max_splices),
             *_misplaced_splices(layout, web),
         )
@@ -93,6 +95,20 @@ def _grammage_faults(layout: RollBar, orders: Mapping[str, RollOrder], unwinding
         for name in layout.stock_ids():
             if (held := unwinding.grammage(unwinding.stock[name])) != order.grammage_g_m2:
                 yield f': order "{order.id}" is {order.grammage_g_m2:g} g/m², but "{name}" is {held:g} g/m²'
+
+
+def _mixed_papers(layout: RollBar, unwinding: Unwinding, blank: tuple[str, float | None]) -> Iterator[str]:
+    papers = {
+        (
+            "".join((it.grade or blank[0]).split()).casefold(),
+            it.thickness_mm or blank[1],
+            unwinding.grammage(it),
+        ): it.id
+        for it in map(unwinding.stock.__getitem__, layout.stock_ids())
+    }
+    if len(papers) > 1:
+        first, second, *_ = papers.values()
+        yield f'.reels: "{first}" and "{second}" differ in grade, thickness or grammage, and cannot be joined'
 
 
 def _too_many_splices(web: Web, limit: int | None) -> Iterator[str]:

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 
 import numpy as np
+from pyscipopt import quicksum
 
 from trimline.optimise.deadline import Deadline
 from trimline.optimise.scip import optimise
@@ -29,7 +30,7 @@ def join(model: Model, patterns: PatternCounts, deadline: Deadline) -> Solution:
         return greedy
     cutting = PyramidCutting(model, patterns)
     for pattern, count in patterns.items():
-        cutting.scip.addCons(cutting.times[pattern] == count)
+        cutting.scip.addCons(quicksum(cutting.times[it] for it in model.on_each_paper(pattern)) == count)
     cutting.scip.setObjective(cutting.cost)
     return (
         cutting.solution() if optimise(cutting.scip, deadline, nodes=tuning.JOINING_NODES).found else greedy

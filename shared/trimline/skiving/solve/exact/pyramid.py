@@ -27,7 +27,7 @@ class PyramidCutting:
             pattern: self.scip.addVar(
                 vtype="I", ub=max(-(-model.demand[item] // copies) for item, copies in pattern.rolls)
             )
-            for pattern in dict.fromkeys(patterns)
+            for pattern in dict.fromkeys(on_one for it in patterns for on_one in model.on_each_paper(it))
         }
         self.cost = Expr()
         self._add_supply()

@@ -78,11 +78,14 @@ class SingleCutting:
         width = quicksum(model.items[item].width * held for item, held in holds)
         scip.addCons(width <= quicksum(room * chosen for room, chosen in classes.items()))
         reels, joins = [model.reels[line] for line, _ in self._singles], []
+        papers = {paper: scip.addVar(vtype="B") for paper in {model.papers[lot] for lot in lead.lots}}
+        scip.addCons(quicksum(papers.values()) == 1)
         for index, reel in enumerate(reels):
             if reel.room >= lead.width and reel.lot in lead.lots:
                 takes[index] = scip.addVar(vtype="I")
                 joins.append(scip.addVar(vtype="B"))
                 scip.addCons(takes[index] <= min(lead.length, reel.length) * joins[-1])
+                scip.addCons(joins[-1] <= papers[model.papers[reel.lot]])
                 for item, held in holds:
                     if reel.lot not in model.items[item].lots:
                         scip.addCons(held <= held.getUbOriginal() * (1 - joins[-1]))

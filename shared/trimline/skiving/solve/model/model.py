@@ -1,6 +1,6 @@
 """A problem in whole numbers, with equal rolls merged, and the reels sorted by width and into lots.
 
-A lot is the reels that the same orders may use. Most problems have one, since they come in independent parts.
+A lot is the reels of one paper that the same orders may use. Most parts of a problem have one.
 """
 
 import math
@@ -9,12 +9,13 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from trimline.core.eligibility import Eligibility, stock_preference
-from trimline.core.problem import urgency_tiers
+from trimline.core.problem import folded, urgency_tiers
 from trimline.optimise.arrays import Floats, Ints
 from trimline.optimise.integers import Grid
 from trimline.skiving.problem import ReelStock, RollOrder, SkivingProblem
@@ -81,13 +82,15 @@ class Model:
     items: list[Item]
     demand: list[int]
     reels: list[Reel]
+    papers: list[int]
+    """For each lot, the number of its grade, thickness and grammage. Only reels of one paper are joined."""
 
     @classmethod
     def of(cls, problem: SkivingProblem) -> "Model":
         """The whole problem."""
         rules, widths = Eligibility(problem), Grid.of(order.width_mm for order in problem.orders)
         lengths = Grid.of(line.length_m for lines in (problem.orders, problem.stock) for line in lines)
-        order_lots, lots = _lots(problem, rules)
+        order_lots, lots, papers = _lots(problem, rules)
         on = {held: Shelf(problem, [line for lot in held for line in lots[lot]]) for held in set(order_lots)}
         claims: dict[tuple[int, int, bool, frozenset[int]], list[Claim]] = defaultdict(list)
         for order, tier, held in zip(problem.orders, urgency_tiers(problem.orders), order_lots, strict=True):
@@ -115,7 +118,7 @@ class Model:
             min(sum(claim.rolls for claim in item.claims), bars[item.length] * (widest // item.width))
             for item in items
         ]
-        return cls(problem, rules, [on[held] for held in order_lots], lengths, items, demand, reels)
+        return cls(problem, rules, [on[held] for held in order_lots], lengths, items, demand, reels, papers)
 
     # The rules
 
@@ -133,6 +136,13 @@ class Model:
     def is_legal(self, pattern: Pattern) -> bool:
         """Whether some lot suits all its rolls, and they are not all optional."""
         return bool(pattern.lots) and not all(self.items[item].optional for item, _ in pattern.rolls)
+
+    def on_each_paper(self, pattern: Pattern) -> list[Pattern]:
+        """The pattern with only the lots of one paper, for each that suits it."""
+        if len(pattern.lots) == 1:
+            return [pattern]
+        by_paper = groupby(sorted(pattern.lots, key=self.papers.__getitem__), self.papers.__getitem__)
+        return [pattern._replace(lots=frozenset(lots)) for _, lots in by_paper]
 
     @cached_property
     def divide_cost(self) -> float:
@@ -229,10 +239,10 @@ class Model:
         ]
         waiting, kept = sorted(runs), []
         while waiting:
-            pattern, times, pieces = run = waiting.pop()
+            pattern, times, pieces = waiting.pop()
             item, copies = next((roll for roll in pattern.rolls if surplus[roll[0]] > 0), (None, 0))
             if item is None:
-                kept += [run] * self.is_legal(pattern)
+                kept += [Run(self.pattern(dict(pattern.rolls)), times, pieces)] * self.is_legal(pattern)
                 continue
             removed = min(copies, surplus[item])
             changed = min(times, surplus[item] // removed)
@@ -265,9 +275,8 @@ class Model:
     @cached_property
     def lots(self) -> list[list[int]]:
         """The reels of each lot, from the narrowest."""
-        lots: list[list[int]] = [[] for _ in range(1 + max((max(it.lots) for it in self.items), default=0))]
+        lots: list[list[int]] = [[] for _ in self.papers]
         for index, reel in enumerate(self.reels):
-            lots += [[] for _ in range(reel.lot + 1 - len(lots))]
             lots[reel.lot].append(index)
         return lots
 
@@ -354,27 +363,29 @@ def _tier(claim: Claim) -> int:
     return claim.tier
 
 
-def _lots(problem: SkivingProblem, rules: Eligibility) -> tuple[list[frozenset[int]], list[list[ReelStock]]]:
-    """The lots that each order may use, and the lines of each lot."""
-    wishes = [
-        (wish, order.grammage_g_m2) for wish, order in zip(rules.order_classes, problem.orders, strict=True)
-    ]
-    papers: dict[int, dict[float | None, list[ReelStock]]] = defaultdict(lambda: defaultdict(list))
-    for paper, line in zip(rules.stock_classes, problem.stock, strict=True):
+def _lots(
+    problem: SkivingProblem, rules: Eligibility
+) -> tuple[list[frozenset[int]], list[list[ReelStock]], list[int]]:
+    """The lots that each order may use, the lines of each lot, and the number of each lot's paper."""
+    wishes = list(zip(rules.order_classes, (order.grammage_g_m2 for order in problem.orders), strict=True))
+    blank = problem.settings.grammage_g_m2 or next((grammage for _, grammage in wishes if grammage), None)
+    alike: dict[int, dict[object, list[ReelStock]]] = defaultdict(lambda: defaultdict(list))
+    for stock_class, line in zip(rules.stock_classes, problem.stock, strict=True):
         if line.count != 0:
-            papers[paper][line.grammage_g_m2].append(line)
-    users: dict[tuple[int, float | None], list[tuple[int, float | None]]] = defaultdict(list)
+            paper = folded(rules.grade_of(line) or ""), rules.thickness_of(line), line.grammage_g_m2 or blank
+            alike[stock_class][paper].append(line)
+    users = defaultdict(list)
     for wish, order in dict(zip(wishes, problem.orders, strict=True)).items():
-        for paper in sorted(rules.usable[wish[0]]):
-            for grammage, lines in papers[paper].items():
+        for stock_class in sorted(rules.usable[wish[0]]):
+            for kind, lines in alike[stock_class].items():
                 if problem.has_grammage(order, lines[0]):
-                    users[paper, grammage].append(wish)
-    lots: dict[tuple[tuple[int, float | None], ...], list[ReelStock]] = defaultdict(list)
-    for (paper, grammage), shared_by in users.items():
-        lots[tuple(shared_by)] += papers[paper][grammage]
-    held = defaultdict(list)
-    for lot, sharers in enumerate(lots):
-        for wish in sharers:
-            held[wish].append(lot)
+                    users[stock_class, kind].append(wish)
+    lots: dict[tuple[object, tuple[object, ...]], list[ReelStock]] = defaultdict(list)
+    for (stock_class, kind), sharers in users.items():
+        lots[kind, tuple(sharers)] += alike[stock_class][kind]
+    held, numbers = defaultdict(list), {kind: number for number, (kind, _) in enumerate(lots)}
+    for lot, (_, shared_by) in enumerate(lots):
+        for sharer in shared_by:
+            held[sharer].append(lot)
     frozen = {wish: frozenset(held[wish]) for wish in set(wishes)}
-    return [frozen[wish] for wish in wishes], list(lots.values())
+    return [frozen[wish] for wish in wishes], list(lots.values()), [numbers[kind] for kind, _ in lots]

@@ -31,6 +31,10 @@ class Rack:
 
     def pick(self, pattern: Pattern, wanted: int = 1) -> tuple[Piece, ...]:
         """Cheap pieces for one bar, of which `wanted` are to be made; none if it cannot be made."""
+        picks = [self._pick(on_one, wanted) for on_one in self.model.on_each_paper(pattern)]
+        return picks[0] if len(picks) == 1 else min(filter(None, picks), key=self.cost, default=())
+
+    def _pick(self, pattern: Pattern, wanted: int) -> tuple[Piece, ...]:
         pieces, length = [], pattern.length
         for reel in self.suited(pattern):
             pieces.append(Piece(reel, min(length, self.left[reel])))
@@ -78,14 +82,14 @@ class SpliceRack(Rack):
         self._on_reels = [Counter({reel.length: reel.count}) for reel in model.reels]
         self._most_pieces = tuning.MOST_PIECES if model.max_splices is None else model.max_splices + 1
 
-    def pick(self, pattern: Pattern, wanted: int = 1) -> tuple[Piece, ...]:
+    def _pick(self, pattern: Pattern, wanted: int) -> tuple[Piece, ...]:
         """Pieces of which there are enough for a batch of the `wanted` bars, or failing that for fewer."""
         batch = max(1, wanted // (2 * tuning.BATCHES))
         nearest = islice(self._choices(pattern, batch, tuning.RECENT_PART_REELS), tuning.NEAREST_REELS)
         pieces = self._pick_among(dict(nearest), pattern.length)
-        if not pieces and super().pick(pattern):
+        if not pieces and super()._pick(pattern, 1):
             pieces = self._pick_among(dict(self._choices(pattern, batch, None)), pattern.length)
-        return self.pick(pattern, batch) if not pieces and batch > 1 else pieces
+        return self._pick(pattern, batch) if not pieces and batch > 1 else pieces
 
     def take(self, pattern: Pattern, pieces: tuple[Piece, ...], most: int) -> Run:
         """Makes one batch."""

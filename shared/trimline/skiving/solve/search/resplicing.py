@@ -33,6 +33,8 @@ class Reels(NamedTuple):
     lengths: Ints
     prices: Floats
     lots: Ints
+    papers: Ints
+    """By lot."""
     left: Ints
     users: Ints
     """The bar that took from each reel last, as a hint of which bars to ruin together."""
@@ -116,6 +118,7 @@ def _new_reels(model: Model, lines: list[int]) -> Reels:
         np.array([reel.length for reel in reels]),
         np.array([reel.price for reel in reels]),
         np.array([reel.lot for reel in reels]),
+        np.array(model.papers),
         np.array([reel.length for reel in reels]),
         np.zeros(len(reels), np.int64),
         allowed,
@@ -231,6 +234,8 @@ def _join(reels: Reels, bars: Bars, bar: int, first: int, wanted: int, dice: Dic
         taken = min(reels.left[chosen], wanted)
         change += _give(reels, bars, bar, chosen, taken)
         wanted -= taken
+        for lot in range(len(reels.papers)):
+            reels.allowed[-1, lot] &= reels.papers[lot] == reels.papers[reels.lots[chosen]]
         if not wanted:
             return change
     return change if reels.leniency else change + _release(reels, bars, bar)
