@@ -59,7 +59,7 @@ def patterns(problem: CoilProblem, search: Search[CoilPlan]) -> CoilPatterns:
     )
     for finding in findings:
         incumbent.limit(model.wanted, finding.bound)
-    if solution := program.plan(budget):
+    if not (model.dear_scatter and incumbent.best.complete) and (solution := program.plan(budget)):
         incumbent.offer(within_cap(solution))
     incumbent.publish()
     used = [finding.patterns for finding in findings if finding.patterns]

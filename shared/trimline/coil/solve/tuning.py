@@ -51,7 +51,7 @@ MOST_PRICING_STEPS = 200_000
 """Searches are made longer, up to this, while only they keep a bound from closing."""
 TABLE_ENTRIES, MOST_COUNTED_STRIPS = 3_000_000, 21
 """Keep a knapsack table to 24 MB. A higher limit on strips seldom binds, so only the search applies it."""
-MOST_OPTIONS, MOST_MOTHERS = 40_000, 2000
+MOST_OPTIONS, MOST_MOTHERS = 15_000, 2000
 """Beyond these one round of pricing takes seconds."""
 PRICING_STEP_SECONDS, PIVOT_SECONDS, COLUMN_SECONDS = 6e-9, 8e-8, 4e-5
 SMOOTHING = 0.5

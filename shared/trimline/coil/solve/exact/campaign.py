@@ -79,7 +79,7 @@ class Campaign:
 
     def improve(self, seconds: float = math.inf) -> None:
         """Until the plan is proven, or so much work is done. One that is proven partial may also stall."""
-        if self.model.mothers[0].scatter >= tuning.DEAR_SCATTER * self.model.unit:
+        if self.model.dear_scatter:
             self.layouts.pool = ClusterPool(self.model)
         until = self.layouts.spent + seconds
         take_turns(

@@ -166,6 +166,11 @@ class Model:
         strips = np.minimum(widest // self.order_table["width"], knives)
         return bool(strips.sum() <= tuning.MOST_OPTIONS and strips.max() < MOST_STRIPS)
 
+    @property
+    def dear_scatter(self) -> bool:
+        """Whether each order on a coil costs enough for good plans to keep orders apart."""
+        return self.mothers[0].scatter >= tuning.DEAR_SCATTER * self.unit
+
     def urgencies(self, spread: float) -> list[float]:
         """A weight for each order's shortfall, from 1 for the last tier up to at most `spread`."""
         ranks = self.order_table["tier"].max() - self.order_table["tier"]

@@ -96,7 +96,7 @@ def _pack_supplies(part: Any, rest: Tally, orders: Ints, chosen: list[int]) -> b
     supplies["clock"] = [clocks.index(one.slitter) if one.slitter in clocks else -1 for one in mothers]
     part.minutes[: len(clocks)] = (model.minutes - rest.minutes)[clocks]
     part.supply_count, part.clock_count, part.owes = len(chosen), len(clocks), (owed > 0).any()
-    part.mixing = tuning.MIXING if mothers[0].scatter < tuning.DEAR_SCATTER * model.unit else 0.0
+    part.mixing = 0.0 if model.dear_scatter else tuning.MIXING
     return bool(supplies["allowed"].any())
 
 
