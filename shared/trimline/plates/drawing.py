@@ -28,13 +28,11 @@ def jobs(problem: PlatesProblem, plan: PlatesPlan, units: Units) -> list[Job]:
         products = []
         for name, count in Counter(piece.order for piece in layout.pieces).items():
             sides = (orders[name].width_mm, orders[name].height_mm, *_sides(terms, boxes[name])[2:])
-            products.append(
-                Product(name, units.size(*sides), count, terms.weight_kg(boxes[name].volume) or None)
-            )
+            weight = terms.weight_kg(boxes[name].volume) or None
+            products.append(Product(name, units.size(*sides), count, weight))
         drawing, steps = _drawing(layout, terms, sawn, kerf, units), list(_steps(layout, terms, sawn, kerf))
-        result.append(
-            Job(layout.stock, layout.count, _description(terms, sawn, units), drawing, steps, products)
-        )
+        description = _description(terms, sawn, units)
+        result.append(Job(layout.stock, layout.count, description, drawing, steps, products))
     return result
 
 
@@ -74,9 +72,8 @@ def _drawing(layout: Layout, terms: Terms, sawn: SawnSlab, kerf: int, units: Uni
         _line(stroke, kerf, str(number) if numbered else "") for number, stroke in enumerate(sawn.strokes, 1)
     ]
     width, height, thickness = terms.box.sides_mm
-    caption = f"{units.show(width, 'mm')} wide" + f", {units.show(thickness, 'mm')} thick" * bool(
-        terms.thickness_mm
-    )
+    caption = f"{units.show(width, 'mm')} wide"
+    caption += f", {units.show(thickness, 'mm')} thick" if terms.thickness_mm else ""
     if any(stroke.axis == Z for stroke in sawn.strokes):
         caption += "; dashed corner: cut to thickness" + (", leftover on top if outlined" if on_top else "")
     return Drawing(width, height, shapes, lines, x_caption=caption, y_caption=units.show(height, "mm"))

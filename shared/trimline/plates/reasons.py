@@ -13,7 +13,7 @@ def no_room(order: PlatesOrder, made: int, slabs: int | None) -> str:
     missing = f"{order.count - made:,} of the {order.count:,} ordered"
     missing += f" (a layout holds at most {MOST_PIECES_ON_A_SLAB:,} pieces)" * (made >= MOST_PIECES_ON_A_SLAB)
     if slabs is None:
-        return f"{_size(order)}; no plan was found in the time that has room for {missing}"
+        return f"no plan was found in the time that has room for {missing}"
     held = "the only slab that it fits has" if slabs == 1 else f"the {slabs:,} slabs that it fits have"
     return f"{_size(order)}; not enough stock: {held} no room left for {missing}"
 
@@ -22,9 +22,8 @@ def no_fit(problem: PlatesProblem, order: PlatesOrder, allowed: Sequence[Slab], 
     """For an order that fits no slab on hand. `blank` is the thickness of a line that names none, or 0."""
     if not allowed:
         return f"{_size(order)}; {'no stock is of its steel' if problem.stock else 'there is no stock'}"
-    start = f"{_size(order)}; " + "of the stock that it may be cut from, " * (
-        len(allowed) < len(problem.stock)
-    )
+    barred = len(allowed) < len(problem.stock)
+    start = f"{_size(order)}; {'of the stock that it may be cut from, ' if barred else ''}"
     if not (thick := [slab for slab in allowed if (slab.thickness_mm or blank) >= (order.thickness_mm or 0)]):
         if thickest := max(slab.thickness_mm or blank for slab in allowed):
             return f"{start}the thickest slab is {number(thickest, 6)} mm thick"

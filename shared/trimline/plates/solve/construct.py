@@ -119,10 +119,8 @@ def _fill(
     shelves = [list(shelf) for shelf in start.shelves]
     heights = [max(sum(sides[shape][1] for shape in stack) for stack in shelf) for shelf in shelves]
     ends = [view.length - sum(max(sides[shape][0] for shape in one) for one in shelf) for shelf in shelves]
-    top, places = (
-        (view.depth - sum(heights)) * (not closed),
-        MOST_PIECES_ON_A_SLAB - len(start.orders()),
-    )
+    top = (view.depth - sum(heights)) * (not closed)
+    places = MOST_PIECES_ON_A_SLAB - len(start.orders())
     largest_gap = view.length * view.depth
 
     def fitting(shapes: Sequence[int], along: float, across: float) -> list[int]:

@@ -28,9 +28,7 @@ def new_incumbent(model: Model, search: Search[PlatesPlan]) -> Incumbent:
 
 def plan_of(model: Model, solution: Solution) -> PlatesPlan:
     """The plan, with a reason for each order that it leaves short."""
-    return plan_of_sawn(
-        model, [(model.sawn(pattern)[0], count) for pattern, count in sorted(solution.items())]
-    )
+    return plan_of_sawn(model, [(model.sawn(pattern)[0], solution[pattern]) for pattern in sorted(solution)])
 
 
 def plan_of_sawn(model: Model, slabs: Iterable[tuple[Saw, int]]) -> PlatesPlan:

@@ -44,9 +44,8 @@ class _Step:
         cells = len(model.orders) * len(model.lines)
         self.relaxation = Relaxation(model) if cells <= tuning.MOST_CHARGES and model.required.any() else None
         small = self.relaxation and self.relaxation.charge.size <= tuning.MOST_PROGRAM_CHARGES
-        self.programmable = (
-            self.relaxation if small and len(model.orders) <= tuning.MOST_PROGRAM_ORDERS else None
-        )
+        few = len(model.orders) <= tuning.MOST_PROGRAM_ORDERS
+        self.programmable = self.relaxation if small and few else None
 
     def seconds(self, share_of_limit: float, share_left: float = 0.5) -> Budget:
         return Budget(self.search.deadline.share(share_left), share_of_limit * self.search.time_limit)
@@ -74,7 +73,8 @@ class _Step:
 def first_plan(problem: PlatesProblem) -> PlatesPlan:
     """By greedy filling. Of a huge book it plans the most urgent orders, and the first step goes on."""
     model = Model(problem)
-    return plan_of(model, complete(model, Counter(), Budget(Deadline(math.inf), tuning.FIRST_PLAN_WORK)))
+    work = tuning.FIRST_PLAN_WORK - len(model.orders) / tuning.ORDERS_A_PLACING
+    return plan_of(model, complete(model, Counter(), Budget(Deadline(math.inf), work)))
 
 
 def patterns(problem: PlatesProblem, search: Search[PlatesPlan]) -> PlatesPatterns:
@@ -84,7 +84,7 @@ def patterns(problem: PlatesProblem, search: Search[PlatesPlan]) -> PlatesPatter
     from trimline.plates.solve.exact.dealing import SmallBook
     from trimline.plates.solve.exact.shelving import TightPacker
 
-    if search.deadline.expired():
+    if search.deadline.left() <= tuning.SECONDS_AN_ORDER * len(problem.orders):
         return PlatesPatterns()
     step = _Step(problem, search, PlatesPatterns())
     model, incumbent, found, certificate = step.model, step.incumbent, [], None
@@ -101,7 +101,7 @@ def patterns(problem: PlatesProblem, search: Search[PlatesPlan]) -> PlatesPatter
         packer, budget = TightPacker(model, incumbent, "first fit"), step.seconds(1, tuning.TIGHT_SHARE)
         for work in tuning.TIGHT_WORK:
             if step.programmable and step.unexplained and not budget.over:
-                packer.attempt(alike=True, work=work, budget=budget)
+                packer.attempt(work, budget, alike=True)
     if not book and quick and (relaxation := step.programmable) and not step.over():
         repeats = model.required.sum() / np.count_nonzero(model.required)
         if not model.counts_remnants or repeats >= tuning.LEAST_REPEATS or step.unexplained:
@@ -125,15 +125,14 @@ def heuristic(problem: PlatesProblem, handed: PlatesPatterns, search: Search[Pla
     from trimline.plates.solve.bounds.generation import PatternProgram
     from trimline.plates.solve.search.rounds import Rounds
 
-    if search.deadline.expired():
+    if search.deadline.left() <= tuning.SECONDS_AN_ORDER * len(problem.orders):
         return search.best.status == "optimal"
     step = _Step(problem, search, handed)
     model, incumbent, rounds = step.model, step.incumbent, Rounds(step.model, step.incumbent, "draft")
     if handed.patterns and step.programmable and not step.over():
         program = PatternProgram(step.programmable, [*handed.patterns, *incumbent.best])
-        incumbent.offer(
-            complete(model, program.dive(step.seconds(tuning.DIVE_SHARE)), Budget(search.deadline))
-        )
+        rounded = program.dive(step.seconds(tuning.DIVE_SHARE))
+        incumbent.offer(complete(model, rounded, Budget(search.deadline)))
     elif handed.exact:  # Only merged remnants and a third stage can still gain.
         while not step.meets_bound() and not step.over() and not rounds.exhausted(tuning.SMALL_BOOK_EFFORT):
             rounds.run(tuning.DRAFT_WORK, tuning.DRAFT_SHARE)
@@ -152,7 +151,7 @@ def milp(problem: PlatesProblem, handed: PlatesPatterns, search: Search[PlatesPl
     from trimline.plates.solve.exact.shelving import TightPacker
     from trimline.plates.solve.search.rounds import Rounds
 
-    if search.deadline.expired():
+    if search.deadline.left() <= tuning.SECONDS_AN_ORDER * len(problem.orders):
         return
     step = _Step(problem, search, handed)
     model, incumbent, rounds = step.model, step.incumbent, Rounds(step.model, step.incumbent, "improve")
@@ -165,21 +164,16 @@ def milp(problem: PlatesProblem, handed: PlatesPatterns, search: Search[PlatesPl
             close_gap(book, incumbent, Budget(search.deadline, tuning.DISSECTION_WORK * search.time_limit))
         return
     relaxation, work_a_piece, recombined_at = step.programmable, tuning.FIRST_WORK, 0.0
-    unhurried = (
-        not relaxation
-        or not handed.patterns
-        or step.over()
-        or recombine(relaxation, incumbent, handed.patterns, [])
-    )
+    unhurried = True
+    if relaxation and handed.patterns and not step.over():
+        unhurried = recombine(relaxation, incumbent, handed.patterns, [])
     packer, alike = TightPacker(model, incumbent, "fit"), cycle((True, False, True))
     # A solve that ends early must be repeatable, which it is not once the clock has cut SCIP short.
     while not step.over() and rounds.work < tuning.MOST_WORK * search.time_limit:
         if unhurried and rounds.exhausted(1) and not step.unexplained:
             break
         if relaxation and step.unexplained:
-            packer.attempt(
-                alike=next(alike), work=tuning.TIGHT_WORK[-1], budget=step.seconds(1, tuning.TIGHT_SHARE)
-            )
+            packer.attempt(tuning.TIGHT_WORK[-1], step.seconds(1, tuning.TIGHT_SHARE), alike=next(alike))
         rounds.run(work_a_piece, tuning.RECOMBINED_SHARE if relaxation else tuning.ROUND_SHARE)
         work_a_piece = min(tuning.WORK_GROWTH * work_a_piece, tuning.LAST_WORK)
         due = rounds.work - recombined_at > tuning.WORK_A_SECOND and incumbent.best.total() > 3

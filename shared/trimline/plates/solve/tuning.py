@@ -18,6 +18,8 @@ MOST_CEILINGS = 5  # Heights at which the last strip may have come off a row; mo
 
 # The greedy plan.
 FIRST_PLAN_WORK = 12_000  # Orders placed on slabs, which takes about two seconds with verifying.
+ORDERS_A_PLACING = 10  # Listing so many as unplanned takes as long as placing one.
+SECONDS_AN_ORDER = 5e-5  # To start a step and verify one plan; with less time left it is skipped.
 LINES_A_PIECE = 1000  # Looking through so many lines takes as long as placing an order.
 MOST_UNHURRIED_ORDERS = 3000  # More may not all be reached, so the urgent ones go first.
 GREEDY_SHARE = 0.3  # Sawing and verifying what it builds takes twice as long again.

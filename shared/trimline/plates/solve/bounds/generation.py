@@ -48,10 +48,8 @@ class _Program:
 
     def __init__(self, relaxation: Relaxation, *, surplus: bool) -> None:
         self._relaxation, self._model, self._scale = relaxation, relaxation.model, money_scale(relaxation)
-        self._orders, self._pricer = (
-            len(self._model.orders),
-            cache(partial(Pricer, self._model, demand=self._model.demand)),
-        )
+        self._orders = len(self._model.orders)
+        self._pricer = cache(partial(Pricer, self._model, demand=self._model.demand))
         self._master, self._columns = Master([(0, 0)] * (self._orders + len(relaxation.lines))), 0
         for order, penalty in enumerate(shortage_costs(self._model).tolist()):
             self._first = 1 + self._master.add_column(penalty, [(order, 1.0)])

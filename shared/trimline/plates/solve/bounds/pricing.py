@@ -75,13 +75,11 @@ class Pricer:
         model, view = self._model, self._view
         shapes = self._shapes[np.argsort(-model.along[self._shapes], kind="stable")]
         along, across, orders = model.along[shapes], model.across[shapes], shapes // 2
-        layers = [np.arange(len(shapes))[:, None]]
+        area, layers = along * across, [np.arange(len(shapes))[:, None]]
         for _ in range(tuning.TALLEST_STACK - 1 if model.settings.stages == 3 else 0):
             under = layers[-1]
             tall = across[under].sum(axis=1)[:, None] + across
-            filled = (
-                ((along * across)[under].sum(axis=1)[:, None] + along * across) / along[under[:, :1]] / tall
-            )
+            filled = (area[under].sum(axis=1)[:, None] + area) / along[under[:, :1]] / tall
             spare = (orders[under][:, :, None] == orders).sum(axis=1) < self._demand[orders]
             filled *= spare & (tall <= view.depth) & (np.arange(len(shapes)) >= under[:, -1:])
             best = np.argsort(-filled, axis=None, kind="stable")[: tuning.STACKS_A_LAYER]
@@ -89,7 +87,7 @@ class Pricer:
             layers.append(np.column_stack([under[base], top]))
         members = [stack for layer in layers for stack in layer]
         loads = np.array([np.bincount(orders[stack], minlength=len(model.orders)) for stack in members])
-        costs = self._costs[shapes] + (1 - tuning.GAP_LOSS) * view.recovery * view.thickness * along * across
+        costs = self._costs[shapes] + (1 - tuning.GAP_LOSS) * view.recovery * view.thickness * area
         heights, costs = (
             np.concatenate([one[layer].sum(axis=1) for layer in layers]) for one in (across, costs)
         )

@@ -41,9 +41,8 @@ def recovery_rate(view: View, heaviest: Floats | float) -> Floats:
 def spoilt_volumes(model: Model, view: View, orders: Ints) -> Floats:
     """For each order, the volume that one piece keeps from being a leftover."""
     height = model.thickness_on(view, orders) + view.kerf
-    return model.area[orders] * np.where(
-        view.thickness - height >= view.least_thickness, height, view.thickness
-    )
+    height[view.thickness - height < view.least_thickness] = view.thickness
+    return model.area[orders] * height
 
 
 class Relaxation:
@@ -58,10 +57,8 @@ class Relaxation:
         bases, charges = [], []
         for line, usable in zip(self.lines.tolist(), self.fits, strict=True):
             view = model.view(line * model.ways)
-            volume, spoilt = (
-                view.length * view.depth * view.thickness,
-                spoilt_volumes(model, view, model.orders),
-            )
+            volume = view.length * view.depth * view.thickness
+            spoilt = spoilt_volumes(model, view, model.orders)
             rate = recovery_rate(view, volume - spoilt[usable].min())
             bases.append(view.fixed_cost - rate * volume)
             charges.append(model.piece_costs(view, model.orders) + rate * spoilt)

@@ -28,9 +28,7 @@ class Deal:
             by_view[:, 0] = 0.0  # The slab stays in stock.
             by_pair = by_view.min(axis=0)[subsets.parts]
             for _ in range(supply[first // model.ways]):
-                cheaper = np.minimum.reduceat(
-                    self.costs[subsets.wholes - subsets.parts] + by_pair, subsets.starts[:-1]
-                )
+                cheaper = np.minimum.reduceat(self.costs[subsets.rests] + by_pair, subsets.starts[:-1])
                 if not (cheaper < self.costs).any():
                     break
                 self._slabs.append((first, by_view, self.costs))
@@ -68,25 +66,18 @@ class SmallBook:
         work = (pairs + tuning.PAIRS_A_VIEW) * len(views)
         if pairs > tuning.MOST_PAIRS or work > tuning.PAIRS_A_SECOND * search.time_limit:
             return None
-        book, work = (
-            cls(model, Subsets(model.demand)),
-            int(tuning.FRONT_WORK_A_SECOND * min(search.time_limit, 60)),
-        )
-        return (
-            book
-            if all(not search.deadline.expired() and book._add(view, work / len(views)) for view in views)
-            else None
-        )
+        book = cls(model, Subsets(model.demand))
+        work = int(tuning.FRONT_WORK_A_SECOND * min(search.time_limit, 60))
+        added = (not search.deadline.expired() and book._add(view, work / len(views)) for view in views)
+        return book if all(added) else None
 
     def _add(self, index: int, work: float) -> bool:
         slab = self.slabs[index] = SingleSlab(self.model, self.subsets, index)
         view, settings = slab.view, self.model.settings
         if not (tight := slab.tightest()):
             return False
-        self._packings[index], self.bounds[index] = (
-            [tight],
-            np.where(np.isfinite(tight.costs), slab.least_costs(), np.inf),
-        )
+        self._packings[index] = [tight]
+        self.bounds[index] = np.where(np.isfinite(tight.costs), slab.least_costs(), np.inf)
         if (view.recovery or view.cut_cost) and (cheap := slab.cheapest(work)):
             self._packings[index].append(cheap)
             heavier_is_dearer = (np.diff(np.maximum(view.rates, 0)) <= 0).all()
@@ -112,9 +103,8 @@ class SmallBook:
         for tier in np.unique(model.tiers[orders]):
             volumes = counts[candidates] @ (model.urge[orders] * (model.tiers[orders] == tier))
             candidates = candidates[volumes >= volumes.max() * (1 - 1e-12)]
-        solution = Counter(
-            self.pattern(*part) for part in deal.parts(candidates[deal.costs[candidates].argmin()])
-        )
+        best = candidates[deal.costs[candidates].argmin()]
+        solution = Counter(self.pattern(*part) for part in deal.parts(best))
         if model.missing(solution).any():
             model.short |= model.required > 0
         incumbent.offer(solution)
@@ -131,7 +121,5 @@ class SmallBook:
 
     def goal(self, incumbent: Incumbent) -> int:
         """The subset with the required pieces that the best solution makes, and all the optional ones."""
-        return int(
-            (self.model.demand - self.model.missing(incumbent.best))[self.subsets.orders]
-            @ self.subsets.weights
-        )
+        counts = self.model.demand - self.model.missing(incumbent.best)
+        return int(counts[self.subsets.orders] @ self.subsets.weights)

@@ -145,10 +145,8 @@ def _search(  # noqa: C901 - a compiled function can recur only by calling itsel
     if rough and rate == lightest:
         return bound
     stage = len(least) - 1 if tables.single[subset] else stage
-    key, slack = (
-        ((subset * 8 + stage * 2 + rough) << 42) + (along << 21) + across,
-        (sides[2] << 21) + sides[3],
-    )
+    key = ((subset * 8 + stage * 2 + rough) << 42) + (along << 21) + across
+    slack = (sides[2] << 21) + sides[3]
     entry, terms.work = _entry(terms, tables.known, key, slack), terms.work - 3
     bound = entry.gain if entry.key else bound
     if entry.position or bound <= floor:
@@ -182,10 +180,8 @@ def _search(  # noqa: C901 - a compiled function can recur only by calling itsel
         while position + spanning <= last and best < math.inf:
             step = min(unit - position % unit, (extent - position - 1) % unit + 1, widest)
             span, asked, terms.work = step * spanning, max(floor, best), terms.work - 2
-            nearer, further = (
-                _slice(sides, axis, position, span),
-                _slice(sides, axis, extent - position - span, span),
-            )
+            nearer = _slice(sides, axis, position, span)
+            further = _slice(sides, axis, extent - position - span, span)
             before, near_rate, lacking = _ceiling(terms, areas[near], nearer, unit * (1 - rough))
             after, far_rate, _ = _ceiling(terms, areas[far], further, unit * (1 - rough))
             frees = position * side - areas[near], (extent - position - span) * side - areas[far]
@@ -202,11 +198,9 @@ def _search(  # noqa: C901 - a compiled function can recur only by calling itsel
             else:
                 finest = span <= max(sides[2], sides[3], 1) or credit <= terms.tolerance
                 if finest and terms.strict and not slack:
-                    nearer, further, credit = (
-                        _slice(sides, axis, position, 0),
-                        _slice(sides, axis, extent - position, 0),
-                        0.0,
-                    )
+                    nearer = _slice(sides, axis, position, 0)
+                    further = _slice(sides, axis, extent - position, 0)
+                    credit = 0.0
                 first, second = (near, nearer), (far, further)
                 first, second = (first, second) if before < after or not far else (second, first)
                 after = (
@@ -279,10 +273,8 @@ class Dissection:
         while found == math.inf and not budget.over:
             if terms.vacancies <= 0:
                 size = min(max(8 * len(self._tables.known), 2**14), tuning.MOST_PARTS_KNOWN)
-                self._tables, terms.vacancies = (
-                    self._tables._replace(known=new_table(_Known, size)),
-                    size * 3 // 4,
-                )
+                self._tables = self._tables._replace(known=new_table(_Known, size))
+                terms.vacancies = size * 3 // 4
             terms.work = tuning.DISSECTION_SLICE
             found = _best_gain(self._tables, 0, subset, self._sides, floor)
             budget.spend(tuning.DISSECTION_SLICE - terms.work + 500)

@@ -37,9 +37,8 @@ def close_gap(book: SmallBook, incumbent: Incumbent, budget: Budget) -> None:
                 others = Deal(model, subsets, book.bounds, model.supply - (model.lines == slab.view.line))
                 budget.spend(len(subsets.parts) * len(book.slabs) / 4)
                 for subset in chosen[bounds[chosen] + others.costs[goal - chosen] < aim].tolist():
-                    gain = searched.best_gain(
-                        subset, slab.bare[subset] + others.costs[goal - subset] - aim, budget
-                    )
+                    floor = slab.bare[subset] + others.costs[goal - subset] - aim
+                    gain = searched.best_gain(subset, floor, budget)
                     bounds[subset] = max(bounds[subset], slab.bare[subset] - gain)
         deal = book.deal()
         if beaten := deal.costs[goal] < aim * (1 - 1e-9):

@@ -30,7 +30,7 @@ class TightPacker:
         self._model, self._incumbent, self._random = model, incumbent, incumbent.search.random(purpose)
         self._packed: dict[bytes, Solution] = {}
 
-    def attempt(self, *, alike: bool, work: float, budget: Budget) -> None:
+    def attempt(self, work: float, budget: Budget, *, alike: bool) -> None:
         """Offers what it reaches. Without `alike`, all the slabs are one packing."""
         model, solution = self._model, Counter[Pattern]()
         usable = model.fits(np.flatnonzero(model.required), model.lines).any(axis=1)
@@ -47,9 +47,8 @@ class TightPacker:
         if key not in self._packed:
             most = tuning.DRAFT_SHARE * self._incumbent.search.time_limit * tuning.WORK_A_SECOND
             annealer = Annealer(model, Counter(), wanted, slabs, self._random)
-            packing = annealer.anneal(
-                tuning.FIT, min(work * wanted.sum(), most), self._random.getrandbits(31), budget.deadline
-            )[0]
+            work, seed = min(work * wanted.sum(), most), self._random.getrandbits(31)
+            packing, _ = annealer.anneal(tuning.FIT, work, seed, budget.deadline)
             if (model.made(packing) < wanted).any():
                 few = slabs.sum() <= tuning.MOST_TIGHT_SLABS and model.area @ wanted <= model.room @ slabs
                 if not (shelved := few and _shelve(model, wanted, slabs, self._random, budget)):
@@ -63,11 +62,9 @@ def _shelve(
     model: Model, wanted: Ints, slabs: Ints, source: random.Random, budget: Budget
 ) -> Solution | None:
     """All the `wanted` pieces on so many `slabs` of each line, if that is found."""
-    scip, by_order, spare = (
-        new_model(source.getrandbits(30)),
-        defaultdict(list),
-        float(model.room @ slabs - model.area @ wanted),
-    )
+    scip = new_model(source.getrandbits(30))
+    by_order = defaultdict(list)
+    spare = float(model.room @ slabs - model.area @ wanted)
     scip.setSeparating(SCIP_PARAMSETTING.OFF)
     scip.setPresolve(SCIP_PARAMSETTING.FAST)
     scip.setParam("limits/solutions", 1)
@@ -107,9 +104,8 @@ def _fullest(
     pricer, length, found = Pricer(model, view, wanted), model.view(view).length, {}
     for turn in range(tuning.SHELVING_TURNS):
         shaken = [source.gauss(1, tuning.SHELVING_NOISE * turn) for _ in wanted]
-        shelves, heights, rows = pricer.shelves(
-            1e30 * model.area * shaken, wanted, model.view(view).depth, budget
-        )
+        prices = 1e30 * model.area * shaken  # So high that only area counts.
+        shelves, heights, rows = pricer.shelves(prices, wanted, model.view(view).depth, budget)
         for row, trim in enumerate((heights * length - rows.loads @ model.area).tolist()):
             if trim <= spare * (1 + 1e-9):
                 found[tuple(sorted(shelves(row)))] = float(heights[row]), trim

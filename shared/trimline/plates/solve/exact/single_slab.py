@@ -67,10 +67,8 @@ class SingleSlab:
             rows = slabs.members(slabs.starts[subset])
             return pattern_of(self.index, [map(stack, shelves.members(shelf + 1)) for shelf in rows])
 
-        cuts = (
-            self.view.cut_cost * (1 + 2 * self.subsets.counts.sum(axis=1))
-            + self.view.face_cost * self.thinner
-        )
+        cuts = self.view.cut_cost * (1 + 2 * self.subsets.counts.sum(axis=1))
+        cuts = cuts + self.view.face_cost * self.thinner
         return Packings(np.where((np.diff(slabs.starts) > 0) & self.legal, self.bare + cuts, math.inf), trace)
 
     def cheapest(self, work: float) -> Packings | None:
@@ -96,17 +94,13 @@ class SingleSlab:
         model, view, orders, counts = self.model, self.view, self.subsets.orders, self.subsets.counts
         free = view.length * view.depth * view.thickness - counts @ spoilt_volumes(model, view, orders)
         length, depth = view.length - view.kerf, view.depth - view.kerf
-        beside = (
-            np.maximum(1 - model.along / length, 1 - model.across / depth).reshape(-1, 2).max(axis=1)[orders]
-        )
+        beside = 1 - np.minimum(model.along / length, model.across / depth).reshape(-1, 2).min(axis=1)[orders]
         share = np.maximum(beside, 1 - (model.thickness_on(view, orders) + view.kerf) / view.thickness)
         roomiest = np.where(counts > 0, share, 1.0).min(axis=1) * length * depth * view.thickness
         # Parting n pieces takes n - 1 cuts, and one more unless they fill the slab.
         unfilled = counts @ model.area[orders] < view.length * view.depth * (1 - 1e-9)
         cuts = view.cut_cost * unfilled + view.face_cost * (self.thinner > 0)
-        return np.asarray(
-            self.bare + cuts - np.maximum(free, 0) * recovery_rate(view, np.minimum(free, roomiest))
-        )
+        return np.asarray(self.bare + cuts - free.clip(0) * recovery_rate(view, np.minimum(free, roomiest)))
 
     def _all_shelves(self) -> tuple[Ints, Members]:
         """The cheapest shelf for each subset and height: its count of each shape, and its height and cost."""
@@ -124,6 +118,5 @@ class SingleSlab:
         costs = np.einsum("ij,ij->i", counts, each[level]) - gains(view, view.length - used, heights[level])
         ranking = np.lexsort((costs, key := counts @ pieces * len(heights) + level))
         best = ranking[np.unique(key[ranking], return_index=True)[1]]
-        return counts[best].astype(np.int64), Members(
-            counts[best] @ pieces, heights[level[best]], costs[best]
-        )
+        members = Members(counts[best] @ pieces, heights[level[best]], costs[best])
+        return counts[best].astype(np.int64), members

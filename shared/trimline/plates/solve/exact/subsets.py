@@ -30,14 +30,13 @@ class Subsets:
                 for digit, lower in ((whole, wholes), (part, parts))
             )
         by_whole = np.argsort(wholes, kind="stable")
-        self.wholes: Ints = wholes[by_whole]
-        self.parts: Ints = parts[by_whole]
-        self.starts: Ints = np.searchsorted(self.wholes, np.arange(len(self.counts) + 1))
+        wholes, self.parts, self.rests = wholes[by_whole], parts[by_whole], (wholes - parts)[by_whole]
+        self.starts: Ints = np.searchsorted(wholes, np.arange(len(self.counts) + 1))
         # Some member of a row holds a piece of the subset's first order, so only such parts need be tried.
         first = (self.counts > 0).argmax(axis=1)
-        leading = self.counts[self.parts, first[self.wholes]] > 0
+        leading = self.counts[self.parts, first[wholes]] > 0
         self.leading_parts: Ints = self.parts[leading]
-        self.leading_starts: Ints = np.searchsorted(self.wholes[leading], np.arange(len(self.counts) + 1))
+        self.leading_starts: Ints = np.searchsorted(wholes[leading], np.arange(len(self.counts) + 1))
 
     @staticmethod
     def pairs(demand: Ints) -> int:

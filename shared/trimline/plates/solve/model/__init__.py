@@ -94,9 +94,8 @@ class Model:
     def piece_costs(self, view: View, orders: Ints) -> Floats:
         """A piece takes a cut, and is that much less scrap. Optional ones count as the best leftovers do."""
         volume = self.footprint[orders] * self.thickness_on(view, orders)
-        return np.asarray(
-            view.cut_cost - np.where(self.optional[orders], view.recovery, view.scrap_rate) * volume
-        )
+        rates: Floats = np.where(self.optional[orders], view.recovery, view.scrap_rate)
+        return view.cut_cost - rates * volume
 
     def thickness_on(self, view: View, orders: Ints) -> Floats:
         """Of each order's pieces on this slab."""

@@ -56,9 +56,8 @@ def view_of(settings: PlatesSettings, grid: Grid, slab: Slab, gauge: float, line
     """`gauge` is the slab's thickness in steps, and 0 for a sheet, which weighs nothing."""
 
     def term(*names: str) -> Any:
-        return next(
-            one for at in (slab, settings) for name in names if (one := getattr(at, name)) is not None
-        )
+        given = (getattr(source, name) for source in (slab, settings) for name in names)
+        return next(one for one in given if one is not None)
 
     kerf, trim = grid.steps(settings.kerf_mm), grid.steps(settings.edge_trim_mm)
     sides, thickness = (grid.steps(slab.width_mm), grid.steps(slab.height_mm)), float(gauge or grid.steps(1))

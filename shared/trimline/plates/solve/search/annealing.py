@@ -45,9 +45,8 @@ class Annealer:
         self._supply = left + model.supply - model.left(start)
         self._lines = lines = self._choose_lines(source)
         self._views = (lines[:, None] * model.ways + np.arange(model.ways)).ravel()
-        self._shape_at = {
-            shape: at for at, shape in enumerate((2 * orders[:, None] + (0, 1)).ravel().tolist())
-        }
+        shapes = (2 * orders[:, None] + (0, 1)).ravel()
+        self._shape_at = {shape: at for at, shape in enumerate(shapes.tolist())}
         self._view_at = {view: at for at, view in enumerate(self._views.tolist())}
         fits = model.fits(orders, lines).T
         ranked = np.argsort(~fits, axis=1, kind="stable")[:, : tuning.MOST_CANDIDATES]
@@ -56,11 +55,9 @@ class Annealer:
         urge = np.ceil(urge * 2**36 / urge.max())
         self._tiers = np.unique(model.tiers[orders], return_inverse=True)[1]
         for name, sizes in (("along", model.along), ("across", model.across)):
-            column(self._shapes, name)[:] = sizes[list(self._shape_at)]
-        column(self._shapes, "urge")[:], column(self._shapes, "tier")[:] = (
-            urge.repeat(2),
-            self._tiers.repeat(2),
-        )
+            column(self._shapes, name)[:] = sizes[shapes]
+        column(self._shapes, "urge")[:] = urge.repeat(2)
+        column(self._shapes, "tier")[:] = self._tiers.repeat(2)
         self._fill_stock()
         counts = self.pieces[orders] * (urge > 0)
         self._piece_urge = float(counts @ urge / counts.sum())
@@ -96,12 +93,8 @@ class Annealer:
         self._areas, reluctance = model.room[self._lines].repeat(model.ways), column(stock, "reluctance")
         self._recoverable = column(stock, "recovery") * self._areas * column(stock, "thickness")
         fixed = column(stock, "fixed_cost")
-        self._money = (
-            np.maximum(fixed, 1e-3 * fixed.max()) if fixed.max() > 0 else reluctance / reluctance.max()
-        )
-        self._used = [self._view_at[pattern.view] for pattern in self._start.elements()] or list(
-            range(len(views))
-        )
+        self._money = fixed.clip(1e-3 * fixed.max()) if fixed.max() > 0 else reluctance / reluctance.max()
+        self._used = [self._view_at[one.view] for one in self._start.elements()] or [*range(len(views))]
         fixed += tuning.OPENING_TRACE * reluctance * np.median(self._money / reluctance)
         column(stock, "money")[:], column(stock, "merges")[:] = self._money, model.settings.merge_leftovers
         column(stock, "counts_remnants")[:] = (self._recoverable > 0) | (column(stock, "cut_cost") > 0)
@@ -165,24 +158,16 @@ class Annealer:
         state.budget, state.ways, state.stacking = math.inf, model.ways, model.settings.stages == 3
         if method is SQUEEZE:
             emptiest = min(start, key=lambda pattern: float(model.urge[pattern.orders()].sum()))
-            start, state.budget = (
-                start - Counter([emptiest]),
-                model.view(emptiest.view).filled_cost * (1 - 1e-6) - 1e-12,
-            )
+            start = start - Counter([emptiest])
+            state.budget = model.view(emptiest.view).filled_cost * (1 - 1e-6) - 1e-12
         credits = method.guide * self._money
         if method is REFINE:
-            credits = np.where(
-                self._recoverable > 0, method.guide * self._recoverable, PACK.guide * self._money
-            )
+            credits = np.where(self._recoverable, method.guide * self._recoverable, PACK.guide * self._money)
         column(stock, "guide")[:] = credits / self._areas**2
-        state.dice[:], state.fuss = (
-            new_dice(source),
-            method.guide * (method in (REFINE, TIDY)),
-        )
+        state.dice[:] = new_dice(source)
+        state.fuss = method.guide * (method in (REFINE, TIDY))
         smallest_first = np.sort(np.repeat(model.area, pieces)).cumsum()
-        places = min(
-            int(np.searchsorted(smallest_first, self._areas.max(), "right")) + 1, MOST_PIECES_ON_A_SLAB
-        )
+        places = min(1 + int((smallest_first <= self._areas.max()).sum()), MOST_PIECES_ON_A_SLAB)
         most_slabs = min(total, 4 * start.total() + 200) + tuning.MOST_DRAWN
         slabs, rows = new_table(Slab, most_slabs), np.zeros((most_slabs, places), np.int64)
         for index, pattern in enumerate(start.elements()):
@@ -218,9 +203,8 @@ class Annealer:
         )
 
     def _best_of(self, chain: Chain) -> Solution:
-        return Counter(
-            map(self._pattern, _rows(chain.best_slabs, chain.best_rows, chain.state[0].best_slabs))
-        )
+        rows = _rows(chain.best_slabs, chain.best_rows, chain.state[0].best_slabs)
+        return Counter(map(self._pattern, rows))
 
     def _pattern(self, row: tuple[int, ...]) -> Pattern:
         shelves: list[list[list[int]]] = []

@@ -52,9 +52,8 @@ class Rounds:
         pieces, rest = int(annealer.pieces.sum()), incumbent.best - start
         if rest:
             work_a_piece, share = min(work_a_piece, tuning.BATCH_WORK), min(share, tuning.BATCH_SHARE)
-        work = min(
-            work_a_piece * pieces * min(1, pieces / 10), share * search.time_limit * tuning.WORK_A_SECOND
-        )
+        work = work_a_piece * pieces * min(1, pieces / 10)
+        work = min(work, share * search.time_limit * tuning.WORK_A_SECOND)
         methods, chains = [method] if method else annealer.methods, min(search.workers, tuning.MOST_CHAINS)
 
         def chain(method: tuning.Method, seed: int) -> Action:
@@ -73,9 +72,8 @@ class Rounds:
         take_turns(partial(next, iter(tasks), None), chains, search.deadline)
         self.pool = dict.fromkeys(list(self.pool)[-tuning.MOST_POOLED :])
         if comes_before(after := incumbent.best_rank[:-4], before) and (any(after[:-1]) or rest):
-            incumbent.offer(
-                complete(model, incumbent.best, Budget(search.deadline.share(tuning.BATCH_SHARE)))
-            )
+            budget = Budget(search.deadline.share(tuning.BATCH_SHARE))
+            incumbent.offer(complete(model, incumbent.best, budget))
         gained = not np.allclose(before, after, rtol=tuning.REAL_GAIN, atol=0)
         self.work += work + tuning.ROUND_WORK
         self._idle_work = 0.0 if gained else self._idle_work + work + tuning.ROUND_WORK
@@ -92,10 +90,8 @@ class Rounds:
             filled = model.area[pattern.orders()].sum() / model.room[pattern.view // model.ways]
             return float((1.02 - filled) * self._random.random() ** 2 / best[pattern] ** 0.5)
 
-        ranked, pieces = (
-            sorted(best, key=need, reverse=True),
-            tuning.SMALL_BATCH if repetitive else tuning.LARGE_BATCH,
-        )
+        ranked = sorted(best, key=need, reverse=True)
+        pieces = tuning.SMALL_BATCH if repetitive else tuning.LARGE_BATCH
         thickness = model.view(ranked[0].view).thickness
         ranked.sort(key=lambda pattern: model.view(pattern.view).thickness != thickness)
         chosen: Solution = Counter()
