@@ -3,7 +3,8 @@
 from collections.abc import Iterable
 from decimal import Decimal
 
-from trimline.tables.fields import AMOUNTS, FIXED, TRAIT, fields_of
+from trimline.tables.column import Bad
+from trimline.tables.fields import AMOUNTS, FIXED, THICKNESS_RANGE, TRAIT, fields_of
 from trimline.tables.lines import TRAIT_SLOT, Group, Line
 from trimline.tables.mapping import DONE, is_numbered, is_open
 from trimline.tables.numbers import quantity_in
@@ -23,6 +24,7 @@ def complete_lines(group: Group, lines: dict[int, Line], blocked: frozenset[int]
     if group.role == "stock":
         _complete_stock(group, own, blocked)
         return
+    _centre_thickness(group, own, remarks)
     _note_blank_steel(group, own, remarks)
     _prefer_counts(group, own, remarks)
     _place_weight_limits(group, own, remarks)
@@ -89,6 +91,25 @@ def _complete_stock(group: Group, lines: dict[int, Line], blocked: frozenset[int
             count, weight = line.get("count"), line.get("weight_kg")
             if isinstance(count, int) and count > 1 and isinstance(weight, int | float):
                 line["weight_kg"] = weight / count
+
+
+def _centre_thickness(group: Group, lines: dict[int, Line], remarks: Remarks) -> None:
+    """A least and a most thickness are their middle, with a tolerance that reaches both."""
+    ends = [found for field in THICKNESS_RANGE if (found := group.mapping.matches.get(field.name))]
+    for number, line in lines.items() if ends else ():
+        least, most = (line.pop(field.name, None) for field in THICKNESS_RANGE)
+        if isinstance(least, int | float) and isinstance(most, int | float) and least <= most:
+            half = (Decimal(repr(most)) - Decimal(repr(least))) / 2
+            line["thickness_mm"] = float(Decimal(repr(least)) + half)
+            line["thickness_tolerance_mm"] = float(half)
+        elif (least or most) and not isinstance(least, Bad) and not isinstance(most, Bad):
+            cause = "a range of thickness needs both its ends, the least first"
+            remarks.faults.add(
+                cause, row=number, column=ends[0].heading, option="columns", choices=["ignore"]
+            )
+    if len(ends) > 1:
+        cause = f"with {quoted(ends[1].heading.text)}, is read as their middle and a tolerance"
+        remarks.notes.add(cause, column=ends[0].heading)
 
 
 def _note_blank_steel(group: Group, lines: dict[int, Line], remarks: Remarks) -> None:

@@ -4,17 +4,17 @@ import re
 from dataclasses import replace
 
 from trimline.tables.content import mostly, sample, typical
-from trimline.tables.fields import every_field
+from trimline.tables.fields import FIXED, every_field
 from trimline.tables.grid import Cell, Unknown, text_of
 from trimline.tables.headings import Heading
-from trimline.tables.lexicon import word_set
+from trimline.tables.lexicon import folded, meanings, word_set
 from trimline.tables.matching import match
 from trimline.tables.remarks import Remarks, listed, quoted
 from trimline.tables.sheet import Sheet
 from trimline.tables.source import Role
 
 _NUMBER = r"([0-9.][0-9.,/ ]*?) *(mm|cm|m|in|ft|\"|')?"
-_SIZE = re.compile(rf"{_NUMBER} *[x×*] *{_NUMBER}(?: *[x×*] *{_NUMBER})?", re.IGNORECASE)
+_SIZE = re.compile(rf"{_NUMBER} *[x×*] *{_NUMBER}(?: *[x×*] *(?:{_NUMBER}|c|coil))?", re.IGNORECASE)
 _OVER_AND_UNDER = re.compile(r"([+-]) ?([0-9.,]+) ?%? ?/? ?([+-]) ?([0-9.,]+) ?%")
 _THICKEST_STRIP_SHARE = 0.2
 """Of two sizes, the smaller is a thickness if it is at most this share of the larger, and under 30."""
@@ -38,7 +38,19 @@ def with_compounds_parted(sheet: Sheet, role: Role, remarks: Remarks) -> Sheet:
             sheet = _with_parts(sheet, heading, parts)
         elif found and found.field.name == "tolerance" and any(map(_OVER_AND_UNDER.fullmatch, texts)):
             sheet = _with_parts(sheet, heading, _tolerances(heading, sheet.cells(heading)))
+        elif found and found.field is FIXED and any(folded(text) in meanings("grain") for text in texts):
+            sheet = _with_parts(sheet, heading, {FIXED.name: tuple(map(_as_fixed, sheet.cells(heading)))})
     return sheet
+
+
+def _as_fixed(cell: Cell) -> Cell:
+    """A grain along the length fixes a piece as it is given. One across it would turn the piece."""
+    grain = meanings("grain").get(folded(text_of(cell)))
+    if grain == "across":
+        return Unknown(
+            f"{quoted(text_of(cell))} turns the piece: swap its sides, so that the grain runs along"
+        )
+    return {"along": "yes", "free": "no"}.get(grain or "", cell)
 
 
 def _with_parts(sheet: Sheet, whole: Heading, parts: dict[str, tuple[Cell, ...]]) -> Sheet:

@@ -53,3 +53,8 @@ def typical(texts: list[str]) -> float | None:
     """The median of the numbers among them. One that is in doubt counts as its larger reading."""
     values = sorted(max(found.point or 0, found.comma or 0) for found in map(quantity_in, texts) if found)
     return float(values[len(values) // 2]) if values else None
+
+
+def is_running_number(cells: tuple[Cell, ...]) -> bool:
+    """Whether they only count the rows, from 1."""
+    return len(cells) > 3 and all(text_of(cell) == str(place) for place, cell in enumerate(cells, 1))

@@ -67,6 +67,11 @@ FIXED = Field("fixed", "fixed", "flag")
 SIDE_TRIM = Field("side_trim", "side trim", "number", UNITS["mm"])
 """What one edge of a plate loses."""
 SUBSTITUTES = Field("substitutes", "substitutes", "text", many=True)
+THICKNESS_RANGE = (
+    Field("min_thickness_mm", "min thickness", "number", UNITS["mm"], positive=True),
+    Field("max_thickness_mm", "max thickness", "number", UNITS["mm"], positive=True),
+)
+"""An order's thickness and its tolerance, given by their ends."""
 AS_OF = Field("as_of", "as of", "moment")
 REMAINING = Field("remaining", "remaining", "flag")
 REPEATABLE = (TRAIT, STATUS, HOLD, USABLE, SIDE_TRIM)
@@ -102,6 +107,7 @@ def meanings_of(kind: str, role: Role) -> tuple[Field, ...]:
     derived = [LINE, STATUS, HOLD, USABLE, TRAIT, AS_OF]
     derived += [RELEASE, REMAINING, SUBSTITUTES] * (role == "orders") + [FIXED] * ("rotate" in names)
     derived += [SIDE_TRIM] * (role == "stock" and "height_mm" in names)
+    derived += THICKNESS_RANGE * (role == "orders" and "height_mm" not in names)
     return (*own, *(field for field in derived if field.name not in names))
 
 

@@ -15,9 +15,12 @@ _WORD_BREAK = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[a-z]{4})(?=(?:mm|cm|kg)$)
 _SIGNS = str.maketrans({"#": " no ", **dict.fromkeys("$€£¥", " eur ")})
 _BOTH_WAYS = re.compile(r"\+ ?/? ?-|±")
 _MINUS = re.compile(r"(?<!\w)-|-(?!\w)")
+_ERP_AFFIX = re.compile(r"^(?:ZZ_?|zz_|[UZ]_|x_studio_|(?:VB[AE][KP]|MCHB|MAR[AD])[-~])(?=\w{3})|__c$")
+"""How ERPs mark a field that a customer has added, and how SAP names a field's table."""
 _LONGEST = 120
 _NAMED_BY_UNIT = {"weight": "weight", "area weight": "grammage", "weight per width": "max", "price": "price"}
 """What a header means that is nothing but a unit."""
+_UNMISTAKABLE_UNITS = ("%", "kg", "kgs", "lb", "lbs", "mm", "cm")
 _RUNNING_LENGTHS = ("m", "ft", "yd")
 
 
@@ -86,7 +89,7 @@ def names_in(header: str) -> tuple[Name, ...]:
     """The ways to understand a header, the most literal first."""
     if not 0 < len(header) <= _LONGEST:
         return ()
-    header = _with_sides(unicodedata.normalize("NFKC", header))
+    header = _with_sides(unicodedata.normalize("NFKC", _ERP_AFFIX.sub("", header)))
     brackets = _BRACKETS.findall(header)
     unit = next(filter(None, map(unit_named, brackets)), None)
     aside = " ".join(inside for inside in brackets if not unit_named(inside)).strip()
@@ -109,6 +112,7 @@ def _with_unit(words: tuple[str, ...], unit: Unit | None, aside: str) -> list[Na
     names = [Name(words, unit, aside)]
     if alone := unit_named(" ".join(words)) if words else unit:
         noun = "length" if alone.symbol in _RUNNING_LENGTHS else _NAMED_BY_UNIT.get(alone.measure)
+        noun = "thickness" if alone.symbol == "µm" and words != ("um",) else noun
         if noun and (len("".join(words)) != 1 or words == ("m",)):
             return [*names, Name((noun,), unit or alone, aside)]
     for start in range(max(1, len(words) - 3), len(words)):
@@ -120,6 +124,9 @@ def _with_unit(words: tuple[str, ...], unit: Unit | None, aside: str) -> list[Na
             return [*names, Name(words[:start], None, f"{trailing.symbol} and {unit.symbol if unit else ''}")]
     if len(words) > 2 and not unit and unit_named(" ".join(words[:2])) is UNITS["kg/mm"]:
         return [*names, Name(words[2:], UNITS["kg/mm"], aside)]
+    inner = next((word for word in words[1:-1] if word in _UNMISTAKABLE_UNITS), None)
+    if inner and not unit:  # As in "Weight kg max".
+        return [*names, Name(tuple(word for word in words if word != inner), unit_named(inner), aside)]
     leading = unit_named(words[0]) if len(words) > 1 and len(words[0]) > 1 and not unit else None
     if leading and leading.measure in ("weight", "weight per width") and words[0] != "to":
         names.append(Name(words[1:], leading, aside))

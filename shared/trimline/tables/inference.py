@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from trimline.kinds import KIND_NAMES, kind_named
-from trimline.tables.content import sample
+from trimline.tables.content import sample, typical
 from trimline.tables.fields import meanings_of
 from trimline.tables.lexicon import word_set
 from trimline.tables.mapping import Mapping, map_columns
 from trimline.tables.matching import Match
+from trimline.tables.numbers import quantity_in
 from trimline.tables.remarks import Remarks
 from trimline.tables.sheet import Sheet
 from trimline.tables.source import Role
@@ -31,12 +32,47 @@ def possible_kinds(sheets: dict[Role, Sheet], settings: dict[str, Any]) -> list[
     fits = [_fit(kind, sheets) for kind in KIND_NAMES if known[kind] == max(known.values())]
     fullest = [fit for fit in fits if not any(fit.used < other.used for other in fits)]
     kinds = [fit.kind for fit in fullest if fit.complete]
+    if "plates" in kinds and _are_plates(sheets):
+        return ["plates"]
+    if any(fit.kind == "skiving" and fit.complete for fit in fits) and _is_wider_than_stock(sheets):
+        return ["skiving"]
     if "coil" in kinds and not _words(sheets) & word_set("kinds", "rolls"):
         return ["coil"]  # Rolls by weight would need a diameter or a grammage.
     kinds = kinds or [fit.kind for fit in fits if fit in fullest or fit.complete]
     # Where the columns suit several kinds, their words may not: "Coil no." is no header of a paper mill.
     named = [kind for kind in kinds if _words(sheets) & word_set("kinds", kind)]
     return named if len(named) == 1 and named[0] in (fit.kind for fit in fullest) else kinds
+
+
+def _mapped(kind: str, sheets: dict[Role, Sheet], name: str) -> dict[Role, Match]:
+    mappings = {
+        role: map_columns(sheet, meanings_of(kind, role), role, Remarks("")) for role, sheet in sheets.items()
+    }
+    return {role: mapping.matches[name] for role, mapping in mappings.items() if name in mapping.matches}
+
+
+def _units(found: Match) -> set[str]:
+    in_cells = (quantity.unit for quantity in map(quantity_in, sample(found.cells)) if quantity)
+    return {unit.symbol for unit in (found.name.unit, *in_cells) if unit}
+
+
+def _are_plates(sheets: dict[Role, Sheet]) -> bool:
+    """Nobody gives a roll's length in millimetres, or calls a coil a plate."""
+    words = _words(sheets)
+    if words & (word_set("kinds", "rolls") | {"coil", "coils"}):
+        return False
+    lengths = _mapped("plates", sheets, "height_mm").values()
+    is_short = bool(lengths) and all(_units(found) & {"mm", "cm", "in"} for found in lengths)
+    return is_short or bool(words & word_set("kinds", "plates"))
+
+
+def _is_wider_than_stock(sheets: dict[Role, Sheet]) -> bool:
+    """Only skiving makes a roll that is wider than any in stock."""
+    widths = _mapped("skiving", sheets, "width_mm")
+    if len(widths) < 2 or _units(widths["orders"]) != _units(widths["stock"]):
+        return False
+    widest = max((typical([text]) or 0 for text in sample(widths["stock"].cells)), default=0)
+    return (typical(sample(widths["orders"].cells)) or 0) > widest > 0
 
 
 def _words(sheets: dict[Role, Sheet]) -> set[str]:

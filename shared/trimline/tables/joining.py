@@ -119,8 +119,8 @@ def describe_stock(orders: TableReader, stock: TableReader) -> None:
 
     for field, noun in (("grade", "grade"), ("thickness_mm", "thickness")):
         if any(field in line for line in stock.lines):
-            if field == "grade" and not any(field in line or material(line) for line in orders.lines):
-                _note_any_grade(orders, stock)
+            if not any(field in line or material(line) for line in orders.lines):
+                _note_any(field, noun, orders, stock)
             continue
         asked = defaultdict(set)
         for line in orders.lines:
@@ -133,8 +133,8 @@ def describe_stock(orders: TableReader, stock: TableReader) -> None:
             stock.remarks.notes.add(f"gives no {noun}, so each material has the one that its orders name")
 
 
-def _note_any_grade(orders: TableReader, stock: TableReader) -> None:
-    grades = {folded(grade) for line in stock.lines if isinstance(grade := line.get("grade"), str)}
-    if len(grades) > 1 and orders.lines:
-        cause = f"no column gives the grade, so each order may be cut from any of the stock's {len(grades):,}"
-        orders.remarks.notes.add(cause, option="columns", choices=["grade"])
+def _note_any(field: str, noun: str, orders: TableReader, stock: TableReader) -> None:
+    held = {folded(str(line[field])) for line in stock.lines if field in line}
+    if len(held) > 1 and orders.lines:
+        cause = f"no column gives the {noun}, so each order may be cut from any of the stock's {len(held):,}"
+        orders.remarks.notes.add(cause, option="columns", choices=[field])

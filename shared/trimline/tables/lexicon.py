@@ -18,7 +18,8 @@ _BETWEEN_ENTRIES = re.compile(r",\s+")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _LONGEST_PHRASE = 4
 _MOST_READINGS = 16
-_SHORT_PARTS = ("no", "nr", "id", "wt")
+_SHORTEST_START = 4
+_SHORT_PARTS = ("no", "nr", "id", "wt", "ln", "dt")
 """The only words under three letters that are looked for inside a compound."""
 _LINKS = ("", "s", "n", "en")
 """What German and Dutch put between the parts of a compound."""
@@ -108,7 +109,7 @@ def _readings(words: tuple[str, ...]) -> Iterator[list[tuple[str, ...]]]:
         ends = range(min(len(words), start + _LONGEST_PHRASE), start, -1)
         end = next((end for end in ends if "".join(words[start:end]) in known), start + 1)
         word = "".join(words[start:end])
-        yield from ([known[part] for part in _parts(word)] or [[(word,)]])
+        yield from ([known[part] for part in _parts(word) or _cut_short(word)] or [[(word,)]])
         start = end
 
 
@@ -127,3 +128,13 @@ def _parts(word: str) -> tuple[str, ...]:
                 if fits and (others := _parts(rest)):
                     return (first, *others)
     return ()
+
+
+@lru_cache(maxsize=8192)
+def _cut_short(word: str) -> tuple[str, ...]:
+    """The known word that `word` is the start of, as "thickn" is in a narrow column; or none."""
+    known = _dictionary()
+    whole = [one for one in known if one.startswith(word)] if len(word) >= _SHORTEST_START else []
+    meant = {reading for one in whole for reading in known[one]}
+    is_sure = len(meant) == 1 and word_set("columns", "cut_short").issuperset(*meant)
+    return (whole[0],) if is_sure else ()

@@ -13,6 +13,7 @@ from trimline.tables.matching import Match, matches
 from trimline.tables.numbers import quantity_in
 from trimline.tables.remarks import Remarks, quoted
 from trimline.tables.sheet import Sheet
+from trimline.tables.sole_columns import sole_columns
 from trimline.tables.source import Role
 from trimline.tables.statuses import known_status
 from trimline.tables.unit_columns import UnitColumns, find_unit_columns
@@ -66,7 +67,9 @@ def map_columns(sheet: Sheet, fields: tuple[Field, ...], role: Role, remarks: Re
         if heading not in mapping.units.columns
     }
     named = {found.field.name for wish in wishes.values() for choice in wish for found in choice}
-    if "width_mm" not in named and "length_m" in named and _is_bar(fields):
+    is_wide = any(not heading.chosen and "width" in heading.words for heading in sheet.headings)
+    is_wide |= "length_m" in named and any("height" in heading.words for heading in sheet.headings)
+    if "width_mm" not in named and "length_m" in named and _is_bar(fields) and not is_wide:
         # Bars and tubes have one size, which their users call a length. Their diameter is no roll's.
         straight = (one for one in fields if one.name != "length_m" and "diameter" not in one.name)
         return map_columns(sheet, tuple(straight), role, remarks)
@@ -76,6 +79,11 @@ def map_columns(sheet: Sheet, fields: tuple[Field, ...], role: Role, remarks: Re
             mapping.id_parts += tied
         elif slot not in _ONLY_SHOWN:
             _report_ties(sheet, best, tied, remarks)
+    spare = [one for one in sheet.headings if one.index in wishes and not wishes[one.index]]
+    spare = [one for one in spare if one.index not in mapping.used | mapping.outranked]
+    for found in sole_columns(sheet, spare, fields, set(mapping.matches), role):
+        mapping.matches[found.field.name] = replace(found, cells=sheet.cells(found.heading))
+        remarks.notes.add(f"is read as the {found.field.stem}", column=found.heading)
     _join_id(mapping)
     _settle_amounts(mapping, role)
     return mapping
@@ -140,7 +148,7 @@ def _candidates(
     if heading.keys[:1] == (frozenset({"id"}),) and _is_bore(sheet, texts):
         named = matches(replace(heading, meaning="inner diameter"), fields, role)
     choices = [
-        [replace(found, cells=units.cells(sheet, heading, found.field.measure))]
+        [replace(found, cells=_cells_of(found, sheet, units))]
         for found in named
         if not found.likeness.generic and _is_borne_out(found, texts, role)
     ]
@@ -153,6 +161,12 @@ def _candidates(
         first = bool(choices) and choices[0][0].field.type == "flag" and "blocked" in heading.words
         choices.insert(int(first), amounts)
     return [choice for choice in choices if choice]
+
+
+def _cells_of(found: Match, sheet: Sheet, units: UnitColumns) -> tuple[Cell, ...]:
+    if found.field.type == "flag":
+        return sheet.cells(found.heading)
+    return units.cells(sheet, found.heading, found.field.measure)
 
 
 _ANY_WEIGHT = Field("weight_kg", "weight", "number")

@@ -1,7 +1,7 @@
 """Compares the orders with the stock, for a column in both that says which may be cut from which."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from itertools import islice
 from typing import Any, Self
 
@@ -10,7 +10,8 @@ from pydantic import TypeAdapter, ValidationError
 from trimline.core.errors import InputError
 from trimline.core.problem import folded
 from trimline.tables import content
-from trimline.tables.fields import TRAIT
+from trimline.tables.counterparts import Given, ask_about_steel, ask_about_units, given_by
+from trimline.tables.fields import TRAIT, fields_of
 from trimline.tables.grid import text_of
 from trimline.tables.headings import Heading
 from trimline.tables.lines import Group, Line, trait_of
@@ -31,16 +32,17 @@ class Profile:
     spare: dict[str, _Values] = field(default_factory=dict)
     """The columns that are not read, by their standard words."""
     traits: list[str] = field(default_factory=list)
+    given: Given = field(default_factory=Given)
 
     def joined(self, other: "Profile") -> "Profile":
         """The profile of two tables of one role."""
         names = self.spare.keys() | other.spare.keys()
         spare = {name: self.spare.get(name, {}) | other.spare.get(name, {}) for name in sorted(names)}
-        return Profile(spare, sorted({*self.traits, *other.traits}))
+        return Profile(spare, sorted({*self.traits, *other.traits}), self.given.joined(other.given))
 
     def to_dict(self) -> dict[str, Any]:
         """The profile as JSON values."""
-        return {"spare": self.spare, "traits": self.traits}
+        return {"spare": self.spare, "traits": self.traits, "given": asdict(self.given)}
 
     @classmethod
     def from_dict(cls, values: object) -> Self:
@@ -61,7 +63,7 @@ def profile_of(groups: list[Group], lines: dict[int, Line], taken: set[int]) -> 
     traits = {
         name for line in lines.values() if isinstance(line.get("traits"), dict) for name in line["traits"]
     }
-    return Profile(spare, sorted(traits))
+    return Profile(spare, sorted(traits), given_by(groups, lines))
 
 
 def compare(
@@ -78,7 +80,18 @@ def compare(
     With `may_assume`, stock that lacks a trait on which the orders agree is taken to have it.
     """
     there = "the stock" if group.role == "orders" else "the orders"
-    for heading in _telling(group, taken):
+    ask_about_units(group, lines, other.given, remarks)
+    telling = _telling(group, taken)
+    unread = [
+        heading for heading in telling if heading.index not in group.mapping.used | group.mapping.outranked
+    ]
+    asked = ask_about_steel(group, unread, other.given, remarks)
+    lacks_size = any(one.unit for one in group.mapping.missing(fields_of(group.kind, group.role)))
+    for heading in telling:
+        if heading in asked or (
+            lacks_size and content.are_numbers(content.sample(group.sheet.cells(heading)))
+        ):
+            continue  # It has a better question already.
         values, name = _values(group, heading, lines), _name(heading)
         if name in other.traits:
             cause = f"is a trait of {there}, so it must be one here too"
@@ -113,6 +126,7 @@ def _telling(group: Group, taken: set[int]) -> list[Heading]:
         heading
         for heading in headings
         if heading.index not in taken
+        and not content.is_running_number(group.sheet.cells(heading))
         and not (is_harmless(heading) and not heading.words & {"supplier", "project"})
         and (
             heading.index not in mapping.outranked

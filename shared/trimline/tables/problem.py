@@ -15,7 +15,6 @@ from trimline.tables.inference import possible_kinds
 from trimline.tables.joining import describe_stock, join_materials
 from trimline.tables.lines import in_planners_words
 from trimline.tables.opening import is_named_for
-from trimline.tables.pairing import Profile
 from trimline.tables.reader import TableReader
 from trimline.tables.remarks import Remark, grouped, listed, quoted, shortened
 from trimline.tables.settings import Settings, read_settings
@@ -109,7 +108,7 @@ def read_together(readers: list[TableReader], kind: str) -> None:
         orders, stock = readers
         describe_stock(orders, stock)
         orders.compare_with(stock.profile(), may_assume=True)
-        stock.compare_with(Profile(traits=orders.profile().traits), may_assume=True)
+        stock.compare_with(replace(orders.profile(), spare={}), may_assume=True)
 
 
 def _read_lines(

@@ -97,8 +97,11 @@ class Quantities:
             _IMPERIAL.get(field.unit.symbol) if any(used.imperial for used, _ in self._units_used) else None
         )
         weights = {used for used, _ in self._units_used if used.measure == "weight" == field.measure}
-        is_implied = (weights == {imperial} and not column.match.likeness.needs_unit) or not _is_plausible(
-            column, bare, None
+        is_gauged = field.measure == "length" and field.name.endswith("_mm") and self._is_all_in_inches
+        is_implied = (
+            is_gauged
+            or (weights == {imperial} and not column.match.likeness.needs_unit)
+            or not _is_plausible(column, bare, None)
         )
         if imperial and is_implied and _is_plausible(column, bare, imperial):
             self._assumed[imperial].append(column)
@@ -141,6 +144,16 @@ class Quantities:
             )
             if unit
         ]
+
+    @cached_property
+    def _is_all_in_inches(self) -> bool:
+        """A core may be in inches anywhere, but nobody gives a thickness in inches and a width in mm."""
+        is_gauged = any(
+            unit is UNITS["in"] and column.field.name == "thickness_mm" for unit, column in self._units_used
+        )
+        return is_gauged and all(
+            unit.imperial for unit, _ in self._units_used if unit.measure in ("length", "weight")
+        )
 
     def _doubts(self, column: FieldColumn, unit: Unit, bare: list[Decimal]) -> Iterator[str]:
         if column.match.likeness.needs_unit and not self._are_kilos(column, bare):

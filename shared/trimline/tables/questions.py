@@ -4,6 +4,7 @@ import re
 
 from trimline.tables import content
 from trimline.tables.fields import AMOUNTS, Field, every_field
+from trimline.tables.grid import text_of
 from trimline.tables.headings import Heading, names_in
 from trimline.tables.lexicon import entries, word_set
 from trimline.tables.mapping import Mapping, is_numbered
@@ -12,6 +13,7 @@ from trimline.tables.remarks import Remarks, listed, quoted
 from trimline.tables.sheet import Sheet
 from trimline.tables.source import ROLES, Role
 from trimline.tables.statuses import known_status
+from trimline.tables.values import flag_in
 
 _Question = tuple[str, list[str]]
 _GRADE = re.compile(
@@ -78,6 +80,10 @@ def ask_about_columns(
                 cause, row=sheet.header_row, column=heading, option="columns", choices=[*choices, "ignore"]
             )
             missing = [wanted for wanted in missing if wanted.name not in choices]
+    for heading in _numbers_or_counts(sheet, mapping, fields):
+        cause = "may number the lines or count their pieces, and no other column gives the quantity"
+        choices = ["count", "id" if mapping.used.get(heading.index) == "id" else "ignore"]
+        remarks.faults.add(cause, row=sheet.header_row, column=heading, option="columns", choices=choices)
     for heading in mapping.units.unplaced:
         cause = "gives units of weight that differ from the one in the header of the weights"
         remarks.faults.add(cause, row=sheet.header_row, column=heading, option="columns", choices=["ignore"])
@@ -85,6 +91,20 @@ def ask_about_columns(
     for wanted in missing:
         cause = f"no column gives the {wanted.stem}{unused}"
         remarks.faults.add(cause, row=sheet.header_row, option="columns", choices=[wanted.name])
+
+
+def _numbers_or_counts(sheet: Sheet, mapping: Mapping, fields: tuple[Field, ...]) -> list[Heading]:
+    """The columns headed "Number" that may be the quantity. One that comes first and rises is not."""
+    if mapping.matches.keys() & {*AMOUNTS, "min_count"} or all(field.name != "count" for field in fields):
+        return []
+    found = []
+    for heading in sheet.headings:
+        if not heading.chosen and frozenset({"no"}) in heading.keys:
+            texts = [text_of(cell) for cell in sheet.cells(heading)]
+            sizes = [int(text) for text in texts if re.fullmatch("[1-9][0-9]{0,3}", text)]
+            is_numbering = sizes == sorted(set(sizes)) and (not heading.index or sizes[:2] == [1, 2])
+            found += [heading] * (len(sizes) == len(texts) and not is_numbering)
+    return found
 
 
 def _is_material(heading: Heading, role: Role) -> bool:
@@ -116,7 +136,31 @@ class _Column:
             return "is filled in some rows only, so it may say which stock is reserved", ["hold"]
         if meant := misspelt(self.heading, list(self.open_fields.values()), self.role):
             return f'is not a known column, but looks like "{meant.stem}"', [meant.name]
-        return self._by_its_words() or self._as_statuses() or (None if lacks_fields else self._as_amounts())
+        question = self._by_its_words() or self._as_statuses() or self._as_flags()
+        return question or self._as_missing() or (None if lacks_fields else self._as_amounts())
+
+    def _as_flags(self) -> _Question | None:
+        if not content.are_flags(self.texts) or is_descriptive(self.heading):
+            return None
+        answers = set(map(flag_in, self.texts)) | ({False} if self.has_gaps else set())
+        if len(answers) < 2 or (self.is_numeric and self.has_gaps):
+            return None
+        turning = ["rotate", "fixed"] if "rotate" in self.open_fields else []
+        return "says yes of some rows and no of others: may all be planned alike?", [
+            *turning,
+            "hold",
+            "usable",
+        ]
+
+    def _as_missing(self) -> _Question | None:
+        weight = self.open_fields.get("weight_kg")
+        is_unsized = self.role == "stock" and {"length_m", "outer_diameter_mm"} <= self.open_fields.keys()
+        if weight and (weight.required or is_unsized) and self.is_numeric and "weight" in self.heading.words:
+            unit = f" {self.heading.unit.symbol}" if self.heading.unit else ""
+            return "is not a known column, but may give the weight", [
+                f"weight{unit}" if unit else weight.name
+            ]
+        return None
 
     def _as_grades(self) -> _Question | None:
         grades = {found[0].upper() for text in self.texts if (found := _GRADE.search(text))}
@@ -139,7 +183,11 @@ class _Column:
         ]
         sided = [name for name in near if not words & {"max", "min"} or name[:3] in words]
         if words & word_set("columns", "limits"):
-            return "looks like a limit, but it is not known what on", sided[:4]
+            sides = words & {"max", "min"} or ({"max"} if "knives" in words else set())
+            bounds = [name for name in self.open_fields if name[:3] in sides]
+            return "looks like a limit, but it is not known what on", (sided or bounds)[:4]
+        if {"mother", "width"} <= words and "mother_widths_mm" in self.open_fields:
+            return "may give the only widths of coil that an order may be slit from", ["mother_widths_mm"]
         is_coil_size = words & {"length", "diameter"} or {"weight", "coil"} <= words
         if is_coil_size and self.role == "orders" and self.is_numeric and "max_length_m" in self.open_fields:
             return "may limit each product coil", [name for name in near if name[:3] in ("max", "min")][:4]

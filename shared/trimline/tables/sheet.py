@@ -12,6 +12,7 @@ from trimline.tables.measures import unit_named
 from trimline.tables.opening import Found, headings_of
 from trimline.tables.remarks import Remarks, quoted, row_list
 from trimline.tables.source import ReadOptions, Role
+from trimline.tables.stacking import whole_header
 
 
 @dataclass(frozen=True)
@@ -44,11 +45,18 @@ def read_sheet(found: Found, role: Role, options: ReadOptions, remarks: Remarks)
     rows = found.grid.read_rows(found.header_index)
     start = found.header_index + 1
     header = rows[found.header_index] if 0 < start <= len(rows) else []
+    header_row = start
+    if header:
+        header, last = whole_header(rows, found.header_index, role)
+        start = last + 1
     if not start:
         header = [""] * max(map(len, rows), default=0)
     units = rows[start] if 0 < start < len(rows) and _is_units_row(rows[start], header) else None
     first = start + (2 if units else 1)
     body = {number: row for number, row in enumerate(rows[first - 1 :], first) if any(row)}
+    if header and header != rows[header_row - 1]:  # A new page repeats both of its rows.
+        repeated = rows[max(start - 2, 0) : start]
+        body = {number: row for number, row in body.items() if row not in repeated}
     headings = headings_of(header, options, units)
     body = without_furniture(body, header, headings, role, remarks)
     # Only now, since a total counts these rows too.
@@ -66,7 +74,7 @@ def read_sheet(found: Found, role: Role, options: ReadOptions, remarks: Remarks)
     padded = (row if len(row) == width else (row + [""] * width)[:width] for row in body.values())
     return Sheet(
         headings=headings,
-        header_row=start,
+        header_row=header_row,
         columns=list(zip(*padded, strict=True)) or [()] * width,
         numbers=list(body),
         name=found.grid.sheet,
