@@ -28,6 +28,16 @@ _WEIGHING_ERROR = 0.005
 """How far the ERP's idea of a cut may be from ours, for its open quantity still to agree with the plans."""
 
 
+def _is_repeat(row: dict[str, Any], change: OrderChange) -> bool:
+    """Whether an open order is sent again just as it is, as most of a nightly export is."""
+    return (
+        (row["line"], row["material"], row["state"]) == (change.line, change.material, "open")
+        and change.state == "open"
+        and (change.as_of, change.revision, row["counted_from"]) == (None, None, None)
+        and not (change.remaining or row["remaining"])
+    )
+
+
 @dataclass
 class OrderBook:
     """`rows` are those that the batch touches, `cuts` what was cut of them."""
@@ -45,6 +55,8 @@ class OrderBook:
     def apply(self, change: OrderChange) -> str:
         """Gives the name of the count that the change belongs to."""
         row = self.rows.get(change.id)
+        if row and _is_repeat(row, change):
+            return "unchanged"
         if is_stale(change.as_of, (row or {}).get("as_of"), self.snapshots.get(change.material or "")):
             self._warn(change, "older than the books", "is ignored: the books have later word of it")
             return "unchanged"

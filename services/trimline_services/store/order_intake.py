@@ -10,6 +10,7 @@ from typing import Any
 from pydantic import BaseModel
 from sqlalchemy import Connection, select
 
+from trimline.core.collecting import without_collecting
 from trimline_services.runtime.events import MessageRejected
 from trimline_services.runtime.messages import Delivery
 from trimline_services.runtime.topics import ORDERS
@@ -55,6 +56,7 @@ def post_orders(
     return counts
 
 
+@without_collecting()
 def apply_lines(connection: Connection, lines: list[Any], export: Export) -> OrderCounts:
     """The same, in the caller's transaction."""
     faults = Faults("orders", lines)

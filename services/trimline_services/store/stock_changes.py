@@ -76,7 +76,10 @@ def read_changes(connection: Connection, lines: list[Any], faults: Faults) -> di
     """The change for the position of each good line. The others go to `faults`."""
     grouped: dict[str, dict[int, datetime | None]] = defaultdict(dict)
     for position, line in enumerate(lines):
-        if envelope := faults.validated(position, StockEnvelope, line):
+        material = line.get("material") if isinstance(line, dict) else None
+        if isinstance(material, str) and material in grouped and "as_of" not in line:
+            grouped[material][position] = None  # The kind's own model checks all the rest.
+        elif envelope := faults.validated(position, StockEnvelope, line):
             grouped[envelope.material][position] = envelope.as_of
     known = materials.find(connection, grouped)
     changes: dict[int, StockChange] = {}

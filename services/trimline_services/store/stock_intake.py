@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import BaseModel
 from sqlalchemy import Connection, select
 
+from trimline.core.collecting import without_collecting
 from trimline_services.store import dead_letters, exports, ledger, reservations, stock_queries
 from trimline_services.store.database import Database
 from trimline_services.store.errors import NotFoundError, quoted
@@ -49,6 +50,7 @@ def post_stock(
     return counts
 
 
+@without_collecting()
 def apply_lines(connection: Connection, lines: list[Any], export: Export) -> StockCounts:
     """The same, in the caller's transaction."""
     faults = Faults("stock", lines)
@@ -77,7 +79,8 @@ def apply_changes(connection: Connection, changes: Sequence[StockChange], export
         connection, on_hand, stock.c.material, covered if export.snapshot or export.dry_run else ()
     )
     left_out = {(row.material, row.id): row for row in others if (row.material, row.id) not in stored}
-    book = _open(connection, stored | left_out, export)
+    moving = {change.key for change in changes if not _repeats_count(change, stored.get(change.key))}
+    book = _open(connection, stored | left_out, export, (moving & stored.keys()) | left_out.keys())
     counts = Counter(book.apply(change) for change in changes)
     for key, row in left_out.items():
         if book.is_missed(row, covered[row.material]):
@@ -97,7 +100,7 @@ def delete(connection: Connection, keys: Collection[Key]) -> StockCounts:
     stored = stock_queries.rows_of(connection, keys)
     if unknown := [name for material, name in keys if (material, name) not in stored]:
         raise NotFoundError("stock line", unknown[0])
-    book = _open(connection, stored, Export())
+    book = _open(connection, stored, Export(), stored)
     for key in stored:
         book.write_off(key, now(), "written off: deleted")
         book.rows[key]["archived"] = True
@@ -107,10 +110,15 @@ def delete(connection: Connection, keys: Collection[Key]) -> StockCounts:
     return StockCounts(written_off=len(stored), **book.export.answer())
 
 
-def _open(connection: Connection, stored: dict[Key, Row], export: Export) -> StockBook:
+def _repeats_count(change: StockChange, row: Row | None) -> bool:
+    """Whether the line says again how many pieces are on hand, so that its past does not bear on it."""
+    return row is not None and change.as_of is None and change.line.count == row.pieces and row.pieces > 0
+
+
+def _open(connection: Connection, stored: dict[Key, Row], export: Export, moving: Iterable[Key]) -> StockBook:
     rows = as_dicts(stored)
     return StockBook(
-        rows, ledger.pasts(connection, stored), exports.snapshot_times(connection, "stock"), export
+        rows, ledger.pasts(connection, moving), exports.snapshot_times(connection, "stock"), export
     )
 
 

@@ -6,6 +6,7 @@ from math import isclose
 
 from trimline.core.problem import folded
 from trimline.tables import content
+from trimline.tables.compounds import sides_in
 from trimline.tables.grid import Unknown
 from trimline.tables.headings import Heading
 from trimline.tables.lines import Group, Line
@@ -30,6 +31,10 @@ class Given:
     units: dict[str, str] = field(default_factory=dict)
     """For each field that is written in another unit than its own, that unit."""
     widest_mm: float = 0
+    names_sides: bool = False
+    """Whether its headers say which side of a plate is the width."""
+    has_fixed: bool = False
+    """Whether a piece may not be turned."""
 
     def joined(self, other: "Given") -> "Given":
         """What two tables of one role give."""
@@ -38,6 +43,8 @@ class Given:
             sorted({*self.thicknesses, *other.thicknesses}),
             self.units | other.units,
             max(self.widest_mm, other.widest_mm),
+            self.names_sides or other.names_sides,
+            self.has_fixed or other.has_fixed,
         )
 
 
@@ -59,6 +66,8 @@ def given_by(groups: list[Group], lines: dict[int, Line]) -> Given:
         _numbers(lines, "thickness_mm")[:_MOST_VALUES],
         units,
         max(_numbers(lines, "width_mm"), default=0),
+        any("height_mm" in group.mapping.matches and not _unnamed_sides(group) for group in groups),
+        _has_fixed(lines),
     )
 
 
@@ -111,8 +120,30 @@ def ask_about_units(group: Group, lines: dict[int, Line], other: Given, remarks:
         else:
             is_open = name == "width_mm" and sizes[-1] < other.widest_mm <= scaled
         if is_open:
-            cause = f"has no unit, and {there} the {found.field.stem} in {symbol}"
+            cause = (
+                f"has no unit, and {there} the {found.field.stem} in {'inches' if symbol == 'in' else symbol}"
+            )
             remarks.faults.add(cause, column=found.heading, option="columns", choices=[own.symbol, symbol])
+
+
+def ask_about_sides(group: Group, lines: dict[int, Line], other: Given, remarks: Remarks) -> None:
+    """Which side of "2440 x 1220" is the width matters where a piece may not be turned."""
+    if (heading := _unnamed_sides(group)) and other.names_sides and (other.has_fixed or _has_fixed(lines)):
+        cause = "does not say which side comes first, and some pieces may not be turned"
+        remarks.faults.add(
+            cause, column=heading, option="columns", choices=["length x width", "width x length"]
+        )
+
+
+def _unnamed_sides(group: Group) -> Heading | None:
+    found = group.mapping.matches.get("height_mm")
+    if not found or found.heading.source is None or found.heading.chosen or sides_in(found.heading.text):
+        return None
+    return found.heading
+
+
+def _has_fixed(lines: dict[int, Line]) -> bool:
+    return any(line.get("rotate") is False for line in lines.values())
 
 
 def _numbers(lines: dict[int, Line], name: str) -> list[float]:

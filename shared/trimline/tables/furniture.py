@@ -30,6 +30,7 @@ def without_furniture(
         [found.heading.index for found in matches if found.field.name in names]
         for names in (("id",), _SIZES, AMOUNTS)
     )
+    sizes = sizes or [one.index for one in headings if one.words & {"size", "dimensions", "width"}]
     sums = _Sums(amounts)
     kept, skipped = {}, []
     for number, row in body.items():
@@ -83,7 +84,9 @@ def _is_total(row: Row, first: str, ids: list[int], is_sized: bool, sums: "_Sums
     labels = [cell for cell in row if isinstance(cell, str) and labelled.fullmatch(folded(cell[:200]))]
     if _STARS.fullmatch(first) or (labels and all(name in labels for name in names)):
         return True
-    return not names and sums.are_totalled_by(row)
+    above = sums.rows[-1] if sums.rows else []
+    is_sparser = sum(map(bool, row)) < sum(map(bool, above))
+    return not names and is_sparser and sums.are_totalled_by(row)
 
 
 class _Sums:

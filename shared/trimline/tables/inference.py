@@ -32,9 +32,10 @@ def possible_kinds(sheets: dict[Role, Sheet], settings: dict[str, Any]) -> list[
     fits = [_fit(kind, sheets) for kind in KIND_NAMES if known[kind] == max(known.values())]
     fullest = [fit for fit in fits if not any(fit.used < other.used for other in fits)]
     kinds = [fit.kind for fit in fullest if fit.complete]
-    if "plates" in kinds and _are_plates(sheets):
+    complete = [fit.kind for fit in fits if fit.complete]
+    if "plates" in complete and _are_plates(sheets):
         return ["plates"]
-    if any(fit.kind == "skiving" and fit.complete for fit in fits) and _is_wider_than_stock(sheets):
+    if "skiving" in complete and _is_wider_than_stock(sheets):
         return ["skiving"]
     if "coil" in kinds and not _words(sheets) & word_set("kinds", "rolls"):
         return ["coil"]  # Rolls by weight would need a diameter or a grammage.
@@ -93,6 +94,7 @@ def _fit(kind: str, sheets: dict[Role, Sheet]) -> _Fit:
     for role, sheet in sheets.items():
         fields = meanings_of(kind, role)
         mapping = map_columns(sheet, fields, role, Remarks(""))
+        excused = {"id"} | (mapping.matches.keys() & {"count"})
         mapping.matches = {
             name: found
             for name, found in mapping.matches.items()
@@ -102,6 +104,6 @@ def _fit(kind: str, sheets: dict[Role, Sheet]) -> _Fit:
             or not found.likeness.needs_unit
         }
         used.update((role, index) for index in mapping.used)
-        complete &= all(field.name == "id" for field in mapping.missing(fields))
+        complete &= all(field.name in excused for field in mapping.missing(fields))
         complete &= any(found.field.measure == "length" for found in mapping.matches.values())
     return _Fit(kind, frozenset(used), complete)

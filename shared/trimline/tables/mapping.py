@@ -174,7 +174,13 @@ _ANY_WEIGHT = Field("weight_kg", "weight", "number")
 
 def _as_own_id(sheet: Sheet, heading: Heading, fields: tuple[Field, ...], role: Role) -> list[Match]:
     """A first column such as "JOBREFID" that names each row will do, where no header is a known id."""
-    if heading.index or heading.chosen or not heading.text.endswith(("ID", "Id", "_id", " id")):
+    is_number = "no" in heading.words and heading.words.isdisjoint(word_set("columns", "not_id"))
+    is_number &= heading.words.isdisjoint(word_set("amounts", "pieces") | word_set("columns", "harmless"))
+    if (
+        heading.index
+        or heading.chosen
+        or not (is_number or heading.text.endswith(("ID", "Id", "_id", " id")))
+    ):
         return []
     cells = sheet.cells(heading)
     if len(set(filter(None, cells))) < len(cells) or matches(heading, every_field(role), role):

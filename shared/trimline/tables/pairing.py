@@ -10,7 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 from trimline.core.errors import InputError
 from trimline.core.problem import folded
 from trimline.tables import content
-from trimline.tables.counterparts import Given, ask_about_steel, ask_about_units, given_by
+from trimline.tables.counterparts import Given, ask_about_sides, ask_about_steel, ask_about_units, given_by
 from trimline.tables.fields import TRAIT, fields_of
 from trimline.tables.grid import text_of
 from trimline.tables.headings import Heading
@@ -82,9 +82,9 @@ def compare(
     there = "the stock" if group.role == "orders" else "the orders"
     ask_about_units(group, lines, other.given, remarks)
     telling = _telling(group, taken)
-    unread = [
-        heading for heading in telling if heading.index not in group.mapping.used | group.mapping.outranked
-    ]
+    beaten = {index for index, found in group.mapping.outranked.items() if found.field.name != "id"}
+    unread = [heading for heading in telling if heading.index not in beaten | group.mapping.used.keys()]
+    ask_about_sides(group, lines, other.given, remarks)
     asked = ask_about_steel(group, unread, other.given, remarks)
     lacks_size = any(one.unit for one in group.mapping.missing(fields_of(group.kind, group.role)))
     for heading in telling:

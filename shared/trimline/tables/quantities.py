@@ -28,6 +28,7 @@ _ONLY_UNITS = ("count", "area weight", "density")
 """Measures whose unit goes without saying."""
 _LARGE_SHARE = 0.25
 _GAUGE_NUMBERS = range(3, 39)
+_THINNEST_MM = Decimal("0.3")
 _LEAST_KILOS = 100
 _STANDS_FOR_UNLIMITED = re.compile(r"9{4,}|10{4,}")
 
@@ -118,7 +119,9 @@ class Quantities:
         ):
             cause = f"{quoted(text_of(column.written[0]))} may be a gauge number, which depends on the metal"
             return self._ask(column, cause, (*GAUGE_TABLES, "mm", "in"))
-        if in_inches and max(bare) < Decimal("0.3"):  # As millimetres, these would be foil.
+        if (in_inches or self._is_imperial) and max(
+            bare
+        ) < _THINNEST_MM:  # As millimetres, these would be foil.
             self._assumed[UNITS["in"]].append(column)
             return UNITS["in"]
         return None
@@ -148,12 +151,20 @@ class Quantities:
     @cached_property
     def _is_all_in_inches(self) -> bool:
         """A core may be in inches anywhere, but nobody gives a thickness in inches and a width in mm."""
-        is_gauged = any(
-            unit is UNITS["in"] and column.field.name == "thickness_mm" for unit, column in self._units_used
+        return self._is_imperial and any(
+            column.match.name.unit is UNITS["in"]
+            or all(
+                found.unit is UNITS["in"] or (not found.unit and (self._reading(found) or 0) < _THINNEST_MM)
+                for _, found in self._quantities(column)
+            )
+            for column in self._columns
+            if column.field.name == "thickness_mm" and column.written
         )
-        return is_gauged and all(
-            unit.imperial for unit, _ in self._units_used if unit.measure in ("length", "weight")
-        )
+
+    @cached_property
+    def _is_imperial(self) -> bool:
+        units = [unit for unit, _ in self._units_used if unit.measure in ("length", "weight")]
+        return bool(units) and all(unit.imperial for unit in units)
 
     def _doubts(self, column: FieldColumn, unit: Unit, bare: list[Decimal]) -> Iterator[str]:
         if column.match.likeness.needs_unit and not self._are_kilos(column, bare):

@@ -6,7 +6,7 @@ from trimline.tables import content
 from trimline.tables.fields import AMOUNTS, Field, every_field
 from trimline.tables.grid import text_of
 from trimline.tables.headings import Heading, names_in
-from trimline.tables.lexicon import entries, word_set
+from trimline.tables.lexicon import entries, plain_words, word_set
 from trimline.tables.mapping import Mapping, is_numbered
 from trimline.tables.matching import match, misspelt
 from trimline.tables.remarks import Remarks, listed, quoted
@@ -128,6 +128,8 @@ class _Column:
         """Why it might change the plan, and what it might be."""
         if not has_material and "grade" in self.open_fields and (question := self._as_grades()):
             return question
+        if question := self._as_remarks():
+            return question
         unit = self.heading.unit
         is_worked_out = self.role == "stock" and unit and unit.measure == "weight per width"
         if is_harmless(self.heading) or is_worked_out or not self.texts:
@@ -136,8 +138,35 @@ class _Column:
             return "is filled in some rows only, so it may say which stock is reserved", ["hold"]
         if meant := misspelt(self.heading, list(self.open_fields.values()), self.role):
             return f'is not a known column, but looks like "{meant.stem}"', [meant.name]
-        question = self._by_its_words() or self._as_statuses() or self._as_flags()
+        question = self._by_its_words() or self._as_statuses() or self._as_flags() or self._as_part_done()
         return question or self._as_missing() or (None if lacks_fields else self._as_amounts())
+
+    def _as_remarks(self) -> _Question | None:
+        """A remark is harmless, unless it is how the planner marks what is held back."""
+        if not self.heading.words & {"note", "type"}:
+            return None
+        for text in self.texts:
+            words = plain_words(text[:100])
+            starts = [" ".join(words[:1]), " ".join(words[:2])] if self.role == "stock" else []
+            if not word_set("holds", "remarks").isdisjoint([" ".join(words), *starts]):
+                return f"holds {quoted(text)}, so it may be a status", ["status"]
+        return None
+
+    def _as_part_done(self) -> _Question | None:
+        amounts = [found for name, found in self.mapping.matches.items() if name in AMOUNTS]
+        is_settled = any(found.likeness.stage in ("open", "done") for found in self.mapping.matches.values())
+        if (
+            not self.is_numeric
+            or not amounts
+            or is_settled
+            or not any(content.typical([text]) for text in self.texts)
+        ):
+            return None
+        if self.role == "orders" and "done" in self.heading.words:
+            return "may be the amount that is delivered", [f"delivered {one}" for one in self._amounts()]
+        if self.role == "stock" and self.heading.words & {"used", "open"}:
+            return "may bear on how much is left", [f"open {one}" for one in self._amounts()]
+        return None
 
     def _as_flags(self) -> _Question | None:
         if not content.are_flags(self.texts) or is_descriptive(self.heading):
@@ -155,7 +184,13 @@ class _Column:
     def _as_missing(self) -> _Question | None:
         weight = self.open_fields.get("weight_kg")
         is_unsized = self.role == "stock" and {"length_m", "outer_diameter_mm"} <= self.open_fields.keys()
-        if weight and (weight.required or is_unsized) and self.is_numeric and "weight" in self.heading.words:
+        if (
+            weight
+            and (weight.required or is_unsized)
+            and self.is_numeric
+            and self.heading.words & {"weight", "count", "kg", "lb"}
+            and not self.heading.words & {"max", "min"}
+        ):
             unit = f" {self.heading.unit.symbol}" if self.heading.unit else ""
             return "is not a known column, but may give the weight", [
                 f"weight{unit}" if unit else weight.name
