@@ -76,8 +76,8 @@ def planted_problem(seed: int) -> tuple[dict[str, Any], dict[str, Any]]:
         pieces = []
         for start, end in pairwise(marks):
             pieces.append({"stock": f"reel-{len(reels) + 1}", "length_m": round(end - start, 6)})
-            width = round(sum(widths) + 2 * trim + draw.choice((0, 0, 10, 20, 30)), 6)
-            size = {"width_mm": width, "length_m": pieces[-1]["length_m"], "count": count}
+            across = round(sum(widths) + 2 * trim + draw.choice((0, 0, 10, 20, 30)), 6)
+            size = {"width_mm": across, "length_m": pieces[-1]["length_m"], "count": count}
             reels.append({"id": pieces[-1]["stock"], **size, **({"grade": grade} if graded else {})})
         layouts.append({"count": count, "rolls": rolls, "reels": pieces})
     for order in orders.values() if draw.random() < 0.3 else ():

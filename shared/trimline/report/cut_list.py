@@ -98,14 +98,16 @@ def _figures(view: PlanView) -> list[list[Cell]]:
         "gap_ratio": plan.gap,
         **plan.figures,
     }
+    warnings: list[list[Cell]] = [["Warning", view.stamp.warning]] if view.stamp.warning else []
+    notes: list[list[Cell]] = [["Note", note] for note in view.notes]
     return [
         ["Plan", view.title],
         ["Status", plan.status],
         ["Id", view.stamp.id],
         ["Made", view.stamp.made],
-        *([["Warning", view.stamp.warning]] if view.stamp.warning else []),
+        *warnings,
         *map(list, zip(*_table(view, [figures]), strict=True)),
-        *(["Note", note] for note in view.notes),
+        *notes,
     ]
 
 

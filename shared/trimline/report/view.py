@@ -87,8 +87,10 @@ class PlanView:
                 | dict([*figures.weights(kept, self.units), lost])
                 | {"Gap": gap, "Status": part.status}
             )
-        headings = list(max(rows, key=len, default={}))
-        return [headings, *([row.get(name, "") for name in headings] for row in rows)] if rows else []
+        if not rows:
+            return []
+        fullest = max(rows, key=len)
+        return [list(fullest), *([row.get(name, "") for name in fullest] for row in rows)]
 
     @cached_property
     def fills(self) -> dict[str, Fill]:

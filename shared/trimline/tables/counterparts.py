@@ -1,6 +1,7 @@
 """Holds a table against what the other one says of its steel and its units."""
 
 import re
+from collections.abc import Callable, Sized
 from dataclasses import dataclass, field
 from math import isclose
 
@@ -73,7 +74,7 @@ def given_by(groups: list[Group], lines: dict[int, Line]) -> Given:
 
 def ask_about_steel(group: Group, spare: list[Heading], other: Given, remarks: Remarks) -> list[Heading]:
     """Asks about each spare column that holds the other table's grades or gauges. Gives those columns."""
-    tests = {
+    tests: dict[str, tuple[Sized, Callable[[str], bool]]] = {
         "grade": (
             other.grades,
             lambda text: not {*map(folded, (text, *text.split()))}.isdisjoint(other.grades),

@@ -50,7 +50,7 @@ def strip_limits(model: Model) -> Ints:
     # More strips than an order can use might also give two coils the same knives, and so save a set-up.
     surplus_helps |= (column(ways, "line")[way] != NO_LINE) & (column(ways, "setup_minutes")[way] > 0)
     useful = np.minimum(most, np.ceil(column(orders, "most")[order] / strip_kg))
-    return np.where(surplus_helps, most, useful).astype(np.int64)
+    return np.asarray(np.where(surplus_helps, most, useful), np.int64)
 
 
 class Relaxation:
