@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 STOCK = "Id;Width (mm);Qty\nday-jumbo;2500;3\n"
 ORDERS = (
     "Open orders, week 12\n\n"
-    "Order,Width (cm),Quantity,Customer,Remarks\n"
+    "Order,Width (cm),Quantity,Customer,Forwarder Desk\n"
     "day-007,90,2,Northern Boxes,call first\n"
     "day-wide,300,1,Harbour Print,\n"
 )
@@ -34,7 +34,7 @@ def test_upload_run_confirm_and_find_the_leftover(board, system):
     expect(board.rows("Stock").filter(has_text="day-jumbo")).to_contain_text("2,500 mm")
 
     board.upload("orders", ORDERS, "day")
-    board.says('Ignored: "Remarks"')
+    board.says('Ignored: "Forwarder Desk"')
     expect(board.rows("First lines").first).to_contain_text("900 mm")
     board.button("Load 2 orders").click()
     expect(board.rows("Orders").filter(has_text="day-007")).to_contain_text("Northern Boxes")

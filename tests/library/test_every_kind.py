@@ -41,7 +41,7 @@ def test_a_false_objective_fails_the_check_and_the_true_one_is_given(kind):
 
 def test_a_bound_that_the_plan_beats_fails_the_check(kind):
     problem, plan = solved_example(kind)
-    beaten = plan.objective + (5 if kind_named(kind).sense == "min" else -5)
+    beaten = plan.objective + (5 if kind_named(kind).aim_of(problem).sense == "min" else -5)
     assert trimline.check(problem, plan.to_dict() | {"bound": beaten}).violations[0].startswith("bound:")
 
 

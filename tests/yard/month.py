@@ -49,10 +49,10 @@ class Month:
     def _morning(self):
         erp = self.erp
         erp.take_deliveries()
-        erp.take_orders(PAPER, PAPER, STEEL)
         if self.done["days"] > 1:
             erp.scrap_something()
-            erp.amend_an_order()
+            erp.amend_an_order()  # Before the new ones come: one withdrawn unsent would never be heard of.
+        erp.take_orders(PAPER, PAPER, STEEL)
         erp.send(erp.read(), "fresh")
         self.yard.gone_today.clear()
         erp.repeat_an_export()
