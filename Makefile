@@ -2,10 +2,14 @@ PYTHON ?= python3
 BIN := .venv/bin
 DAY := examples/service-centre
 
-.PHONY: demo test lint pytest install
+.PHONY: demo quick test lint pytest install
 
 demo: .venv/installed-local
 	$(BIN)/trimline demo --orders $(DAY)/orders.csv --stock $(DAY)/stock.csv --settings $(DAY)/settings.toml
+
+quick: install
+	$(BIN)/ruff check .
+	$(BIN)/pytest --quiet -m 'not slow' tests/library tests/released tests/report tests/tables
 
 test: lint pytest
 

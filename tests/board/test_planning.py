@@ -47,7 +47,7 @@ def test_upload_run_confirm_and_find_the_leftover(board, system):
     board.rows("Plans").filter(has_text="Proposed").get_by_role("link").first.click()
 
     board.has_title("Plan")
-    expect(board.page.locator(".tiles dt")).to_have_text(["Cost", "Bound", "Gap", "Scrap"])
+    expect(board.page.locator(".tiles dt")).to_have_text(["Cost", "Bound", "Gap", "Trim"])
     expect(board.page.locator(".tiles dd").first).to_have_text("2,500")
     expect(board.page.get_by_role("figure").get_by_role("img")).to_contain_text("day-007")
     expect(board.rows("Unplanned")).to_contain_text("3,000 mm")

@@ -14,6 +14,8 @@ from tests.tables.files import load
 from trimline_services.cli.main import main
 from trimline_services.cli.remote.printing import printable
 
+pytestmark = pytest.mark.slow
+
 
 def test_from_tables_to_a_cut_plan_and_its_leftover(command, material):
     assert "1 added" in load(command, "stock", material, "Reel;Width (m);On hand\nS;2,0;3\n")

@@ -51,7 +51,7 @@ async function wholeBooks(run, signal) {
     column("Material", ({ material }) => material),
     numberColumn("Objective", ({ label, objective, unit }) => `${label} ${measure(objective, unit)}`),
     numberColumn("Bound", ({ bound, unit }) => (bound === null ? "none" : measure(bound, unit))),
-    numberColumn("Gap", ({ optimal, gap }) => (optimal ? badge("optimal") : percent(gap))),
+    numberColumn("Gap, of objective", ({ optimal, gap }) => (optimal ? badge("optimal") : percent(gap))),
   ];
   const trials = [...firsts.values()].filter(({ state }) => state === "trial");
   return [

@@ -60,6 +60,6 @@ export const PLAN_COLUMNS = [
   sortable("scrap_kg", numberColumn("Scrap", scrap)),
   sortable(
     "gap",
-    numberColumn("Gap", (plan) => percent(plan.gap)),
+    numberColumn("Gap, of objective", (plan) => percent(plan.gap)),
   ),
 ];
