@@ -74,10 +74,11 @@ def test_a_limit_too_short_for_any_search_still_gives_a_verified_plan(kind):
     assert trimline.check(example_of(kind), plan).ok
 
 
-def test_a_solve_that_ends_early_is_repeatable(kind):
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_solve_that_ends_early_is_repeatable(kind, workers):
     problem = example_of(kind)
     problem["orders"] = problem["orders"][:2]
-    first, second = (trimline.solve(problem, time_limit=60, seed=7) for _ in range(2))
+    first, second = (trimline.solve(problem, time_limit=60, seed=7, workers=workers) for _ in range(2))
     assert first.status == "optimal"
     assert first == second
 

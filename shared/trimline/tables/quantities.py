@@ -57,7 +57,8 @@ class Quantities:
             headers.pop(first.match.heading.text, None)
             also = f", like {listed(list(map(quoted, headers)))}" if headers else ""
             choices = _USUAL_UNITS.get(unit.symbol, symbols_of(unit.measure)[:4])
-            cause = f"has no unit, so it is read in {unit.symbol}{also}"
+            spoken = "inches" if unit.symbol == "in" else unit.symbol
+            cause = f"has no unit, so it is read in {spoken}{also}"
             first.remark(self._remarks.notes, cause, None, "columns", choices)
 
     def _quantities(self, column: FieldColumn) -> Iterator[tuple[Written, Quantity]]:
