@@ -26,7 +26,7 @@ REACHED = {
     faust.App: ["_fetcher"],
     driver.Consumer: ["_read_offset", "_thread"],
     driver.AIOKafkaConsumerThread: ["_ensure_consumer"],
-    AIOKafkaConsumer: ["_client", "_fetch_max_wait_ms", "_isolation_level"],
+    AIOKafkaConsumer: ["_client", "_coordinator", "_fetch_max_wait_ms", "_isolation_level"],
     PartitionRecords: ["_records", "_tp"],
 }
 OWN = {"_batches"}

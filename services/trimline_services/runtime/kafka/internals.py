@@ -110,6 +110,14 @@ class Consumer(driver.Consumer):
             return int((client.highwater(partition) if stable in (None, -1) else stable) or 0)
         return 0
 
+    async def rejoin(self) -> None:
+        """Has the group's partitions dealt out again, if this member leads it."""
+
+        async def request(client: AIOKafkaConsumer) -> None:
+            client._coordinator.request_rejoin()
+
+        await self.ask(request)
+
     async def leave(self) -> None:
         """Commits, and spares the other members the wait for this one's session to expire."""
         await cast(App, self.app)._fetcher.stop()

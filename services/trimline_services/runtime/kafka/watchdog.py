@@ -30,10 +30,20 @@ class Watchdog:
 
     async def run(self) -> None:
         """Raises `RestartNeededError` when the service can go no further."""
+        await self._health.persist("broker", self._probe_broker)
+        await self._renew_inherited_share()
         while True:
-            await self._health.persist("broker", self._probe_broker)
             self._check_progress()
             await asyncio.sleep(_EVERY_S)
+            await self._health.persist("broker", self._probe_broker)
+
+    async def _renew_inherited_share(self) -> None:
+        """A named replica takes over its predecessor's partitions as they are, with no rebalance.
+
+        Those may have been dealt while a starting broker still knew of none, which nothing else would mend.
+        """
+        if self._settings.kafka_replica_name and self._ends.keys() - self._link.consumer.assignment():
+            await self._link.consumer.rejoin()
 
     async def _probe_broker(self) -> None:
         try:
