@@ -96,7 +96,9 @@ NEIGHBOURHOOD_SIZES = (5, 6, 7, 8, 9, 11)
 STEPS_PER_ORDER, FIRST_STEPS_PER_ORDER, POLISH_STEPS = 1000, 200, 1500
 STEP_SECONDS = 7e-7
 """For each step and order."""
-HEATS, COLD, TRIM_HEAT = (0.08, 0.16, 0.27, 0.36), 0.03, 0.005
+STAGES_PER_CALL = 10
+"""After each call a walk waits for the GIL, which a proof on another worker holds most of the time."""
+HEATS, COLD, TRIM_HEAT = (0.12, 0.24, 0.36, 0.5), 0.03, 0.005
 """Temperatures are shares of a section's charges, plus this share of a coil's cost for trim."""
 DEAR_SCATTER, MIXING = 0.02, 0.4
 """Where scatter is under this share of a coil's cost, so many edits fill a gap with any orders that fit."""
@@ -122,5 +124,7 @@ WHOLE_COIL_TIME = 0.05
 """The share of the time for a start of whole coils, where the stock is a yard of numbered ones."""
 SLICE_SECONDS, STALLED_PROOF_SHARE = 0.06, 3.0
 """A proof runs about as long as an annealing task, and this many times as long once those stop gaining."""
+BRANCHING_SHARE, STALLED_AFTER = 0.15, 0.6
+"""Past its root a proof gains less than annealing, until so many tasks for each order squared fail."""
 SETTLED_AFTER, PATIENCE = 8, 4
 """Fruitless tasks before a partial plan gets a bound; and, times the orders squared, before it is final."""

@@ -37,7 +37,7 @@ class Campaign:
         self._starts: list[Sequence[Coil]] = []
         self._asked: Floats | None = None
         self._proof: Proof | None = None
-        self._proving = self._recombining = False
+        self._proving = self._recombining = self._past_root = False
         self._proof_work = 0.0
 
     @property
@@ -93,7 +93,7 @@ class Campaign:
         layouts, workers, orders = self.layouts, self.search.workers, len(self.model.orders)
         if self.proven:
             return None
-        share = tuning.STALLED_PROOF_SHARE if layouts.fruitless > 2 * orders else 1.0
+        share = self._proof_share()
         work = tuning.SLICE_SECONDS * (3 * workers - 1 if workers > 1 else 1) * share
         task = self._polishing_task()
         if task or (self._proof_work <= share * layouts.spent and (task := self._proof_task(work))):
@@ -104,6 +104,14 @@ class Campaign:
         if self.incumbent.proven_short and not self.incumbent.best.complete and layouts.fruitless > patience:
             return self._proof_task(work) if self._proof_work < layouts.spent * share + 1 else None
         return layouts.task()
+
+    def _proof_share(self) -> float:
+        """The proof's work for each second of annealing."""
+        orders = len(self.model.orders)
+        branching = self._past_root and orders > tuning.MOST_ORDERS_LISTED
+        if self.layouts.fruitless > (tuning.STALLED_AFTER * orders**2 if branching else 2 * orders):
+            return tuning.STALLED_PROOF_SHARE
+        return tuning.BRANCHING_SHARE if branching else 1.0
 
     def _polishing_task(self) -> Task | None:
         return self.layouts.polishing(self._starts.pop()) if self._starts else None
@@ -207,6 +215,7 @@ class Campaign:
     def _apply(self, findings: list[Finding], required: Floats, ended: bool) -> None:
         self._proving, self._proof_work = False, self._budget.spent
         self._proof = None if ended else self._proof
+        self._past_root = not ended and not any(finding.patterns for finding in findings)
         for finding in findings:
             if finding.coils:
                 self._take_up(Solution(self.model, finding.coils))

@@ -3,6 +3,7 @@
 import random
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -61,8 +62,9 @@ def anneal(
     _pack_coils(states[CURRENT], model, coils, chosen.tolist(), mothers)
     if not begin(parts, states, scratches):
         return []
-    for heat, steps in cooling(schedule.hot, schedule.cold, schedule.steps, deadline, stage_work=500):
-        walk(parts, states, scratches, steps, heat)
+    stages = cooling(schedule.hot, schedule.cold, schedule.steps, deadline, stage_work=500)
+    while some := list(islice(stages, tuning.STAGES_PER_CALL)):
+        walk(parts, states, scratches, some[0][1], np.array([heat for heat, _ in some]))
     return [_unpack(states[place], model, chosen, mothers) for place in (BEST, CURRENT)]
 
 

@@ -9,7 +9,7 @@ from trimline.coil.solve.search.annealing.edits import below, has_room, single_o
 from trimline.coil.solve.search.annealing.lengths import evaluate
 from trimline.coil.solve.search.annealing.moves import disturb, repair
 from trimline.coil.solve.search.annealing.records import Part, Scratch, State
-from trimline.optimise.arrays import Table
+from trimline.optimise.arrays import Floats, Table
 from trimline.optimise.compiled import assign, inlined, kernel, routine
 from trimline.optimise.dice import tolerated
 
@@ -34,10 +34,16 @@ def begin(parts: Table[Part], states: Table[State], scratches: Table[Scratch]) -
 
 @kernel
 def walk(
-    parts: Table[Part], states: Table[State], scratches: Table[Scratch], steps: int, heat: float
+    parts: Table[Part], states: Table[State], scratches: Table[Scratch], steps: int, heats: Floats
 ) -> None:
-    """Takes `steps` from the current state at one temperature."""
-    part, scratch, current, trial, best = parts[0], scratches[0], states[CURRENT], states[TRIAL], states[BEST]
+    """Takes `steps` from the current state at each temperature."""
+    for heat in heats:
+        _stage(parts[0], states, scratches[0], steps, heat)
+
+
+@routine
+def _stage(part: Part, states: Table[State], scratch: Scratch, steps: int, heat: float) -> None:
+    current, trial, best = states[CURRENT], states[TRIAL], states[BEST]
     short_steps = over_steps = 0
     for step in range(steps):
         threshold = _appeal(part, current) - tolerated(part.dice, heat)
