@@ -129,7 +129,7 @@ def yard(sides: Sides) -> None:
 
 
 def tight(sides: Sides) -> None:
-    """Planted books on their own stock, in a running process. A solve is stopped at its first full plan."""
+    """Planted books on their own stock, on two workers. A solve is stopped at its first full plan."""
 
     def stop_when_full(plan: trimline.Plan) -> None:
         if not plan.unplanned:
@@ -138,7 +138,8 @@ def tight(sides: Sides) -> None:
     seconds, failed = [], []
     for seed in _TIGHT_SEEDS:
         started = time.monotonic()
-        plan = trimline.solve(make_tight(seed)[0], time_limit=sides.time_limit, on_progress=stop_when_full)
+        problem = make_tight(seed)[0]
+        plan = trimline.solve(problem, time_limit=sides.time_limit, workers=2, on_progress=stop_when_full)
         seconds.append(time.monotonic() - started)
         if plan.unplanned:
             failed.append(seed)
