@@ -50,7 +50,7 @@ def through(system: Any, problems: list[dict[str, Any]]) -> Day:
         started = time.perf_counter()
         run = system.post("/api/runs", {"time_limit_s": TIME_LIMIT})["id"]
         while system.get(f"/api/runs/{run}")["status"] != "done":
-            time.sleep(0.5)
+            time.sleep(1)
         seconds = time.perf_counter() - started
         records = system.plans_of(run)
         balanced = system.get("/api/ledger/balance")["balanced"]

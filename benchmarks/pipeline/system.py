@@ -24,14 +24,14 @@ def running(workers: int = 2) -> Iterator[Any]:
 
 @contextmanager
 def memory_samples(system: Any) -> Iterator[list[float]]:
-    """The resident MB of all the system's processes, each second. Shared pages count once in each."""
+    """The resident MB of all the system's processes, every 5 s. Shared pages count once in each."""
     samples: list[float] = []
     # Under `trimline up` there is one root. Separate services are each their own.
     pids = [system.process.pid] if system.process else system.pids.values()
     roots, done = [psutil.Process(pid) for pid in pids], threading.Event()
 
     def sample() -> None:
-        while not done.wait(1 if samples else 0):
+        while not done.wait(5 if samples else 0):
             samples.append(sum(map(resident_mb, roots)))
 
     threading.Thread(target=sample, daemon=True).start()

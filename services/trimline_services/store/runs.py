@@ -87,13 +87,14 @@ def get(connection: Connection, name: str) -> RunView:
     """One run, with its plans so far."""
     row = row_of(connection, name)
     made = select(plans.c.id).where(plans.c.run == name, plans.c.note.is_distinct_from(BETTERED))
+    short = set(connection.scalars(made.with_only_columns(plans.c.material).where(plans.c.unplanned > 0)))
     work = connection.execute(select(tasks).where(tasks.c.run == name).order_by(tasks.c.number)).all()
     chosen = select(run_orders.c.order_id).where(run_orders.c.run == name).order_by(run_orders.c.order_id)
     return RunView(
         **dict(_summary(connection, row)),
         plans=list(connection.scalars(made.order_by(plans.c.number))),
         failures=[Failure(material=task.material, cause=task.failure) for task in work if task.failure],
-        books=[_book(connection, task) for task in work if task.objective is not None],
+        books=[_book(task, task.material in short) for task in work if task.objective is not None],
         orders=list(connection.scalars(chosen)) if row.chosen else None,
         exclude_stock=json.loads(row.exclude_stock),
         what_if=row.what_if and json.loads(row.what_if),
@@ -108,16 +109,10 @@ def page(connection: Connection, window: Window, archived: bool = False) -> Page
     return page_of(connection, query, window, lambda row: _summary(connection, row))
 
 
-def _book(connection: Connection, task: Row) -> Book:
+def _book(task: Row, short: bool) -> Book:
     gap = None
     if task.bound is not None:
         gap = abs(task.objective - task.bound) / (max(abs(task.objective), abs(task.bound)) or 1)
-    own = (
-        (plans.c.run == task.run)
-        & (plans.c.material == task.material)
-        & plans.c.note.is_distinct_from(BETTERED)
-    )
-    short = connection.scalar(select(exists().where(own, plans.c.unplanned > 0)))
     optimal = gap is not None and gap <= OPTIMAL_GAP and not short
     return Book(material=task.material, objective=task.objective, bound=task.bound, gap=gap, optimal=optimal)
 

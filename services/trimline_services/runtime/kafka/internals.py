@@ -28,8 +28,6 @@ from trimline_services.runtime.messages import Gap
 ResultT = TypeVar("ResultT")
 Records = dict[TP, list[ConsumerRecord]]
 
-_FETCH_WAIT_MS = 100
-"""Faust's fixed 1,500 ms delays each hop on a broker that does not answer a fetch as soon as it can."""
 _PEEK_WAIT_MS = 50
 """The local broker answers with no partition at all if this runs out before it has looked."""
 _FAUST_LOG = logging.getLogger("faust")
@@ -37,6 +35,9 @@ _FAUST_LOG = logging.getLogger("faust")
 
 class Steering(Protocol):
     """Decides what is fetched and committed. Its coroutines run in the consumer's thread."""
+
+    fetch_wait_ms: int
+    """How long the broker may hold an empty fetch, in place of Faust's fixed 1,500 ms."""
 
     def start_over(self) -> None:
         """Forgets where each partition stood, since what Faust was given may have been dropped."""
@@ -138,7 +139,7 @@ class _ConsumerThread(driver.AIOKafkaConsumerThread):
     def _create_worker_consumer(self, transport: driver.Transport) -> AIOKafkaConsumer:
         fetcher.PartitionRecords = _RecordsAndGaps
         client = super()._create_worker_consumer(transport)
-        client._fetch_max_wait_ms = _FETCH_WAIT_MS
+        client._fetch_max_wait_ms = cast(Consumer, self.consumer).steering.fetch_wait_ms
         client._isolation_level = "read_committed"  # An order in an aborted transaction was never placed.
         return client
 

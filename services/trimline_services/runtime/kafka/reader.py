@@ -32,6 +32,9 @@ log = logging.getLogger(__name__)
 _RETRY_S = 2.0
 _RECHECK_S = 10.0
 _PAUSE_S = 0.1
+_SHORT_FETCH_MS, _LONG_FETCH_MS = 100, 500
+"""Empty fetches cost a service 1% of a core at the short one. It is needed on the local broker, which holds a
+fetch to its end, and with bookmarks, whose questions to the broker queue behind a fetch."""
 
 
 @dataclass
@@ -57,6 +60,8 @@ class Reader:
         self._local_broker = bool(
             settings.up_folder and probes.local_broker_note(settings.up_folder).exists()
         )
+        hurried = self._local_broker or any(one.bookmark for one in subscriptions)
+        self.fetch_wait_ms = _SHORT_FETCH_MS if hurried else _LONG_FETCH_MS
         self._places: dict[TP, _Place] = {}
         self._retry_at: dict[TP, float] = {}
         self.handled: dict[TP, int] = {}

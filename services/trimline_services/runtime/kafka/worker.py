@@ -33,6 +33,8 @@ log = logging.getLogger(__name__)
 _STOP_SECONDS = 3.0
 _JOIN_SECONDS = 60.0
 _CHORE_SECONDS = 300.0
+_REST_FACTOR, _LONGEST_REST_SECONDS = 40, 0.4
+"""A chore that is slow twice running, as on a busy machine, rests longer: the solvers need the cores."""
 
 
 class Worker:
@@ -150,10 +152,15 @@ class Worker:
 
     async def _repeat(self, chore: Chore, link: Link) -> None:
         loop, thread = asyncio.get_running_loop(), ThreadPoolExecutor(1, thread_name_prefix=chore.name)
+        took_before = 0.0
         while True:
+            started = loop.time()
             if chore.every_s is not None:
                 self._health.expect(chore.name, chore.every_s + _CHORE_SECONDS)
             await self._health.persist(chore.name, lambda: loop.run_in_executor(thread, chore.work, link))
             if chore.every_s is None:
                 return
-            await asyncio.sleep(chore.every_s)
+            took = loop.time() - started
+            rest = min(_REST_FACTOR * min(took, took_before), _LONGEST_REST_SECONDS)
+            took_before = took
+            await asyncio.sleep(max(chore.every_s, rest))
