@@ -2,12 +2,14 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from datetime import date, datetime, time, timedelta, tzinfo
+from typing import NamedTuple
 
 from pydantic import BaseModel, computed_field
 from sqlalchemy import Connection, select
 
+from trimline.core.collecting import without_collecting
 from trimline.core.validation import validate
 from trimline_services.store import materials
 from trimline_services.store.material import Material
@@ -83,6 +85,12 @@ class Overview(BaseModel):
     leftovers: list[AgeBand]
 
 
+class _Weights(NamedTuple):
+    due_kg: float
+    planned_kg: float
+    unweighed: bool
+
+
 def read(connection: Connection, material: str | None, weeks: int, zone: tzinfo) -> Overview:
     """For one material or all, looking back over this week and those before it."""
     names = (
@@ -95,11 +103,10 @@ def read(connection: Connection, material: str | None, weeks: int, zone: tzinfo)
     since = _monday(today) - timedelta(weeks=weeks - 1)
     total, totals = MaterialTotals(material=None), {name: MaterialTotals(material=name) for name in names}
     due: dict[date | None, DueWeek] = {}
-    live = select(orders).where(orders.c.state.in_(["open", "planned"]), *matching(orders, material=material))
-    for row in connection.execute(live):
-        week = row.due and _monday(row.due)
-        sums = (total, totals[row.material], due.setdefault(week, DueWeek(week=week)))
-        _add_order(sums, known[row.material], row, today)
+    for (name, day), weights in _live_weights(connection, known, material).items():
+        week = day and _monday(day)
+        for demand in (total, totals[name], due.setdefault(week, DueWeek(week=week))):
+            _add_orders(demand, weights, late=day is not None and day < today)
     cut_weeks = _cut_weeks(connection, material, datetime.combine(since, time(), zone), zone)
     for one in cut_weeks:
         total.cut_kg += one.product_kg
@@ -119,26 +126,44 @@ def _monday(day: date) -> date:
     return day - timedelta(days=day.weekday())
 
 
-def _add_order(sums: Iterable[Demand], material: Material, row: Row, today: date) -> None:
+@without_collecting()
+def _live_weights(
+    connection: Connection, known: dict[str, Material], material: str | None
+) -> dict[tuple[str, date | None], list[_Weights]]:
+    """Those of each firm order that is still to be cut, by material and due date."""
+    live = select(orders.c["material", "due", "line", "remainder", "state", "planned", "unit"]).where(
+        orders.c.state.in_(["open", "planned"]), *matching(orders, material=material)
+    )
+    found = defaultdict(list)
+    for row in connection.execute(live).all():
+        if weights := _weights_of(known[row.material], row):
+            found[row.material, row.due].append(weights)
+    return found
+
+
+def _weights_of(material: Material, row: Row) -> _Weights | None:
     order = validate(material.kind.order_type, json.loads(row.line))
     if order.optional:
-        return
-    whole = material.rules.order_weight_kg(order)
-    pieces = getattr(order, "count", None) or getattr(order, "min_count", None) or 1
-    planned = row.planned * (1 if row.unit == "kg" else (whole or 0) / pieces)
+        return None
+    whole, planned = material.rules.order_weight_kg(order), row.planned
+    if planned and row.unit != "kg":
+        planned *= (whole or 0) / (getattr(order, "count", None) or getattr(order, "min_count", None) or 1)
     unplanned = whole if row.state == "open" else 0
     if row.remainder:
         unplanned = material.rules.order_weight_kg(
             validate(material.kind.order_type, json.loads(row.remainder))
         )
-    weight, late = planned + (unplanned or 0), row.due is not None and row.due < today
-    for demand in sums:
-        demand.orders += 1
-        demand.late_orders += late
-        demand.unweighed_orders += whole is None
-        demand.due_kg += weight
-        demand.planned_kg += planned
-        demand.late_kg += weight * late
+    return _Weights(planned + (unplanned or 0), planned, whole is None)
+
+
+def _add_orders(demand: Demand, weights: Sequence[_Weights], *, late: bool) -> None:
+    due_kg = sum(one.due_kg for one in weights)
+    demand.orders += len(weights)
+    demand.late_orders += len(weights) * late
+    demand.unweighed_orders += sum(one.unweighed for one in weights)
+    demand.due_kg += due_kg
+    demand.planned_kg += sum(one.planned_kg for one in weights)
+    demand.late_kg += due_kg * late
 
 
 def _cut_weeks(connection: Connection, material: str | None, since: datetime, zone: tzinfo) -> list[CutWeek]:

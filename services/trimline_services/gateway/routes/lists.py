@@ -1,5 +1,6 @@
 """The lists as spreadsheets, the overview, and the archive."""
 
+import threading
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime, tzinfo
 from typing import Annotated, Any, Literal
@@ -21,6 +22,8 @@ Format = Literal["xlsx", "csv"]
 
 _FIRST = ("number", "id", "material", "state", "customer", "due", "grade", "thickness_mm", "width_mm")
 _DATES = ("due", "received")
+_WEIGHING = threading.Lock()
+"""An overview reads every live order. Several at once take far longer than one after another."""
 
 
 @router.get("/exports/orders", response_class=Response)
@@ -72,7 +75,7 @@ def get_overview(
     gateway: Gateway, material: str | None = None, weeks: Annotated[int, Query(ge=1, le=520)] = 12
 ) -> overview.Overview:
     """Weights due, planned, late and cut; scrap by week and material; the age of leftovers."""
-    with gateway.database.reading() as connection:
+    with _WEIGHING, gateway.database.reading() as connection:
         return overview.read(connection, material, weeks, gateway.settings.time_zone)
 
 
