@@ -131,7 +131,8 @@ def _live_weights(
     connection: Connection, known: dict[str, Material], material: str | None
 ) -> dict[tuple[str, date | None], list[_Weights]]:
     """Those of each firm order that is still to be cut, by material and due date."""
-    live = select(orders.c["material", "due", "line", "remainder", "state", "planned", "unit"]).where(
+    names = ("material", "due", "line", "remainder", "state", "planned", "unit")
+    live = select(*(orders.c[name] for name in names)).where(
         orders.c.state.in_(["open", "planned"]), *matching(orders, material=material)
     )
     found = defaultdict(list)
