@@ -91,8 +91,8 @@ def print_header(*names: str) -> None:
     print("|" + "---|" * len(names), flush=True)
 
 
-def print_full_plans(problems: Iterable[Mapping[str, Any]], time_limit: float) -> None:
-    """How many of these problems get a full plan within the limit, on one worker, and how soon."""
+def print_full_plans(problems: Iterable[Mapping[str, Any]], time_limit: float, workers: int = 1) -> None:
+    """How many of these problems get a full plan within the limit, and how soon."""
 
     def stop_when_full(plan: trimline.Plan) -> None:
         if not plan.unplanned:
@@ -101,7 +101,7 @@ def print_full_plans(problems: Iterable[Mapping[str, Any]], time_limit: float) -
     seconds, short = [], []
     for position, problem in enumerate(problems):
         started = time.perf_counter()
-        plan = trimline.solve(problem, time_limit=time_limit, on_progress=stop_when_full)
+        plan = trimline.solve(problem, time_limit=time_limit, workers=workers, on_progress=stop_when_full)
         seconds.append(time.perf_counter() - started)
         short += [position] * bool(plan.unplanned)
     times = f"mean {sum(seconds) / len(seconds):.2f} s, longest {max(seconds):.1f} s"

@@ -2,15 +2,13 @@
 
 import json
 import tempfile
-import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import trimline
 from benchmarks.books.plates import make_tight, make_yard
-from benchmarks.harness import measure, print_header, print_row, solve_by_command
+from benchmarks.harness import measure, print_full_plans, print_header, print_row, solve_by_command
 from benchmarks.plates.instances import Case
 
 _PUBLISHED_ROUNDING = 5e-6
@@ -130,24 +128,7 @@ def yard(sides: Sides) -> None:
 
 def tight(sides: Sides) -> None:
     """Planted books on their own stock, on two workers. A solve is stopped at its first full plan."""
-
-    def stop_when_full(plan: trimline.Plan) -> None:
-        if not plan.unplanned:
-            raise KeyboardInterrupt
-
-    seconds, failed = [], []
-    for seed in _TIGHT_SEEDS:
-        started = time.monotonic()
-        problem = make_tight(seed)[0]
-        plan = trimline.solve(problem, time_limit=sides.time_limit, workers=2, on_progress=stop_when_full)
-        seconds.append(time.monotonic() - started)
-        if plan.unplanned:
-            failed.append(seed)
-            print(f"seed {seed}: {plan.unplanned[0].reason}", flush=True)
-    quick = sum(one < 1 for one in seconds)
-    print(
-        f"{len(seconds) - len(failed)} of {len(seconds)} planned in full (target: 198), {quick} within 1 s."
-    )
+    print_full_plans((make_tight(seed)[0] for seed in _TIGHT_SEEDS), sides.time_limit, workers=2)
 
 
 def sizes(sides: Sides) -> None:

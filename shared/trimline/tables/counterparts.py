@@ -15,7 +15,7 @@ from trimline.tables.matching import Match
 from trimline.tables.measures import UNITS, Unit, in_measure
 from trimline.tables.numbers import quantity_in
 from trimline.tables.questions import is_harmless
-from trimline.tables.remarks import Remarks, listed, quoted
+from trimline.tables.remarks import Remarks, listed, quoted, spoken
 
 _MOST_VALUES = 300
 _MEASURED = ("width_mm", "height_mm", "thickness_mm", "weight_kg")
@@ -121,9 +121,7 @@ def ask_about_units(group: Group, lines: dict[int, Line], other: Given, remarks:
         else:
             is_open = name == "width_mm" and sizes[-1] < other.widest_mm <= scaled
         if is_open:
-            cause = (
-                f"has no unit, and {there} the {found.field.stem} in {'inches' if symbol == 'in' else symbol}"
-            )
+            cause = f"has no unit, and {there} the {found.field.stem} in {spoken(symbol)}"
             remarks.faults.add(cause, column=found.heading, option="columns", choices=[own.symbol, symbol])
 
 

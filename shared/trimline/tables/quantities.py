@@ -13,7 +13,7 @@ from trimline.tables.grid import text_of
 from trimline.tables.marks import decimal_mark
 from trimline.tables.measures import GAUGE_TABLES, UNITS, Unit, gauge_table, in_measure, symbols_of
 from trimline.tables.numbers import Quantity, quantity_in
-from trimline.tables.remarks import Remarks, listed, quoted
+from trimline.tables.remarks import Remarks, listed, quoted, spoken
 from trimline.tables.sheet import Sheet
 from trimline.tables.source import DECIMAL_MARKS
 from trimline.tables.values import priority_in
@@ -57,8 +57,7 @@ class Quantities:
             headers.pop(first.match.heading.text, None)
             also = f", like {listed(list(map(quoted, headers)))}" if headers else ""
             choices = _USUAL_UNITS.get(unit.symbol, symbols_of(unit.measure)[:4])
-            spoken = "inches" if unit.symbol == "in" else unit.symbol
-            cause = f"has no unit, so it is read in {spoken}{also}"
+            cause = f"has no unit, so it is read in {spoken(unit.symbol)}{also}"
             first.remark(self._remarks.notes, cause, None, "columns", choices)
 
     def _quantities(self, column: FieldColumn) -> Iterator[tuple[Written, Quantity]]:

@@ -161,3 +161,8 @@ def listed(words: Sequence[str], last: str = "and", most: int = 12) -> str:
 def row_list(numbers: Sequence[int], most: int = 12) -> str:
     """`rows 4, 7 and 9`."""
     return ("row " if len(numbers) == 1 else "rows ") + listed([str(number) for number in numbers], most=most)
+
+
+def spoken(symbol: str) -> str:
+    """A unit as it is written after "in"."""
+    return "inches" if symbol == "in" else symbol

@@ -70,6 +70,10 @@ class _Step:
         return (self.meets_bound() and not self.partial) or self.search.deadline.expired()
 
 
+def _is_too_late(problem: PlatesProblem, search: Search[PlatesPlan]) -> bool:
+    return search.deadline.left() <= tuning.SECONDS_AN_ORDER * len(problem.orders)
+
+
 def first_plan(problem: PlatesProblem) -> PlatesPlan:
     """By greedy filling. Of a huge book it plans the most urgent orders, and the first step goes on."""
     model = Model(problem)
@@ -84,7 +88,7 @@ def patterns(problem: PlatesProblem, search: Search[PlatesPlan]) -> PlatesPatter
     from trimline.plates.solve.exact.dealing import SmallBook
     from trimline.plates.solve.exact.shelving import TightPacker
 
-    if search.deadline.left() <= tuning.SECONDS_AN_ORDER * len(problem.orders):
+    if _is_too_late(problem, search):
         return PlatesPatterns()
     step = _Step(problem, search, PlatesPatterns())
     model, incumbent, found, certificate = step.model, step.incumbent, [], None
@@ -125,7 +129,7 @@ def heuristic(problem: PlatesProblem, handed: PlatesPatterns, search: Search[Pla
     from trimline.plates.solve.bounds.generation import PatternProgram
     from trimline.plates.solve.search.rounds import Rounds
 
-    if search.deadline.left() <= tuning.SECONDS_AN_ORDER * len(problem.orders):
+    if _is_too_late(problem, search):
         return search.best.status == "optimal"
     step = _Step(problem, search, handed)
     model, incumbent, rounds = step.model, step.incumbent, Rounds(step.model, step.incumbent, "draft")
@@ -151,7 +155,7 @@ def milp(problem: PlatesProblem, handed: PlatesPatterns, search: Search[PlatesPl
     from trimline.plates.solve.exact.shelving import TightPacker
     from trimline.plates.solve.search.rounds import Rounds
 
-    if search.deadline.left() <= tuning.SECONDS_AN_ORDER * len(problem.orders):
+    if _is_too_late(problem, search):
         return
     step = _Step(problem, search, handed)
     model, incumbent, rounds = step.model, step.incumbent, Rounds(step.model, step.incumbent, "improve")
