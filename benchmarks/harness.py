@@ -91,13 +91,14 @@ def print_header(*names: str) -> None:
     print("|" + "---|" * len(names), flush=True)
 
 
+def stop_when_full(plan: trimline.Plan) -> None:
+    """As `on_progress`, ends a solve at its first full plan."""
+    if not plan.unplanned:
+        raise KeyboardInterrupt
+
+
 def print_full_plans(problems: Iterable[Mapping[str, Any]], time_limit: float, workers: int = 1) -> None:
     """How many of these problems get a full plan within the limit, and how soon."""
-
-    def stop_when_full(plan: trimline.Plan) -> None:
-        if not plan.unplanned:
-            raise KeyboardInterrupt
-
     seconds, short = [], []
     for position, problem in enumerate(problems):
         started = time.perf_counter()

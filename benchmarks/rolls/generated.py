@@ -9,21 +9,22 @@ from typing import Any
 from benchmarks.rolls.instances import Document, problem_of
 
 
-def _packing(capacity: int, widths: list[int]) -> Document:
+def packing(capacity: int, widths: list[int]) -> Document:
+    """Bin packing: the fewest rolls of one size."""
     return problem_of([{"id": "roll", "width_mm": capacity, "cost": 1}], Counter(widths).items())
 
 
 def falkenauer(generator: random.Random) -> Document:
     """His uniform class, or his triplets, which fill every roll."""
     if generator.random() < 0.5:
-        return _packing(
+        return packing(
             150, [generator.randint(20, 100) for _ in range(generator.choice((120, 250, 500, 1000)))]
         )
     widths = []
     for _ in range(generator.choice((20, 40, 83, 167))):
         second = generator.randint(250, (1000 - (first := generator.randint(380, 490))) // 2)
         widths += [first, second, 1000 - first - second]
-    return _packing(1000, widths)
+    return packing(1000, widths)
 
 
 def scholl(generator: random.Random) -> Document:
@@ -31,16 +32,16 @@ def scholl(generator: random.Random) -> Document:
     count = generator.choice((50, 100, 200, 500))
     if generator.random() < 0.6:
         least = generator.choice((1, 20, 30))
-        return _packing(
+        return packing(
             generator.choice((100, 120, 150)), [generator.randint(least, 100) for _ in range(count)]
         )
     mean, spread = 1000 / generator.choice((3, 5, 7, 9)), generator.choice((0.2, 0.5, 0.9))
-    return _packing(1000, [round(mean * generator.uniform(1 - spread, 1 + spread)) for _ in range(count)])
+    return packing(1000, [round(mean * generator.uniform(1 - spread, 1 + spread)) for _ in range(count)])
 
 
 def schwerin(generator: random.Random) -> Document:
     """After Schwerin and Wäscher."""
-    return _packing(1000, [generator.randint(150, 200) for _ in range(generator.choice((100, 120)))])
+    return packing(1000, [generator.randint(150, 200) for _ in range(generator.choice((100, 120)))])
 
 
 RECIPES: dict[str, Callable[[random.Random], Document]] = {
