@@ -17,7 +17,7 @@ from trimline.rolls.solve import tuning
 from trimline.rolls.solve.bounds.shop import Columns, dot, new_columns
 
 LOW, HIGH, BASIC = 0, 1, 2
-"""A column is at 0, at its upper bound, or in the basis."""
+"""A column is at 0, at its upper bound, or in the basis. One held to 0 is `LOW`, since it may be freed."""
 OPTIMAL, INFEASIBLE, UNFINISHED = 0, 1, 2
 _LEAST_PIVOT, _FEASIBLE, _OVERSHOOT = 1e-6, 1e-7, 5e-8
 _SAMPLES = 96
@@ -329,9 +329,8 @@ def _primal(program: Program, until: int) -> int:
             _subtract(values, sign * step, program.direction)
             states[column] = HIGH if sign > 0 else LOW
             continue
-        _exchange(
-            program, leaving, column, sign * step, LOW if sign * program.direction[leaving] > 0 else HIGH
-        )
+        rises = sign * program.direction[leaving] < 0 < program.uppers[program.basis[leaving]]
+        _exchange(program, leaving, column, sign * step, HIGH if rises else LOW)
         vector, weights[entering] = program.inverse[leaving], 1.0
         for position in range(tally.active):
             slope = dot(program.columns, active[position], vector)
