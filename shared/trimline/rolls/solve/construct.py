@@ -1,8 +1,6 @@
 """The first plan: first fit decreasing, with each pattern repeated as often as it can be. Quick at any size.
 
-Where that leaves a small book short, Gupta and Ho's minimum bin slack fills each pattern as far as it can be.
-A book of very many widths is packed evenly instead, since it would run out of the narrow ones that close
-gaps.
+A book of very many widths is packed evenly instead, lest it run out of the narrow ones that close gaps.
 """
 
 from bisect import bisect_left
@@ -42,16 +40,11 @@ _Picks = list[tuple[_Shelf, int, int]]
 
 def complete(model: Model, start: Solution) -> Solution:
     """`start`, and as much of the rest as fits. If that is not all, the urgent orders go first."""
-    options = [_Packer(model, start, by_urgency=False, tightly=False).pack()]
-    if model.is_met(options[0]):
-        return options[0]
-    if len(model.tiers) > 1:
-        options.append(_Packer(model, start, by_urgency=True, tightly=False).pack())
-    words = int(model.capacities.max()) // 64 + tuning.WORDS_PER_SHIFT
-    shifts = len(options[0]) * len(model.sizes) * min(len(model.lines), tuning.SOURCES_TRIED)
-    if shifts * words <= tuning.TIGHT_PACKING_WORDS and not model.has_run_rules:
-        options.append(_Packer(model, start, by_urgency=True, tightly=True).pack())
-    return min(options, key=lambda option: (model.shortfall(option), model.cost(option)))
+    plain = _Packer(model, start, by_urgency=False).pack()
+    if model.is_met(plain) or len(model.tiers) < 2:
+        return plain
+    urgent_first = _Packer(model, start, by_urgency=True).pack()
+    return min(plain, urgent_first, key=lambda option: (model.shortfall(option), model.cost(option)))
 
 
 def _takes_variety(line: Line) -> bool:
@@ -65,8 +58,8 @@ def _takes_variety(line: Line) -> bool:
 
 
 class _Packer:
-    def __init__(self, model: Model, start: Solution, *, by_urgency: bool, tightly: bool) -> None:
-        self._model, self._tightly = model, tightly
+    def __init__(self, model: Model, start: Solution, *, by_urgency: bool) -> None:
+        self._model = model
         self._solution, self._turn = Counter(start), 0.0
         self._is_even = [model.is_loose and _takes_variety(line) for line in model.lines]
         self._negated_sizes: list[int] = (-model.sizes).tolist()
@@ -168,7 +161,6 @@ class _Packer:
                 picks = self._evenly(shelf, items, leader, space)
                 taken = {item: 1 for _, item, _ in picks}
                 continue
-            advice = self._fullest(shelf, items, leader, space.room) if self._tightly and not picks else None
             while space.knives and misses < tuning.MISFITS_TRIED and not (alone and picks):
                 at = bisect_left(items, max(item + 1, bisect_left(negated, -space.room)))
                 if at == len(items):
@@ -177,9 +169,7 @@ class _Packer:
                 if shelf.pieces[item] <= 0:
                     del items[at]
                     continue
-                wanted = (
-                    1 if alone else -(-shelf.pieces[item] // shortest) if advice is None else advice[item]
-                )
+                wanted = 1 if alone else -(-shelf.pieces[item] // shortest)
                 spare = self._spare[item] // shortest - taken.get(item, 0)
                 copies = min(wanted, spare, space.knives, space.room // -negated[item])
                 if copies > 0 and holds(space, -negated[item], copies):
@@ -187,7 +177,7 @@ class _Packer:
                     picks.append((shelf, item, copies))
                     taken[item] = taken.get(item, 0) + copies
                 else:
-                    misses += advice is None
+                    misses += 1
         return picks if space.room <= space.max_room else [], line.space.room - space.room
 
     def _evenly(self, shelf: _Shelf, items: list[int], leader: int, space: Space) -> _Picks:
@@ -215,21 +205,3 @@ class _Packer:
             if (item := items[min(at, len(items) - 1)]) in chosen:
                 break
         return [(shelf, item, 1) for item in chosen]
-
-    def _fullest(self, shelf: _Shelf, items: list[int], leader: int, room: int) -> Counter[int]:
-        """The leader, and the widest pieces that fill most of the rest. Bit n of a sum says that n is one."""
-        sizes = self._model.size_list
-        room -= sizes[leader]
-        mask, sums, bundles = (2 << room) - 1, [1], []
-        for item in reversed(items):
-            left, copies = min(shelf.pieces[item] - (item == leader), room // sizes[item]), 1
-            while left > 0:
-                bundles.append((item, copies := min(copies, left)))
-                sums.append((sums[-1] | sums[-1] << copies * sizes[item]) & mask)
-                left, copies = left - copies, 2 * copies
-        chosen, rest = Counter([leader]), sums.pop().bit_length() - 1
-        for (item, copies), narrower in zip(reversed(bundles), reversed(sums), strict=True):
-            if copies * sizes[item] <= rest and narrower >> (rest - copies * sizes[item]) & 1:
-                chosen[item] += copies
-                rest -= copies * sizes[item]
-        return chosen

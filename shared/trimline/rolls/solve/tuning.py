@@ -11,8 +11,6 @@ EVEN_ITEMS = 250
 """With more widths than this to choose from, two pieces close almost any gap."""
 RUNS_TRIED = 4
 """Shorter runs to try, so as not to leave less of an item than a least run makes."""
-TIGHT_PACKING_WORDS, WORDS_PER_SHIFT = 6_000_000, 100
-"""Minimum bin slack runs if it shifts this many words, or some 30 ms. Python's own cost counts as words."""
 
 # Pricing
 FIRST_TABLE_ROOMS = 1300

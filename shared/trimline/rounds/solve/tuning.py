@@ -38,8 +38,6 @@ TRIALS_A_SLIT = 1500
 """Of the local search, before the branch and bound begins."""
 MOST_STRIPS_IN_USE, MOST_SHAPES, SHAPES_TRIED = 120, 200, 20_000
 """Strips in a search, ways to spend the widths that are searched, and ways looked at to find those."""
-ORDERS_FOR_SCIP = range(30, 2000)
-"""Fewer orders are balanced among strips at once by the branch and bound, and more by the local search."""
 BOUND_STEPS, SWAP_REACH = 10, 24
 """Steps of the weights at a node, which start from its parent's, and next smaller orders tried in a swap."""
 WORSENING = 0.05

@@ -5,15 +5,12 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
-from pyscipopt import quicksum
 
 from trimline.optimise import turns
 from trimline.optimise.arrays import Floats, Ints
-from trimline.optimise.scip import optimise
 from trimline.rounds.solve import tuning
 from trimline.rounds.solve.bounds.prices import Relaxation, best_prices
 from trimline.rounds.solve.bounds.slits import SlitPricing, Slits
-from trimline.rounds.solve.exact.assignment import Assignment
 from trimline.rounds.solve.exact.task import Task, spread
 from trimline.rounds.solve.model import Solution
 from trimline.rounds.solve.search.shapes import Shape, shapes_of
@@ -56,8 +53,6 @@ class Twins(Task):
 
     def improve(self, prices: Floats) -> None:
         """Branch and bound to ever smaller gaps, so that a bound is in hand whenever time runs out."""
-        if len(self.model.orders) in tuning.ORDERS_FOR_SCIP:
-            self._balance()
         wanderers = deque(self._prepare(prices))
         while self.standing.gap > tuning.OPTIMAL_GAP * 1.01:
             gap = self.standing.gap / 3
@@ -112,32 +107,6 @@ class Twins(Task):
         for wanderer in wanderers:
             wanderer.start_at(model.widths[slits.positions[relaxation.chosen]].tolist())
         return wanderers
-
-    def _balance(self) -> None:
-        """SCIP's best assignment to the strips that the best solution already buys."""
-        model, best = self.model, self.standing.best
-        loads, slittings = model.loads(best), model.slittings(best)
-        strips = [(slitting, column) for slitting in loads for column in dict.fromkeys(slitting)]
-        lengths = model.lengths(np.array([column for _, column in strips]))
-        assignment = Assignment(np.isfinite(lengths), self.seed)
-        assignment.require_one_width()
-        bought = {slitting: assignment.scip.addVar() for slitting in loads}
-        for side, (slitting, column) in enumerate(strips):
-            assignment.scip.addCons(
-                assignment.load(side, lengths) <= slitting.count(column) * bought[slitting]
-            )
-        assignment.minimise(
-            np.zeros(lengths.shape), model.shared_setups, model.setup_costs * 1000 / model.widths[-1]
-        )
-        assignment.scip.setObjective(assignment.scip.getObjective() + quicksum(bought.values()))
-        start = np.array([strips.index(it) for it in zip(slittings, best.columns.tolist(), strict=True)])
-        assignment.start_from(start, *((length, max(loads[it].values())) for it, length in bought.items()))
-        deadline = self.deadline.share(0.2)
-        if optimise(
-            assignment.scip, deadline, gap=tuning.OPTIMAL_GAP / 4, nodes=tuning.POLISHING_NODES
-        ).found:
-            coils, columns = zip(*(strips[side] for side in assignment.chosen_widths()), strict=True)
-            self.standing.offer(Solution(np.array(columns), model.counts, coils))
 
     def _close(self, wanderers: deque["Wanderer"], gap: float) -> bool:
         """Proves the best solution within `gap`, unless the deadline comes first, or without `wanderers` a
