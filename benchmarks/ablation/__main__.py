@@ -7,7 +7,7 @@ by what is left short, then by the objective, and then by the kind's ties, such 
 import argparse
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor
 from functools import partial
 from statistics import mean
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from typing import NamedTuple
 import trimline
 from benchmarks.ablation.books import FAMILIES
 from benchmarks.ablation.methods import METHODS, switched_off
-from benchmarks.harness import hardware, print_header, print_row, stop_when_full
+from benchmarks.harness import DATA, hardware, print_header, print_row, stop_when_full
 from trimline import steps
 
 
@@ -74,41 +74,49 @@ def compared(
     ]
 
 
+def _mean_of(figure: str, results: Sequence[Result]) -> str:
+    return f"{mean(one.plan.figures[figure] for one in results):.1f}"
+
+
+def _print_table(kind: str, names: Sequence[str], first_seed: int, books: int, pool: Executor) -> None:
+    verdicts = "better with", "better without", "full plans", "objective without", "gap", "proven", "seconds"
+    print_header("method", "family", "books", *verdicts, "aimed at")
+    baselines: dict[str, list[Result]] = {}
+    for name in names:
+        method = METHODS[kind][name]
+        for label in method.families.split():
+            if (family := FAMILIES[kind][label]).public and not DATA.exists():
+                print_row([name, label, "none: run `python -m benchmarks.download`"])
+                continue
+            seeds = range(first_seed, first_seed + (family.size or books * (5 if family.tight else 1)))
+            if label not in baselines:
+                baselines[label] = list(pool.map(partial(solved, kind, label, None), seeds))
+            sides = baselines[label], list(pool.map(partial(solved, kind, label, name), seeds))
+            aim = (
+                method.figure
+                and f"{method.figure} {'; '.join(_mean_of(method.figure, one) for one in sides)}"
+            )
+            print_row([name, label, len(seeds), *compared(kind, label, seeds, *sides), aim])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.ablation", description=__doc__)
     parser.add_argument("--kind", nargs="+", choices=METHODS, default=list(METHODS))
     parser.add_argument("--method", nargs="+", metavar="NAME", help="default: all")
-    parser.add_argument(
-        "--seeds", type=int, default=6, help="books of a family; tight ones get five times as many"
-    )
+    parser.add_argument("--seeds", type=int, default=6, help="books of a family; five times as many if tight")
     parser.add_argument("--first-seed", type=int, default=5000)
     parser.add_argument("--processes", type=int, default=2)
     options = parser.parse_args()
+    if unknown := set(options.method or ()).difference(*(METHODS[kind] for kind in options.kind)):
+        parser.error(f"--method: these kinds have no {min(unknown)!r}")
     print(hardware())
     for kind in options.kind:
-        print(f"\n### {kind}")
-        figures = (
-            "better with",
-            "better without",
-            "full plans",
-            "objective without",
-            "gap",
-            "proven",
-            "seconds",
-        )
-        print_header("method", "family", "books", *figures)
-        baselines: dict[str, list[Result]] = {}
-        with ProcessPoolExecutor(options.processes, initializer=steps.warm_up, initargs=([kind],)) as pool:
-            for name, method in METHODS[kind].items():
-                for family in method.families.split() if name in (options.method or [name]) else ():
-                    count = options.seeds * (5 if FAMILIES[kind][family].tight else 1)
-                    seeds = range(options.first_seed, options.first_seed + count)
-                    if family not in baselines:
-                        baselines[family] = list(pool.map(partial(solved, kind, family, None), seeds))
-                    without = list(pool.map(partial(solved, kind, family, name), seeds))
-                    print_row(
-                        [name, family, count, *compared(kind, family, seeds, baselines[family], without)]
-                    )
+        if names := [name for name in METHODS[kind] if name in (options.method or [name])]:
+            print(f"\n### {kind}")
+            with ProcessPoolExecutor(
+                options.processes, initializer=steps.warm_up, initargs=([kind],)
+            ) as pool:
+                _print_table(kind, names, options.first_seed, options.seeds, pool)
 
 
 if __name__ == "__main__":

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from benchmarks.books import coil, coil_days, plates, rolls, rounds, skiving
-from benchmarks.harness import CASES
+from benchmarks.harness import CASES, DATA
+from benchmarks.plates.instances import cintra
 from benchmarks.rolls import generated
+from benchmarks.rolls.instances import with_proven_optimum
 
 Document = dict[str, Any]
 T = TypeVar("T")
@@ -18,11 +20,16 @@ _SUPPLIES: tuple[coil.Supply, ...] = "standard", "rolled", "yard"
 
 @dataclass(frozen=True)
 class Family:
-    """Where the stock is `tight`, only the first full plan counts, and the solve stops there."""
+    """Where the stock is `tight`, only the first full plan counts, and the solve stops there.
+
+    A `public` family needs `python -m benchmarks.download`. A seed picks one of a `size` fixed instances.
+    """
 
     make: Callable[[int], Document]
     time_limit: float = 4.0
     tight: bool = False
+    public: bool = False
+    size: int | None = None
 
 
 def _pick(seed: int, choices: Sequence[T]) -> T:
@@ -58,6 +65,16 @@ def _perfect_packing(seed: int) -> Document:
     return generated.packing(capacity, widths)
 
 
+def _hard(seed: int) -> Document:
+    families = "ai_ani", "hard28", "waescher"
+    return _pick(seed, [one.problem for family in families for one in with_proven_optimum(DATA, family)])
+
+
+def _with_fillers(problem: Document) -> Document:
+    """Every fourth order is optional."""
+    return problem | {"orders": [one | {"optional": at % 4 == 3} for at, one in enumerate(problem["orders"])]}
+
+
 def _two_winders(seed: int) -> Document:
     """Three deckles, of which two cost the same."""
     problem = rolls.make_problem(seed, _pick(seed, (10, 20, 30)))
@@ -76,6 +93,18 @@ def _sheets(seed: int) -> Document:
     return problem | lines
 
 
+def _odd_widths(seed: int) -> Document:
+    """Round blanks from a yard of 100 or 300 widths, of which up to 12 may be used, or any number."""
+    chance, count = random.Random(seed), _pick(seed, (100, 300))
+    problem = rounds.make_problem(seed, 300, max_widths=_pick(seed, (6, 12, 1000)))
+    area = sum(line["width_mm"] * line["length_m"] * line["count"] for line in problem["stock"])
+    widths = chance.sample(range(650, 1251), count)
+    stock = [
+        {"id": str(one), "width_mm": one, "length_m": round(area / one / 20), "count": 1} for one in widths
+    ]
+    return problem | {"stock": stock}
+
+
 def _spliced(seed: int, orders: int, most: int) -> Document:
     problem = skiving.make_problem(seed, orders)
     lines = {part: [line | {"count": min(line["count"], most)} for line in problem[part]] for part in _PARTS}
@@ -84,7 +113,7 @@ def _spliced(seed: int, orders: int, most: int) -> Document:
 
 FAMILIES: dict[str, dict[str, Family]] = {
     "coil": {
-        "paper": Family(lambda seed: _case(seed, "coil-*.json"), 10),
+        "paper": Family(lambda seed: _case(seed, "coil-*.json"), 10, size=6),
         "few": Family(lambda seed: coil.make_problem(seed, 2 + seed % 3, _pick(seed, _SUPPLIES[:2]))),
         "priced": Family(lambda seed: coil.make_problem(seed, _pick(seed, (12, 25, 50))), 8),
         "large": Family(lambda seed: coil.make_problem(seed, 120), 12),
@@ -95,6 +124,7 @@ FAMILIES: dict[str, dict[str, Family]] = {
     },
     "rolls": {
         "easy": Family(lambda seed: _pick(seed, list(generated.RECIPES.values()))(random.Random(seed))),
+        "hard": Family(_hard, 10, public=True, size=20),
         "perfect": Family(_perfect_packing),
         "mill": Family(lambda seed: rolls.make_problem(seed, _pick(seed, (10, 20, 50)))),
         "exact": Family(lambda seed: generated.tight_mill(seed, _pick(seed, (20, 30, 40)))),
@@ -109,12 +139,16 @@ FAMILIES: dict[str, dict[str, Family]] = {
         "few": Family(lambda seed: plates.make_problem(seed, 2 + seed % 3)),
         "orders": Family(lambda seed: plates.make_problem(seed, _pick(seed, (10, 20, 40)))),
         "scrap": Family(lambda seed: _with(plates.make_problem(seed, 20 + seed % 20), keep_leftovers=False)),
+        "paper": Family(lambda seed: _case(seed, "plates-*.json"), 10, size=13),
+        "cintra": Family(lambda seed: _pick(seed, list(cintra(DATA))).problem, public=True, size=24),
+        "fillers": Family(lambda seed: _with_fillers(plates.make_problem(seed, 4 + seed % 8)), 2),
         "sheets": Family(_sheets),
         "tight": Family(lambda seed: plates.make_tight(seed)[0], tight=True),
     },
     "skiving": {
         "divisible": Family(lambda seed: _with(skiving.make_problem(seed, 15 + seed % 45), divisible=True)),
         "whole": Family(lambda seed: _with(skiving.paper_problem(seed), divisible=False)),
+        "large": Family(lambda seed: skiving.make_problem(seed, _pick(seed, (200, 1000))), 8),
         "spliced": Family(lambda seed: _spliced(seed, 12, 100)),
         "few": Family(lambda seed: _spliced(seed, 4, 3)),
         "tight": Family(lambda seed: skiving.planted_problem(seed)[0], tight=True),
@@ -126,6 +160,11 @@ FAMILIES: dict[str, dict[str, Family]] = {
         "twins": Family(
             lambda seed: rounds.make_problem(seed, _pick(seed, (40, 100, 200)), "twins", 4 + seed % 7)
         ),
+        "strips": Family(
+            lambda seed: _with(rounds.make_problem(seed, 20 + seed % 80, "twins", 5 + seed % 6), max_strips=3)
+        ),
+        "few": Family(lambda seed: rounds.make_problem(seed, 8 + seed % 25, "any", 2 + seed % 4)),
+        "odd": Family(_odd_widths),
         "stock": Family(lambda seed: rounds.make_problem(seed, _pick(seed, (20, 200, 1000)))),
         "tight": Family(lambda seed: rounds.planted_problem(seed)[0], tight=True),
     },

@@ -15,10 +15,11 @@ from trimline.skiving.solve.exact.cutting import Finding
 
 
 class Method(NamedTuple):
-    """`stand_ins` are by their names within the kind's `solve` package."""
+    """`stand_ins` are by their names within the kind's `solve` package. `figure` is one that it aims at."""
 
     families: str
     stand_ins: Mapping[str, object]
+    figure: str | None = None
 
 
 def _gives(result: object = None) -> Callable[..., object]:
@@ -55,43 +56,42 @@ METHODS: dict[str, dict[str, Method]] = {
         "tree of whole coils": Method("whole", {"whole.campaign.is_small": _gives(False)}),
     },
     "rolls": {
-        "minimum bin slack": Method("tight short", {"tuning.TIGHT_PACKING_WORDS": -1}),
         "even packing": Method("large", {"tuning.EVEN_ITEMS": math.inf}),
         "first annealing": Method("easy", {"tuning.ANNEALED_PIECES": 0}),
-        "tight relaxation": Method("easy perfect", {"tuning.TIGHT": 0}),
-        "peeling": Method("perfect", {"tuning.PEELED_TO": ()}),
-        "aimed dives": Method("mill deckles winder", {"search.descent.Descent._aimed": _skip_attempt}),
-        "SCIP on listed patterns": Method("mill deckles winder", {"exact.course.close_gap": _gives()}),
-        "its nudged prices": Method("easy mill deckles exact", {"tuning.NUDGES": ()}),
+        "tight relaxation": Method("easy hard", {"tuning.TIGHT": 0}),
+        "peeling": Method("perfect hard", {"tuning.PEELED_TO": ()}),
+        "aimed dives": Method("deckles winder", {"search.descent.Descent._aimed": _skip_attempt}),
+        "SCIP on listed patterns": Method("hard deckles", {"exact.course.close_gap": _gives()}),
+        "its nudged prices": Method("hard exact", {"tuning.NUDGES": ()}),
         "circles apart": Method("winder", {"exact.course.Course._plan_apart": _gives()}),
         "beams that save stock": Method("winder", {"tuning.SAVING_BEAMS": 0}),
         "large books in parts": Method("large", {"exact.course.recut_in_parts": _gives()}),
-        "rationing by dives": Method("short", {"exact.course.secure_urgent": _gives()}),
+        "rationing by dives": Method("short tight", {"exact.course.secure_urgent": _gives()}),
         "rationing by SCIP": Method("short", {"exact.course.serve_by_urgency": _gives()}),
         "opening less stock": Method("deckles", {"search.descent.Descent.open_less": _gives()}),
         "set-ups in SCIP": Method("set-ups", {"exact.course.trade_setups": _gives()}),
-        "beams for settings": Method("mill exact", {"tuning.BEAMS_OVER_WANDERING": 0}),
+        "beams for settings": Method("mill exact", {"tuning.BEAMS_OVER_WANDERING": 0}, "knife_settings"),
         "local search for settings": Method(
-            "mill exact", {"search.settings._wandered": lambda *given, **_: given[1]}
+            "mill exact", {"search.settings._wandered": lambda *given, **_: given[1]}, "knife_settings"
         ),
-        "annealed running order": Method("mill", {"tuning.ORDERED_SETTINGS": 0}),
+        "annealed running order": Method("mill", {"tuning.ORDERED_SETTINGS": 0}, "knife_moves"),
     },
     "plates": {
-        "exact method": Method("few", {"exact.dealing.SmallBook.of": _gives()}),
-        "dissection": Method("few", {"exact.merging.close_gap": _gives()}),
+        "exact method": Method("few paper", {"exact.dealing.SmallBook.of": _gives()}),
+        "dissection": Method("few paper", {"exact.merging.close_gap": _gives()}),
         "generated bound": Method(
             "orders sheets", {"bounds.generation.BoundProgram.improve": lambda program, *_: program._best}
         ),
         "dive": Method("scrap sheets", {"bounds.generation.PatternProgram.dive": _gives(Counter())}),
-        "recombination": Method("orders scrap sheets", {"exact.selection.recombine": _gives(True)}),
+        "recombination": Method("orders sheets cintra", {"exact.selection.recombine": _gives(True)}),
         "tight packing": Method("tight", {"exact.shelving.TightPacker.attempt": _gives()}),
         "squeezing chains": Method("scrap sheets", _without_chain(plates_tuning.SQUEEZE)),
         "packing chains": Method("scrap sheets", _without_chain(plates_tuning.PACK)),
         "refining chains": Method("orders", _without_chain(plates_tuning.REFINE)),
-        "tidying": Method("scrap", {"search.rounds.Rounds.tidy": _gives()}),
+        "tidying": Method("fillers", {"search.rounds.Rounds.tidy": _gives()}),
     },
     "skiving": {
-        "dive": Method("divisible whole", {"steps.offer_dive": _gives()}),
+        "dive": Method("divisible large", {"steps.offer_dive": _gives()}),
         "annealing of pyramids": Method(
             "divisible whole", {"search.annealing.annealed": lambda *given: given[1]}
         ),
@@ -104,11 +104,10 @@ METHODS: dict[str, dict[str, Method]] = {
     },
     "rounds": {
         "restarted swaps": Method("free", {"exact.free.FreeWidths.draft": _gives()}),
-        "free widths in SCIP": Method("free", {"exact.free.FreeWidths.improve": _gives()}),
-        "local search of slits": Method("twins", {"search.slitting.Wanderer.wander": _gives()}),
-        "balancing in SCIP": Method("twins", {"tuning.ORDERS_FOR_SCIP": ()}),
+        "free widths in SCIP": Method("free few", {"exact.free.FreeWidths.improve": _gives()}),
+        "local search of slits": Method("twins strips", {"search.slitting.Wanderer.wander": _gives()}),
         "tree of slits": Method("twins", {"exact.twins.Twins._close": _gives(False)}),
-        "filling at rents": Method("stock tight", {"exact.held.HeldCoils.draft": _gives()}),
+        "filling at rents": Method("stock odd", {"exact.held.HeldCoils.draft": _gives()}),
         "held coils in SCIP": Method("stock tight", {"exact.held.HeldCoils.improve": _gives()}),
     },
 }

@@ -26,7 +26,7 @@ def test_every_family_is_used_and_makes_problems_of_its_kind(kind):
         FAMILIES[kind]
     )
     for family in FAMILIES[kind].values():
-        assert {trimline.load_problem(family.make(seed)).kind for seed in range(3)} == {kind}
+        assert family.public or {trimline.load_problem(family.make(seed)).kind for seed in range(3)} == {kind}
 
 
 def test_a_row_counts_the_books_on_which_either_side_is_better():
