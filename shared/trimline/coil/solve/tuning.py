@@ -106,12 +106,16 @@ URGENCY_RATIO, MOST_URGENCY = 30.0, 1e5
 """Each tier's shortfall outweighs the next one's by this, as far as the arithmetic bears."""
 LEAST_FRESH_CLUSTERS, MOST_CLUSTERS, RECOMBINATION_NODES = 40, 6000, 50
 """Keep recombination to about a tenth of the time."""
+SQUARED_ORDERS_RECOMBINED = 400
+"""For each second of the limit. With more orders annealing still gains quickly, and uses the time better."""
 
 # Exact methods
 MOST_ORDERS_LISTED, MOST_FILLINGS, MOST_PATTERNS, PATTERNS_PER_SECOND = 8, 30_000, 12_000, 1200
 """Families double with each order, and the tree's time grows faster than its patterns."""
 OPENING_PATTERNS = 3000
 """With fewer, the tree search usually ends before annealing would."""
+OPENING_SHARE, OPENING_SECONDS = 0.6, 4.0
+"""What it then gets of the second step. That is ample, since the third step must begin the tree anew."""
 TREE_SLICE, TREE_STEP_SECONDS, TREE_FIRST_SECONDS, DROP_GROWTH = 10**8, 7e-10, 2.0, 1.4
 """Each pass of the tree lowers its cutoff this much further, so that earlier passes cost little in all."""
 MOST_SCIP_PATTERNS, SCIP_SLICE, MOST_REFINEMENTS, MOST_SINGLES = 700, 12_000, 6, 12

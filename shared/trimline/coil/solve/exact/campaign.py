@@ -37,7 +37,7 @@ class Campaign:
         self._starts: list[Sequence[Coil]] = []
         self._asked: Floats | None = None
         self._proof: Proof | None = None
-        self._proving = self._recombining = self._past_root = False
+        self._proving = self._recombining = self._past_root = self._past_exact = False
         self._proof_work = 0.0
 
     @property
@@ -62,8 +62,7 @@ class Campaign:
             not alone
             and 0 < sum(len(one.patterns) for one in self._families or ()) <= tuning.OPENING_PATTERNS
         ):
-            while self._proof_work < seconds and not self.proven and (task := self._proof_task(0.0)):
-                task()()
+            self._open_with_proof(min(tuning.OPENING_SHARE * search.time_limit, tuning.OPENING_SECONDS))
         if not self.proven and model.can_be_priced:
             budget = Budget(search.deadline.share(0.85), tuning.DIVE_TIME * search.time_limit)
             self._take_up(dived(model, self.incumbent.best.coils, budget, search.seed))
@@ -79,7 +78,8 @@ class Campaign:
 
     def improve(self, seconds: float = math.inf) -> None:
         """Until the plan is proven, or so much work is done. One that is proven partial may also stall."""
-        if self.model.dear_scatter:
+        most = tuning.SQUARED_ORDERS_RECOMBINED * self.search.time_limit
+        if self.model.dear_scatter and len(self.model.orders) ** 2 <= most:
             self.layouts.pool = ClusterPool(self.model)
         until = self.layouts.spent + seconds
         take_turns(
@@ -88,6 +88,13 @@ class Campaign:
             self.search.deadline,
         )
         self._finish()
+
+    def _open_with_proof(self, seconds: float) -> None:
+        """The exact methods alone. What they find is polished at once, since that mostly ends the solve."""
+        while self._proof_work < seconds and not self.proven and not self._past_exact:
+            if not (task := self._polishing_task() or self._proof_task(0.0)):
+                return
+            task()()
 
     def _improving_task(self) -> Task | None:
         layouts, workers, orders = self.layouts, self.search.workers, len(self.model.orders)
@@ -191,7 +198,9 @@ class Campaign:
                     if self._budget.spent > started + 1.3 * tuning.TREE_FIRST_SECONDS:
                         break
                 break
-        yield from chain(tree, scip, priced)
+        yield from chain(tree, scip)
+        self._past_exact = True
+        yield from priced
 
     def _priced(self, question: Question) -> Proof:
         """The linear relaxation, unless the first step has solved it, and then the whole-coil one."""
