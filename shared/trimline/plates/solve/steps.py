@@ -165,7 +165,9 @@ def milp(problem: PlatesProblem, handed: PlatesPatterns, search: Search[PlatesPl
             and not step.meets_bound()
             and (book := SmallBook.of(model, search))
         ):
-            close_gap(book, incumbent, Budget(search.deadline, tuning.DISSECTION_WORK * search.time_limit))
+            worth = np.clip((search.best.gap or 0.0) / tuning.WIDE_GAP, tuning.LEAST_WORTH, 1)
+            work = float(worth) ** 2 * tuning.DISSECTION_WORK * search.time_limit
+            close_gap(book, incumbent, Budget(search.deadline, work))
         return
     relaxation, work_a_piece, recombined_at = step.programmable, tuning.FIRST_WORK, 0.0
     unhurried = True

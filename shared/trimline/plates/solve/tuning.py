@@ -56,6 +56,7 @@ PAIRS_A_SECOND, PAIRS_A_VIEW, FRONT_WORK_A_SECOND = 200_000, 4000, 1e8  # A fift
 MOST_FRONT_WORK, MOST_ROWS = 1e9, 600_000  # A second, and 20 MB.
 SMALL_BOOK_EFFORT = 0.2  # Of the usual patience: annealing finds these optima at once.
 DISSECTION_WORK = 3e7  # For each second of the limit, of which it takes about two thirds.
+WIDE_GAP, LEAST_WORTH = 0.08, 0.15  # That work falls with the square of a smaller gap, which seldom closes.
 DISSECTION_SLICE = 2_000_000  # Between looks at the clock.
 MOST_DISSECTION_CELLS, MOST_PARTS_KNOWN = 2_000_000, 2**20  # Subsets times units; 50 MB.
 FINE_STEPS, LONGEST_DISSECTED = 200, 10_000  # To a step, for a gap under 0.01%; in steps, to fit the keys.
