@@ -119,11 +119,16 @@ class Export:
     changes: list[LineChange] = field(default_factory=list)
     missing: list[MissingLine] = field(default_factory=list)
 
+    @property
+    def shows_more(self) -> bool:
+        """Whether there is a preview, with room for another change."""
+        return self.dry_run and len(self.changes) < _MOST_SHOWN
+
     def show(
         self, name: str, material: str | None, action: str, old: Mapping[str, Any], new: Mapping[str, Any]
     ) -> None:
         """Notes a change for the preview."""
-        if self.dry_run and len(self.changes) < _MOST_SHOWN:
+        if self.shows_more:
             self.changes.append(
                 LineChange(id=name, material=material, action=action, fields=differences(old, new))
             )
@@ -179,14 +184,17 @@ def is_stale(time: datetime | None, *stored: datetime | None) -> bool:
 
 def differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Difference]:
     """The fields in which two lines differ."""
-    names = (name for name in {**old, **new} if name != "id" and old.get(name) != new.get(name))
-    return {name: Difference(old=old.get(name), new=new.get(name)) for name in names}
+    return {name: Difference(old=old.get(name), new=new.get(name)) for name in _differing(old, new)}
 
 
 def worded(old: Mapping[str, Any], new: Mapping[str, Any]) -> str:
     """`width_mm from 1000 to 650, count from 8 to 6`; empty if the lines are alike."""
-    found = differences(old, new).items()
-    return ", ".join(f"{name} from {_value(one.old)} to {_value(one.new)}" for name, one in found)
+    names = _differing(old, new)
+    return ", ".join(f"{name} from {_value(old.get(name))} to {_value(new.get(name))}" for name in names)
+
+
+def _differing(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
+    return [name for name in {**old, **new} if name != "id" and old.get(name) != new.get(name)]
 
 
 def _value(value: object) -> str:

@@ -167,7 +167,7 @@ class OrderBook:
         return all(abs(old[name] - new[name] - unreported) <= slack for name in old.keys() & AMOUNTS)
 
     def _describe(self, row: dict[str, Any], change: OrderChange, outcome: str) -> None:
-        if row["material"] is None and not self.export.dry_run:
+        if row["material"] is None and not self.export.shows_more:
             self.history.append((change.id, outcome, None))
             return
         old = {**json.loads(row["line"]), "material": row["material"], "remaining": row["remaining"] or None}
