@@ -51,8 +51,8 @@ class Mill:
     def send(self, messages):
         self.sent += messages
 
-    def catch_up(self, topic):
-        assert topic in topics.FROM_ERP
+    def catch_up(self, *names):
+        assert set(names) == set(topics.FROM_ERP)
 
     def is_empty(self, topic):
         return not any(message.topic == topic for message in self.sent)

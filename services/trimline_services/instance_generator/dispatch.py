@@ -41,8 +41,8 @@ def start_runs(database: Database, broker: Broker) -> None:
     """Gives each new run a task for each material with open orders, the largest first."""
     with database.reading() as connection:
         names = connection.scalars(_UNSTARTED).all()
-    for topic in topics.FROM_ERP if names else ():
-        broker.catch_up(topic)
+    if names:
+        broker.catch_up(*topics.FROM_ERP)
     for name in names:
         with database.writing() as connection:
             _start(connection, name)

@@ -30,8 +30,8 @@ class Broker(Protocol):
     def send(self, messages: Sequence[Message]) -> None:
         """Returns once the broker has acknowledged them all."""
 
-    def catch_up(self, topic: str) -> None:
-        """Returns once the service has handled all that is now on a topic that it consumes."""
+    def catch_up(self, *names: str) -> None:
+        """Returns once the service has handled all that is now on those of the topics that it consumes."""
 
     def is_empty(self, topic: str) -> bool:
         """Whether nothing was ever written to `topic`, as after an in-memory broker's restart."""

@@ -82,11 +82,16 @@ class Link:
         ]
         return dict(await answered(self.consumer.ask(lambda client: client.end_offsets(partitions))))
 
-    async def read_to_end(self, topic: str) -> None:
-        """Returns once all that is now on `topic` is handled, by this replica or another."""
-        if topic not in self.consumed:
+    async def read_to_end(self, *names: str) -> None:
+        """Returns once all that is now on these topics is handled, by this replica or another.
+
+        One question asks for all their ends, since each waits behind a fetch.
+        """
+        consumed = {self.on_broker(name): name for name in names if name in self.consumed}
+        if not consumed:
             return
-        for partition, end in (await self.end_offsets(topic)).items():
+        for partition, end in (await self.end_offsets(*consumed.values())).items():
+            topic = consumed[partition.topic]
             await self._reach(topic, partition, end)
             # The local broker's end offset is that of the last batch's first message. A fetch gives the rest.
             await self._reach(topic, partition, self.known_end(partition))
@@ -95,9 +100,9 @@ class Link:
         """See `Broker`."""
         self._wait_for(self.publish(messages))
 
-    def catch_up(self, topic: str) -> None:
+    def catch_up(self, *names: str) -> None:
         """See `Broker`."""
-        self._wait_for(self.read_to_end(topic))
+        self._wait_for(self.read_to_end(*names))
 
     def is_empty(self, topic: str) -> bool:
         """See `Broker`."""
