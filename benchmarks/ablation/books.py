@@ -93,6 +93,13 @@ def _sheets(seed: int) -> Document:
     return problem | lines
 
 
+def _repeated_sizes(seed: int) -> Document:
+    """Each size of round blank is ordered twice, once in a short run, and setting it up has a cost."""
+    problem = _with(rounds.make_problem(seed, 20, "any"), setup_cost_m2=20, head_change_loss_m=30)
+    again = [one | {"id": f"{one['id']}-again", "count": 50} for one in problem["orders"]]
+    return problem | {"orders": problem["orders"] + again}
+
+
 def _odd_widths(seed: int) -> Document:
     """Round blanks from a yard of 100 or 300 widths, of which up to 12 may be used, or any number."""
     chance, count = random.Random(seed), _pick(seed, (100, 300))
@@ -163,7 +170,7 @@ FAMILIES: dict[str, dict[str, Family]] = {
         "strips": Family(
             lambda seed: _with(rounds.make_problem(seed, 20 + seed % 80, "twins", 5 + seed % 6), max_strips=3)
         ),
-        "few": Family(lambda seed: rounds.make_problem(seed, 8 + seed % 25, "any", 2 + seed % 4)),
+        "set-ups": Family(_repeated_sizes),
         "odd": Family(_odd_widths),
         "stock": Family(lambda seed: rounds.make_problem(seed, _pick(seed, (20, 200, 1000)))),
         "tight": Family(lambda seed: rounds.planted_problem(seed)[0], tight=True),

@@ -104,7 +104,7 @@ METHODS: dict[str, dict[str, Method]] = {
     },
     "rounds": {
         "restarted swaps": Method("free", {"exact.free.FreeWidths.draft": _gives()}),
-        "free widths in SCIP": Method("free few", {"exact.free.FreeWidths.improve": _gives()}),
+        "free widths in SCIP": Method("free set-ups", {"exact.free.FreeWidths.improve": _gives()}),
         "local search of slits": Method("twins strips", {"search.slitting.Wanderer.wander": _gives()}),
         "tree of slits": Method("twins", {"exact.twins.Twins._close": _gives(False)}),
         "filling at rents": Method("stock odd", {"exact.held.HeldCoils.draft": _gives()}),
