@@ -95,7 +95,7 @@ def _sheets(seed: int) -> Document:
 
 def _repeated_sizes(seed: int) -> Document:
     """Each size of round blank is ordered twice, once in a short run, and setting it up has a cost."""
-    problem = _with(rounds.make_problem(seed, 20, "any"), setup_cost_m2=20, head_change_loss_m=30)
+    problem = _with(rounds.make_problem(seed, 4, "any", 3), setup_cost_m2=20, head_change_loss_m=30)
     again = [one | {"id": f"{one['id']}-again", "count": 50} for one in problem["orders"]]
     return problem | {"orders": problem["orders"] + again}
 
