@@ -6,8 +6,8 @@ import json
 from collections.abc import Callable
 from pathlib import Path
 from statistics import mean
-from typing import Any
 
+from benchmarks.books import with_settings
 from benchmarks.books.skiving import make_problem, paper_problem, planted_problem
 from benchmarks.harness import CASES, hardware, print_full_plans, print_header, print_row, solve_by_command
 from trimline import Plan, solve, steps
@@ -16,10 +16,6 @@ METHODS = ("sequential", "value-correction", "default")
 RECIPE_SEEDS = range(1, 21)
 PLANTED_SEEDS = range(5000, 5200)
 """The solver was tuned on seeds below 2,000."""
-
-
-def _with(problem: dict[str, Any], **settings: object) -> dict[str, Any]:
-    return {**problem, "settings": {**problem["settings"], **settings}}
 
 
 def _percent(ratio: float | None) -> str | None:
@@ -57,7 +53,7 @@ def _compare_methods(time_limit: float, *, divisible: bool) -> None:
     print_header("seed", "orders", "reel lines", *(f"use: {method}" for method in METHODS), "gap", "status")
     rows = []
     for seed in RECIPE_SEEDS:
-        problem = _with(paper_problem(seed), divisible=divisible)
+        problem = with_settings(paper_problem(seed), divisible=divisible)
         plans = [solve(problem, time_limit=time_limit, method=method, workers=2) for method in METHODS]
         if any(plan.unplanned for plan in plans):
             raise RuntimeError(f"seed {seed}: a method left orders unplanned, so its use cannot be compared")
@@ -99,7 +95,7 @@ def splices(arguments: argparse.Namespace) -> None:
     print_header("settings", "value correction m²", "default m²", "gap", "use", "splices", "status")
     variants: list[dict[str, object]] = [{}, {"splice_cost_m2": 100}, {"max_splices": 2}, {"max_splices": 1}]
     for settings in variants:
-        problem = _with(paper_problem(2), **settings)
+        problem = with_settings(paper_problem(2), **settings)
         corrected, plan = (
             solve(problem, time_limit=arguments.time_limit / 6, method=method, workers=2)
             for method in METHODS[1:]
@@ -112,7 +108,7 @@ def scale(arguments: argparse.Namespace) -> None:
     """Books with too many bars to list, with a third of the limit."""
     print_header("orders", "reel lines", "reels", "use", "gap", "status", "s", "MB")
     for orders, divisible in ((60, True), (60, False), (200, True), (200, False), (1000, True)):
-        problem = _with(make_problem(1, orders), divisible=divisible)
+        problem = with_settings(make_problem(1, orders), divisible=divisible)
         plan, run = solve_by_command(problem, arguments.time_limit / 3)
         sizes = orders, len(problem["stock"]), "divisible" if divisible else "whole"
         found = _percent(_use(plan)), _percent(plan.gap), plan.status

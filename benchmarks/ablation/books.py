@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from benchmarks.books import coil, coil_days, plates, rolls, rounds, skiving
+from benchmarks.books import coil, coil_days, plates, rolls, rounds, skiving, with_settings
 from benchmarks.harness import CASES, DATA
 from benchmarks.plates.instances import cintra
 from benchmarks.rolls import generated
@@ -34,10 +34,6 @@ class Family:
 
 def _pick(seed: int, choices: Sequence[T]) -> T:
     return choices[seed % len(choices)]
-
-
-def _with(problem: Document, **settings: object) -> Document:
-    return problem | {"settings": problem.get("settings", {}) | settings}
 
 
 def _shape(seed: int) -> coil_days.Shape:
@@ -88,14 +84,14 @@ def _two_winders(seed: int) -> Document:
 
 def _sheets(seed: int) -> Document:
     """Few sizes in large numbers, and no leftovers kept."""
-    problem = _with(plates.make_problem(seed, _pick(seed, (8, 11, 20))), keep_leftovers=False)
+    problem = with_settings(plates.make_problem(seed, _pick(seed, (8, 11, 20))), keep_leftovers=False)
     lines = {part: [line | {"count": 15 * line.get("count", 1)} for line in problem[part]] for part in _PARTS}
     return problem | lines
 
 
 def _repeated_sizes(seed: int) -> Document:
     """Each size of round blank is ordered twice, once in a short run, and setting it up has a cost."""
-    problem = _with(rounds.make_problem(seed, 4, "any", 3), setup_cost_m2=20, head_change_loss_m=30)
+    problem = with_settings(rounds.make_problem(seed, 4, "any", 3), setup_cost_m2=20, head_change_loss_m=30)
     again = [one | {"id": f"{one['id']}-again", "count": 50} for one in problem["orders"]]
     return problem | {"orders": problem["orders"] + again}
 
@@ -115,7 +111,7 @@ def _odd_widths(seed: int) -> Document:
 def _spliced(seed: int, orders: int, most: int) -> Document:
     problem = skiving.make_problem(seed, orders)
     lines = {part: [line | {"count": min(line["count"], most)} for line in problem[part]] for part in _PARTS}
-    return _with(problem | lines, **_pick(seed, ({"splice_cost_m2": 100}, {"max_splices": 1})))
+    return with_settings(problem | lines, **_pick(seed, ({"splice_cost_m2": 100}, {"max_splices": 1})))
 
 
 FAMILIES: dict[str, dict[str, Family]] = {
@@ -137,7 +133,7 @@ FAMILIES: dict[str, dict[str, Family]] = {
         "exact": Family(lambda seed: generated.tight_mill(seed, _pick(seed, (20, 30, 40)))),
         "winder": Family(lambda seed: generated.planted_winder(seed)[0]),
         "deckles": Family(_two_winders),
-        "set-ups": Family(lambda seed: _with(rolls.make_problem(seed, 4 + seed % 4), setup_cost=500)),
+        "set-ups": Family(lambda seed: with_settings(rolls.make_problem(seed, 4 + seed % 4), setup_cost=500)),
         "short": Family(lambda seed: _short(generated.planted_stock(seed))),
         "large": Family(lambda seed: generated.many_orders(seed, 2000, 1)),
         "tight": Family(generated.planted_stock, tight=True),
@@ -145,7 +141,9 @@ FAMILIES: dict[str, dict[str, Family]] = {
     "plates": {
         "few": Family(lambda seed: plates.make_problem(seed, 2 + seed % 3)),
         "orders": Family(lambda seed: plates.make_problem(seed, _pick(seed, (10, 20, 40)))),
-        "scrap": Family(lambda seed: _with(plates.make_problem(seed, 20 + seed % 20), keep_leftovers=False)),
+        "scrap": Family(
+            lambda seed: with_settings(plates.make_problem(seed, 20 + seed % 20), keep_leftovers=False)
+        ),
         "paper": Family(lambda seed: _case(seed, "plates-*.json"), 10, size=13),
         "cintra": Family(lambda seed: _pick(seed, list(cintra(DATA))).problem, public=True, size=24),
         "fillers": Family(lambda seed: _with_fillers(plates.make_problem(seed, 4 + seed % 8)), 2),
@@ -153,8 +151,10 @@ FAMILIES: dict[str, dict[str, Family]] = {
         "tight": Family(lambda seed: plates.make_tight(seed)[0], tight=True),
     },
     "skiving": {
-        "divisible": Family(lambda seed: _with(skiving.make_problem(seed, 15 + seed % 45), divisible=True)),
-        "whole": Family(lambda seed: _with(skiving.paper_problem(seed), divisible=False)),
+        "divisible": Family(
+            lambda seed: with_settings(skiving.make_problem(seed, 15 + seed % 45), divisible=True)
+        ),
+        "whole": Family(lambda seed: with_settings(skiving.paper_problem(seed), divisible=False)),
         "large": Family(lambda seed: skiving.make_problem(seed, _pick(seed, (200, 1000))), 8),
         "spliced": Family(lambda seed: _spliced(seed, 12, 100)),
         "few": Family(lambda seed: _spliced(seed, 4, 3)),
@@ -168,7 +168,9 @@ FAMILIES: dict[str, dict[str, Family]] = {
             lambda seed: rounds.make_problem(seed, _pick(seed, (40, 100, 200)), "twins", 4 + seed % 7)
         ),
         "strips": Family(
-            lambda seed: _with(rounds.make_problem(seed, 20 + seed % 80, "twins", 5 + seed % 6), max_strips=3)
+            lambda seed: with_settings(
+                rounds.make_problem(seed, 20 + seed % 80, "twins", 5 + seed % 6), max_strips=3
+            )
         ),
         "set-ups": Family(_repeated_sizes),
         "odd": Family(_odd_widths),
